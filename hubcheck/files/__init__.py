@@ -1,0 +1,1 @@
+"""From bytes to tables and YAML documents with line numbers, wherever the bytes are kept."""

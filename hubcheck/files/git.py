@@ -1,0 +1,54 @@
+"""A local git work tree, seen as the pull request that it would make."""
+
+import io
+import os
+import subprocess
+from functools import partial
+from pathlib import Path
+
+from hubcheck.errors import problem
+from hubcheck.files.sources import GIT_MODES, Entry, HubFiles, Overlay, entry_on_disk
+from hubcheck.texts import Name
+
+
+def _git(root: Path, *arguments: str) -> bytes:
+    try:
+        return subprocess.run(["git", *arguments], cwd=root, capture_output=True, check=True).stdout
+    except subprocess.CalledProcessError as failure:
+        raise problem("git", detail=Name(failure.stderr.decode(errors="replace").strip())) from failure
+    except OSError as failure:
+        raise problem("git", detail=Name(failure)) from failure
+
+
+def _records(root: Path, *arguments: str) -> list[str]:
+    return os.fsdecode(_git(root, *arguments)).split("\0")[:-1]
+
+
+def resolve(root: Path, ref: str) -> str:
+    return _git(root, "rev-parse", "--verify", "--end-of-options", f"{ref}^{{commit}}").decode().strip()
+
+
+def files_at(root: Path, commit: str) -> HubFiles:
+    def open_blob(blob: str) -> io.BytesIO:
+        return io.BytesIO(_git(root, "cat-file", "blob", blob))
+
+    entries = {}
+    for record in _records(root, "ls-tree", "-r", "-l", "-z", commit):
+        facts, path = record.split("\t", 1)
+        mode, _, blob, size = facts.split()
+        kind = GIT_MODES.get(mode, "file")
+        entries[path] = Entry(int(size) if size.isdigit() else 0, partial(open_blob, blob), kind)
+    return Overlay(None, entries)
+
+
+def changes_since(root: Path, commit: str) -> dict[str, Entry | None]:
+    """All that differs from where this branch left `commit`, committed or not. None is a deletion."""
+    fork_point = _git(root, "merge-base", commit, "HEAD").decode().strip()
+    changed = _records(root, "diff", "--name-only", "--no-renames", "--relative", "-z", fork_point, "--")
+    untracked = _records(root, "ls-files", "--others", "--exclude-standard", "-z")
+    paths = sorted({path.rstrip("/") for path in changed + untracked})
+    submodule = Entry(0, io.BytesIO, "submodule")
+    return {
+        path: entry_on_disk(root / path) or (submodule if (root / path / ".git").exists() else None)
+        for path in paths
+    }

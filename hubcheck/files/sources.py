@@ -1,0 +1,88 @@
+"""A hub's files, whether on disk, in a commit or in a pull request."""
+
+from __future__ import annotations
+
+import io
+import os
+import stat
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, Literal, Protocol
+
+EntryKind = Literal["file", "symlink", "submodule", "special"]
+GIT_MODES: dict[str, EntryKind] = {"120000": "symlink", "160000": "submodule"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A file whose size and kind are known before any of it is read."""
+
+    size: int
+    open: Callable[[], BinaryIO]
+    kind: EntryKind = "file"
+
+    @classmethod
+    def holding(cls, content: bytes) -> Entry:
+        return cls(len(content), lambda: io.BytesIO(content))
+
+    def read(self, most: int = -1) -> bytes:
+        with self.open() as stream:
+            return stream.read(most)
+
+
+class HubFiles(Protocol):
+    """Paths are relative to the hub and use forward slashes."""
+
+    def get(self, path: str) -> Entry | None: ...
+
+    def under(self, folder: str) -> list[str]:
+        """The sorted paths of all files below `folder`, at any depth."""
+
+
+def entry_on_disk(path: Path) -> Entry | None:
+    try:
+        status = path.lstat()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    if stat.S_ISDIR(status.st_mode):
+        return None
+    kind: EntryKind = "symlink" if stat.S_ISLNK(status.st_mode) else "special"
+    return Entry(status.st_size, lambda: path.open("rb"), "file" if stat.S_ISREG(status.st_mode) else kind)
+
+
+@dataclass(frozen=True)
+class Folder:
+    root: Path
+
+    def get(self, path: str) -> Entry | None:
+        return entry_on_disk(self.root / path)
+
+    def under(self, folder: str) -> list[str]:
+        paths: list[str] = []
+        for parent, folders, names in os.walk(self.root / folder):
+            prefix = Path(parent).relative_to(self.root).as_posix()
+            links = [name for name in folders if Path(parent, name).is_symlink()]
+            paths += [name if prefix == "." else f"{prefix}/{name}" for name in names + links]
+        return sorted(paths)
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """`base` with some files replaced or added, or removed where the entry is None."""
+
+    base: HubFiles | None
+    entries: Mapping[str, Entry | None]
+
+    def get(self, path: str) -> Entry | None:
+        if path in self.entries or self.base is None:
+            return self.entries.get(path)
+        return self.base.get(path)
+
+    def under(self, folder: str) -> list[str]:
+        paths = {*(self.base.under(folder) if self.base else ()), *_within(folder, self.entries)}
+        return sorted(path for path in paths if self.entries.get(path, True))
+
+
+def _within(folder: str, paths: Iterable[str]) -> list[str]:
+    return [path for path in paths if path.startswith(f"{folder}/")]
