@@ -1,0 +1,128 @@
+"""hubcheck.yml: what the hubverse's own files cannot say. Every default is plain hubverse behaviour."""
+
+import datetime as dt
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, ConfigDict, Field, PositiveInt, StrictBool
+
+from hubcheck.files.limits import Limits
+from hubcheck.hub.tasks import Bounds, Config
+
+MODEL_ID = r"[A-Za-z0-9_]+-[A-Za-z0-9_]+"
+
+
+class Section(Config):
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+
+def _clock_time(time: dt.time) -> dt.time:
+    if time.tzinfo:
+        raise ValueError("write a time of day in the hub's zone, such as 23:00")
+    return time
+
+
+ClockTime = Annotated[dt.time, AfterValidator(_clock_time)]
+
+
+def _regular_expression(pattern: str) -> str:
+    try:
+        re.compile(pattern)
+    except re.error as fault:
+        raise ValueError(f"not a regular expression: {fault}") from None
+    return pattern
+
+
+def _path_pattern(pattern: str) -> str:
+    folder, _, name = pattern.rpartition("/")
+    if sorted(re.findall(r"\{.*?\}|[{}]", name)) != ["{model}", "{round}"]:
+        raise ValueError("the file name needs {round} and {model}, once each")
+    if not re.fullmatch(r"[\w-]+(/([\w-]|\{model\}|\{round\})+)*", folder):
+        raise ValueError("the path starts with a fixed folder, and holds only {round} and {model}")
+    return pattern
+
+
+class Extension(Section):
+    """A round's new last day, with its time of day if that is not the usual one."""
+
+    day: dt.date
+    time: ClockTime | None = None
+
+
+class WaiverEnd(Section):
+    days_after_deadline: int = Field(ge=0, le=3650)
+    time: ClockTime
+
+
+class Waivers(Section):
+    allowed: StrictBool = True
+    until: WaiverEnd | None = None
+    any_time_for: list[str] = []
+
+
+class Deadline(Section):
+    time: ClockTime = dt.time(23, 59, 59)
+    extensions: dict[str, Extension] = {}
+    exempt: list[str] = []
+    waivers: Waivers = Waivers()
+
+
+class Names(Section):
+    max_length: PositiveInt | None = None
+    pattern: Annotated[str, AfterValidator(_regular_expression)] = MODEL_ID
+
+
+class Layout(Section):
+    paths: list[Annotated[str, AfterValidator(_path_pattern)]] = []
+    columns: dict[Literal["output_type", "output_type_id", "value"], str] = {}
+
+
+class DateRule(Section):
+    """end = start + step_days x horizon + offset_days"""
+
+    start: str = "reference_date"
+    end: str = "target_end_date"
+    horizon: str | None = "horizon"
+    step_days: int = 7
+    offset_days: int = 0
+
+    @property
+    def formula(self) -> str:
+        steps = f" + {self.step_days} x {self.horizon}" if self.horizon else ""
+        offset = f" {'-+'[self.offset_days > 0]} {abs(self.offset_days)}" if self.offset_days else ""
+        return self.start + steps + offset
+
+    def expected(self, start: dt.date, horizon: int) -> dt.date | None:
+        try:
+            return start + dt.timedelta(self.step_days * horizon + self.offset_days)
+        except OverflowError:
+            return None
+
+
+class ExtraBounds(Section, Bounds):
+    where: dict[str, str] = {}
+
+
+class Metadata(Section):
+    required: StrictBool = True
+    standard: StrictBool = False
+    max_designated: PositiveInt | None = None
+
+
+class Bot(Section):
+    languages: list[Literal["en", "zh"]] = Field(default=["en"], min_length=1, max_length=2)
+    labels: StrictBool = True
+    auto_merge: StrictBool = False
+
+
+class Settings(Section):
+    version: Literal[1] = 1
+    deadline: Deadline = Deadline()
+    names: Names = Names()
+    layout: Layout = Layout()
+    dates: DateRule | None = None
+    bounds: list[ExtraBounds] = []
+    metadata: Metadata = Metadata()
+    rules: list[Annotated[str, Field(pattern=r"^[\w/-]+\.py:\w+$")]] = []
+    limits: Limits = Limits()
+    bot: Bot = Bot()
