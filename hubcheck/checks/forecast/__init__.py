@@ -1,0 +1,1 @@
+"""The rules for what a forecast says, one file a family."""
