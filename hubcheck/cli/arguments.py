@@ -1,0 +1,72 @@
+"""The commands and their flags."""
+
+import argparse
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from hubcheck.texts.catalogue import LANGUAGES
+
+
+class _ShowVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print("hubcheck", import_module("importlib.metadata").version("hubcheck"))
+        parser.exit()
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="hubcheck",
+        description="Checks submissions to a forecast hub. Without a command it runs `check`.",
+        epilog="Exit status: 0 valid, 1 a file is invalid, 2 hubcheck could not do its job.",
+    )
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, summary: str, *, on_hub: bool = True) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if on_hub:
+            sub.add_argument(
+                "--hub", metavar="DIR", type=Path, help="default: the nearest folder with hub-config/"
+            )
+            sub.add_argument("--config", metavar="DIR", type=Path, help="default: the hub's hub-config/")
+        sub.add_argument("--lang", choices=LANGUAGES, help="default: the locale's language")
+        return sub
+
+    check = command("check", "check files or folders, or the whole hub")
+    check.add_argument("paths", metavar="PATH", nargs="*")
+    check.add_argument(
+        "--since", metavar="REF", help="check what a pull request against this git ref would change"
+    )
+    check.add_argument(
+        "--at", metavar="TIME", help="enforce the deadline at this instant, such as 2026-01-07T23:40"
+    )
+    check.add_argument("--strict", action="store_true", help="make warnings fail")
+    check.add_argument("--format", choices=("text", "json", "markdown", "github"), default="text")
+
+    fix = command("fix", "rewrite a file whose meaning is plain into the hub's form")
+    fix.add_argument("paths", metavar="PATH", nargs="+")
+    fix.add_argument("--diff", action="store_true", help="only show the change")
+
+    template = command("template", "write a model's metadata and this round's rows, to be filled in")
+    template.add_argument("model", metavar="TEAM-MODEL")
+    template.add_argument("--round", metavar="DATE", help="default: the open round, or else the next")
+
+    explain = command("explain", "list the rules, or explain one")
+    explain.add_argument("rule", metavar="RULE", nargs="?")
+    explain.add_argument(
+        "--format", choices=("text", "markdown"), default="text", help="markdown: all rules in full"
+    )
+
+    pr = command("pr", "check a pull request and answer it (the bot)")
+    pr.add_argument("--number", metavar="N", help="default: the pull request of the Actions event")
+    pr.add_argument("--dry-run", action="store_true", help="print the comment, and write nothing")
+
+    # Options may come before the command, as in `hubcheck --lang zh explain`.
+    words, skip = list(argv), 0
+    while words[skip : skip + 1] in (["--lang"], ["--hub"], ["--config"]):
+        skip += 2
+    if words[:1] in (["-h"], ["--help"], ["--version"]):
+        return parser.parse_args(words)
+    name = words.pop(skip) if len(words) > skip and words[skip] in commands.choices else "check"
+    return commands.choices[name].parse_intermixed_args(words, argparse.Namespace(command=name))
