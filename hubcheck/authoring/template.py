@@ -2,23 +2,18 @@
 
 import json
 from collections.abc import Iterator
-from itertools import islice, product
 from typing import Any
 
 from hubcheck.checks.names import check_model_name
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.writers import csv_text
-from hubcheck.hub.cells import Cell, as_date
+from hubcheck.hub.blank_rows import blank_outputs, blank_tasks
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.metadata_schema import MetadataSchema
 from hubcheck.hub.paths import ForecastName, metadata_paths
 from hubcheck.hub.rows import RowRules
-from hubcheck.hub.tasks import ModelTask
 from hubcheck.texts import Few, Name, Text, translate
-
-# Where a hub allows more than this, the template keeps to required values, or to the first optional one.
-MOST_ROWS = 50_000
 
 
 def write_templates(hub: Hub, model: str, round_id: str | None, lang: str) -> Iterator[Text]:
@@ -46,47 +41,9 @@ def write_templates(hub: Hub, model: str, round_id: str | None, lang: str) -> It
 
 
 def _forecast(rules: RowRules, round_id: str) -> str:
-    rows = list(islice(_rows(rules, round_id, in_full=True), MOST_ROWS + 1))
-    if len(rows) > MOST_ROWS:
-        rows = list(islice(_rows(rules, round_id, in_full=False), rules.settings.limits.rows))
-    cells = ([*(row[name] or "NA" for name in list(rules.columns)[:-1]), ""] for row in rows)
-    return csv_text([rules.columns.values(), *cells])
-
-
-def _rows(rules: RowRules, round_id: str, *, in_full: bool) -> Iterator[dict[str, Cell]]:
-    dates = {rule.end: rule for rule in rules.implied_dates}
-    for task in rules.round.model_tasks:
-        choices = {
-            name: values.allowed
-            if in_full and name not in rules.derived
-            else values.needed or values.allowed[:1]
-            for name in rules.round.task_ids
-            if (values := task.values(name)) and name not in dates
-        }
-        if name := rules.round.id_column:
-            choices[name] = (round_id,) if round_id in task.values(name).allowed_set else ()
-        for cells in product(*choices.values()):
-            row = dict(zip(choices, cells, strict=True))
-            for name, rule in dates.items():
-                start, horizon = as_date(row.get(rule.start)), row.get(rule.horizon) if rule.horizon else "0"
-                row[name] = str(rule.expected(start, int(horizon))) if start and horizon else None
-            if all(row[name] in task.values(name).allowed_set for name in dates):
-                yield from (row | output for output in _outputs(rules, task))
-
-
-def _outputs(rules: RowRules, task: ModelTask) -> Iterator[dict[str, Cell]]:
-    """The required output types, or else the quantiles, or else the first."""
-    usual = "quantile" if "quantile" in task.output_type else next(iter(task.output_type))
-    for name in [name for name, output in task.output_type.items() if output.required] or [usual]:
-        output = task.output_type[name]
-        first = (
-            rules.round.model_tasks.index(task)
-            * (output.samples.max_samples_per_task if output.samples else 0)
-            + 1
-        )
-        samples = range(first, first + output.samples.min_samples_per_task) if output.samples else ()
-        for cell in output.ids.allowed if output.ids else map(str, samples):
-            yield {"output_type": name, "output_type_id": cell}
+    rows = (cells | ids for task, cells in blank_tasks(rules, round_id) for ids in blank_outputs(rules, task))
+    lines = ([*(row[name] or "NA" for name in list(rules.columns)[:-1]), ""] for row in rows)
+    return csv_text([rules.columns.values(), *lines])
 
 
 def _metadata(schema: MetadataSchema, model: str, lang: str) -> str:

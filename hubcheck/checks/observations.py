@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import datetime as dt
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from hubcheck.checks.reading.sheet import found
-from hubcheck.checks.target_files import data_set_paths, read_target_file
+from hubcheck.checks.target_files import readable_files
 from hubcheck.files.codes import Codes, Column, Floats, Groups, concatenate, group
-from hubcheck.findings import Unreadable
 from hubcheck.hub.cells import Cell, as_date
 from hubcheck.hub.hub import Hub
 
@@ -35,19 +33,15 @@ class Observations:
     @classmethod
     def of(cls, hub: Hub) -> Observations | None:
         """What can be read. Faults are for the check of the target data itself to name."""
-        files = []
-        for path in data_set_paths(hub, hub.files, "time-series"):
-            entry = hub.files.get(path)
-            if entry and entry.kind == "file" and path.endswith((".csv", ".parquet")):
-                with suppress(Unreadable):
-                    files.append(read_target_file(hub, path, entry))
+        files = readable_files(hub, "time-series")
         usable = [
             (file.columns, file.date, file.numbers.values) for file in files if file.date and file.numbers
         ]
         if not usable:
             return None
         kinds = hub.tasks.kinds
-        names = [n for n in kinds if kinds[n] != "date" and all(n in columns for columns, _, _ in usable)]
+        subjects = [name for name, kind in kinds.items() if kind != "date" and name != "horizon"]
+        names = [name for name in subjects if all(name in columns for columns, _, _ in usable)]
         days = np.concatenate([ordinals(columns[date]) for columns, date, _ in usable])
         versions = [
             ordinals(c["as_of"]) if "as_of" in c else np.zeros(len(v), np.int32) for c, _, v in usable
@@ -59,17 +53,32 @@ class Observations:
     def series(self) -> Groups:
         return group(self.keys.values(), len(self.days))
 
-    def latest(self, known_by: dt.date | None = None) -> Codes:
+    def known_by(self, day: dt.date, published_after_days: int) -> Observations:
+        """Where no version is that old, each figure's first counts from when it was likely published."""
+        if self.has_versions_by(day):
+            kept = (self.versions <= day.toordinal()) & (self.days <= day.toordinal())
+            versions = self.versions
+        else:
+            kept = self.days + published_after_days <= day.toordinal()
+            versions = self.versions.max(initial=0) - self.versions
+        keys = {name: column.take(kept) for name, column in self.keys.items()}
+        return Observations(keys, self.days[kept], versions[kept], self.values[kept])
+
+    def has_versions_by(self, day: dt.date) -> bool:
+        return bool(((self.versions > 0) & (self.versions <= day.toordinal())).any())
+
+    def _latest(self) -> Codes:
         """The rows of the newest version of each figure, by series and date, where it has a value."""
-        rows = np.flatnonzero((self.days > 0) & (self.versions <= (known_by or dt.date.max).toordinal()))
+        rows = np.flatnonzero(self.days > 0)
         rows = rows[np.argsort(-self.versions[rows], kind="stable")]
         days = Groups(self.days[rows], dt.date.max.toordinal() + 1)
         rows = rows[group([self.series.take(rows), days], len(rows)).first]
         return rows[np.isfinite(self.values[rows])]
 
     @cached_property
-    def _histories(self) -> dict[tuple[Cell, ...], tuple[Codes, Floats]]:
-        rows = self.latest()
+    def histories(self) -> dict[tuple[Cell, ...], tuple[Codes, Floats]]:
+        """The days and values of each series, by its cells under `keys`."""
+        rows = self._latest()
         parts = np.split(rows, np.flatnonzero(np.diff(self.series.codes[rows])) + 1) if len(rows) else []
         return {
             tuple(c[part[0]] for c in self.keys.values()): (self.days[part], self.values[part])
@@ -78,6 +87,6 @@ class Observations:
 
     def history(self, key: tuple[Cell, ...], before: int, most: int) -> tuple[Codes, Floats]:
         """The last days and values before a day, of the series with these cells under `keys`."""
-        days, values = self._histories.get(key, (self.days[:0], self.values[:0]))
+        days, values = self.histories.get(key, (self.days[:0], self.values[:0]))
         end = int(days.searchsorted(before))
         return days[max(end - most, 0) : end], values[max(end - most, 0) : end]

@@ -1,7 +1,7 @@
 """The rules for target data."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -110,7 +110,10 @@ def _cells_are_listed(file: TargetFile, data_set: str) -> Iterator[Finding]:
         if name == file.date and data_set == "time-series":
             wrong, cell_type = wrong | {None} & set(column.values), CellType("date")
         if wrong:
-            yield not_allowed(file.sheet.table, name, column, column.where(wrong.__contains__), cell_type)
+            fault = not_allowed(file.sheet.table, name, column, column.where(wrong.__contains__), cell_type)
+            # A week's truth is the same at every horizon, so one that nobody forecasts does no harm.
+            is_spare = name == "horizon" and all(cell_type.is_well_spelt(found(c) or "") for c in wrong)
+            yield replace(fault, severity="warning") if is_spare else fault
 
 
 def _oracle_is_certain(hub: Hub, file: TargetFile) -> Iterator[Finding]:

@@ -1,7 +1,10 @@
 """Finding and reading target data: time series and oracle output, in one file or partitioned."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from urllib.parse import unquote
 
 import numpy as np
@@ -14,7 +17,7 @@ from hubcheck.files.codes import Column, to_arrow
 from hubcheck.files.readers import read_table
 from hubcheck.files.sources import Entry, HubFiles
 from hubcheck.files.table import Table, plain_name
-from hubcheck.findings import warning
+from hubcheck.findings import Unreadable, warning
 from hubcheck.hub.cells import CellType, Kind
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import TARGET_FOLDER
@@ -36,6 +39,7 @@ def data_set_paths(hub: Hub, files: HubFiles, data_set: str) -> list[str]:
     return [path for path in paths if data_set_of(path) == data_set and hub.paths.role(path) == "target"]
 
 
+@lru_cache(maxsize=8)
 def date_column(hub: Hub) -> str | None:
     """The column for the date on which a figure was observed."""
     if hub.target_config:
@@ -104,20 +108,27 @@ def read_target_file(hub: Hub, path: str, entry: Entry) -> TargetFile:
     return TargetFile(sheet, columns, cell_types, unit, date if date in columns else None, numbers)
 
 
+def readable_files(hub: Hub, data_set: str) -> Iterator[TargetFile]:
+    for path in data_set_paths(hub, hub.files, data_set):
+        entry = hub.files.get(path)
+        if entry and entry.kind == "file" and path.endswith((".csv", ".parquet")):
+            with suppress(Unreadable):
+                yield read_target_file(hub, path, entry)
+
+
 def _shape(hub: Hub, data_set: str, date: str) -> tuple[dict[str, Kind], Expected, list[str]]:
     """The columns' types, which columns there must be, and which tell rows apart."""
     value, is_series = VALUE_COLUMNS[data_set], data_set == "time-series"
     task_ids = {name: kind for name, kind in hub.tasks.kinds.items() if name not in OUTPUT_COLUMNS}
     outputs: dict[str, Kind] = {} if is_series else {"output_type": "text", "output_type_id": "text"}
-    kinds: dict[str, Kind] = task_ids | {date: "date", "as_of": "date"} | outputs
+    kinds: dict[str, Kind] = {**task_ids, date: "date", "as_of": "date", **outputs}
     if config := hub.target_config:
         own = config.time_series if is_series else config.oracle_output
         versioned = config.versioned if own.versioned is None else own.versioned
         unit = [*(own.observable_unit or config.observable_unit), *["as_of"] * versioned]
         unit += outputs if own.has_output_type_ids else ()
         extras = {name: HUBVERSE_KINDS[kind] for name, kind in own.non_task_id_schema.items()}
-        kinds = {name: kinds.get(name, "text") for name in unit}
-        kinds.update(extras)
+        kinds = {name: kinds.get(name, "text") for name in unit} | extras
         expected = Expected([*kinds, value])
     else:
         unit = list(kinds)

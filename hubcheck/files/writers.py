@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable
 
 import pyarrow as pa
@@ -11,6 +12,12 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     output = io.StringIO()
     csv.writer(output, lineterminator="\n").writerows(rows)
     return output.getvalue()
+
+
+def as_inert_text(cell: object) -> object:
+    """Spreadsheets run a cell that starts like a formula."""
+    is_formula = isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@＝＋－＠")
+    return f"'{cell}" if is_formula and not re.fullmatch(r"-[0-9.]+", str(cell)) else cell
 
 
 def table_bytes(table: pa.Table, file_format: str) -> bytes:

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
+from hubcheck.errors import problem
 from hubcheck.hub.cells import as_date
 from hubcheck.hub.settings import Deadline
 from hubcheck.hub.tasks import Round
@@ -19,6 +20,10 @@ class Window:
     round_id: str
     opens: dt.datetime
     closes: dt.datetime
+
+    @property
+    def day(self) -> dt.date:
+        return as_date(self.round_id) or self.closes.date()
 
     def is_late(self, moment: dt.datetime) -> bool:
         return moment.timestamp() >= self.closes.timestamp() + 1
@@ -63,6 +68,14 @@ class Calendar:
 
     def last_closed(self, moment: dt.datetime) -> Window | None:
         return next((window for window in reversed(self.windows) if window.is_late(moment)), None)
+
+    def chosen(self, round_id: str | None) -> Window:
+        """The round named, or else the last to have closed."""
+        if round_id is not None and round_id not in self.rounds:
+            raise problem("no-round", round=round_id)
+        if window := self.window(round_id) if round_id else self.last_closed(self.now()):
+            return window
+        raise problem("no-closed-round")
 
     @cached_property
     def _predecessors(self) -> dict[str, str]:

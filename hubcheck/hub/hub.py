@@ -126,6 +126,8 @@ class Hub:
             for column, kind in ((rule.start, "date"), (rule.end, "date"), (rule.horizon, "integer"))
         ]
         needs += [(SETTINGS_FILE, "bounds", name, None) for b in self.settings.bounds for name in b.where]
+        if source := self.settings.source:
+            needs += [(SETTINGS_FILE, "source", name, None) for name in source.columns | source.constants]
         for section, stock in self._stock.items():
             for rule in stock.populations:
                 names = [rule.location_col, *(name for target in rule.targets for name in target)]

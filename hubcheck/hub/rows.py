@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Protocol, Self
@@ -19,7 +21,7 @@ from pydantic import (
 
 from hubcheck.hub.cells import NULLS, Cell, CellType, Kind, kind_of, spell, typed
 from hubcheck.hub.settings import DateRule, Settings
-from hubcheck.hub.tasks import Bounds, ModelTask, OutputName, Round, Tasks, distinct
+from hubcheck.hub.tasks import ModelTask, OutputName, OutputType, Round, Tasks, distinct
 
 OUTPUT_COLUMNS = ("output_type", "output_type_id", "value")
 
@@ -56,9 +58,22 @@ class RowRules:
     @cached_property
     def implied_dates(self) -> list[DateRule]:
         """For writing rows: a hub that states no date rule but has the usual columns means the usual rule."""
-        usual = DateRule(start=self.round.id_column or "")
+        usual = DateRule(start=self.round.id_column or "", step_days=self.round.model_tasks[0].step_days)
         has_columns = {usual.start, usual.end, usual.horizon} <= set(self.round.task_ids)
         return self.dates or [usual] * has_columns
+
+    @cached_property
+    def subjects(self) -> list[str]:
+        """The task ids that say what is forecast, and not when."""
+        return [n for n in self.round.task_ids if n != "horizon" and self.tasks.kinds[n] != "date"]
+
+    def bounds(self, output: OutputType, cells: Mapping[str, Cell]) -> tuple[float, float]:
+        """The least and the greatest value that a row with these cells may have."""
+        rules = [output.value, *(b for b in self.settings.bounds if b.where.items() <= cells.items())]
+        return (
+            max((rule.minimum for rule in rules if rule.minimum is not None), default=-math.inf),
+            min((rule.maximum for rule in rules if rule.maximum is not None), default=math.inf),
+        )
 
     @cached_property
     def is_percentage(self) -> bool:
@@ -150,12 +165,12 @@ class _HubRow(ForecastRow):
         tasks = [task for task in self.rules.round.model_tasks if self._belongs_to(task, cells)]
         if not tasks:
             raise ValueError("no modelling task has this combination of values")
-        rules = [task.output_type[self.output_type].value for task in tasks]
-        if any(rule.type == "integer" for rule in rules) and not self.value.is_integer():
-            raise ValueError("value must be a whole number")
-        extra = [bounds for bounds in self.rules.settings.bounds if bounds.where.items() <= cells.items()]
-        for bounds in (*rules, *extra):
-            self._keep_to(bounds)
+        for output in (task.output_type[self.output_type] for task in tasks):
+            if output.value.type == "integer" and not self.value.is_integer():
+                raise ValueError("value must be a whole number")
+            least, greatest = self.rules.bounds(output, cells)
+            if not least <= self.value <= greatest:
+                raise ValueError(f"value must be from {least:g} to {greatest:g}")
         for rule in self.rules.dates:
             start, end = getattr(self, rule.start), getattr(self, rule.end)
             horizon = getattr(self, rule.horizon) if rule.horizon else 0
@@ -170,9 +185,3 @@ class _HubRow(ForecastRow):
             and (output.ids is None or cells["output_type_id"] in output.ids.allowed_set)
             and all(cells[name] in task.values(name).allowed_set for name in self.rules.free_task_ids)
         )
-
-    def _keep_to(self, bounds: Bounds) -> None:
-        if bounds.minimum is not None and self.value < bounds.minimum:
-            raise ValueError(f"value must be at least {bounds.minimum:g}")
-        if bounds.maximum is not None and self.value > bounds.maximum:
-            raise ValueError(f"value must be at most {bounds.maximum:g}")

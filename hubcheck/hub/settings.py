@@ -115,6 +115,39 @@ class Bot(Section):
     auto_merge: StrictBool = False
 
 
+class Source(Section):
+    """How a surveillance table becomes target data. `date`, `value` and `columns` name its columns."""
+
+    url: str | None = None
+    where: dict[str, str] = {}
+    date: str
+    shift_days: int = Field(default=0, ge=-366, le=366)
+    value: str
+    columns: dict[str, str] = {}
+    constants: dict[str, str] = {}
+
+
+ModelName = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]+(-[A-Za-z0-9_]+)+$")]
+
+
+class Baseline(Section):
+    model: ModelName = "hub-baseline"
+    published_after_days: int = Field(default=5, ge=0, le=366)
+
+
+class Ensemble(Section):
+    model: ModelName = "hub-ensemble"
+    min_members: PositiveInt = 1
+
+
+class Scores(Section):
+    baseline: str | None = None
+
+
+class Dashboard(Section):
+    labels: dict[Literal["en", "zh"], dict[str, str]] = {}
+
+
 class Settings(Section):
     version: Literal[1] = 1
     deadline: Deadline = Deadline()
@@ -126,3 +159,8 @@ class Settings(Section):
     rules: list[Annotated[str, Field(pattern=r"^[\w/-]+\.py:\w+$")]] = []
     limits: Limits = Limits()
     bot: Bot = Bot()
+    source: Source | None = None
+    baseline: Baseline = Baseline()
+    ensemble: Ensemble = Ensemble()
+    scores: Scores = Scores()
+    dashboard: Dashboard = Dashboard()

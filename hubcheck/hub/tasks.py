@@ -110,6 +110,7 @@ class OutputType(Config):
 class TargetMetadata(Config):
     target_name: str = ""
     target_units: str = ""
+    time_unit: str | None = None
     target_keys: dict[str, str | list[str]] | None = None
 
 
@@ -128,6 +129,11 @@ class ModelTask(Config):
             if name == "quantile" and output.ids and not all(map(_is_level, output.ids.listed or [None])):
                 raise ValueError("output_type.quantile: levels are numbers from 0 to 1")
         return self
+
+    @property
+    def step_days(self) -> int:
+        """The length of one horizon."""
+        return 1 if any(target.time_unit == "day" for target in self.target_metadata) else 7
 
     def values(self, task_id: str) -> Values:
         return self.task_ids.get(task_id, _ONLY_NA)
@@ -254,3 +260,13 @@ class Admin(Config):
     file_format: list[FileFormat] = Field(min_length=1)
     timezone: Annotated[str, AfterValidator(_known_zone)]
     model_output_dir: str = "model-output"
+    # Only to describe the hub's own models, so any form will do.
+    contact: Any = None
+    repository: Any = None
+    repository_url: Any = None
+
+    @property
+    def website(self) -> str | None:
+        if isinstance(self.repository, dict):
+            return f"https://github.com/{self.repository.get('owner')}/{self.repository.get('name')}"
+        return self.repository_url if isinstance(self.repository_url, str) else None

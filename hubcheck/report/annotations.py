@@ -15,6 +15,10 @@ def _property(text: str) -> str:
     return _data(printable(text, 500)).replace(":", "%3A").replace(",", "%2C")
 
 
+def as_warning(text: str) -> str:
+    return f"::warning::{_data(text)}"
+
+
 def render_annotations(report: Report, lang: str) -> str:
     commands = []
     for file in report.files:

@@ -33,15 +33,13 @@ class Preview:
     @classmethod
     def of(cls, forecast: Forecast, observations: Observations | None) -> "Preview | None":
         """The largest task of the first target: usually that of the whole country."""
-        kinds, ahead = forecast.rules.tasks.kinds, steps_ahead(forecast)
+        ahead = steps_ahead(forecast)
         types, values = forecast.per_series["output_type"], forecast.numbers.values
         usable = [np.isfinite(ahead) & types.where({kind}.__contains__) for kind in ("quantile", "sample")]
         series = next((np.flatnonzero(chosen) for chosen in usable if chosen.any()), None)
         if series is None:
             return None
-        names = [
-            name for name in forecast.rules.round.task_ids if name != "horizon" and kinds[name] != "date"
-        ]
+        names = forecast.rules.subjects
         tasks = group([forecast.per_series[name].take(series) for name in names], len(series))
         means = np.bincount(forecast.series.codes, values) / forecast.series.counts
         series = series[tasks.codes == tasks.codes[means[series].argmax()]]

@@ -40,7 +40,7 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 @cache
 def templates(lang: str) -> dict[str, str]:
     """Every text of a language by its dotted key, such as `deadline.late.message`."""
-    names = (*FAMILIES, "interface", "problems")
+    names = (*FAMILIES, "interface", "problems", "weekly")
     return {key: template for name in names for key, template in _flatten(_load(lang, name))}
 
 
