@@ -21,3 +21,9 @@ bounds:
 
 metadata:
   max_designated: 2
+
+baseline:
+  model: CovidHub-baseline
+
+ensemble:
+  model: CovidHub-ensemble

@@ -33,7 +33,7 @@ def run_bot(
     """Returns what to print: the comment in a dry run, or else the log."""
     event = Event.read(environment, number, dry_run=dry_run)
     with outage_is_no_verdict():
-        repository = connect(event)
+        repository = connect(event.access)
         pull = repository.get_pull(event.number)
         head, comment = pull.head.sha, OwnComment(pull)
         superseded = translate(Text("bot.superseded"), terminal.lang)

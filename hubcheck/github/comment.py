@@ -66,7 +66,7 @@ def compose(
         ):
             return None
         # GitHub shows a CSV file as a grid, whose rows have no anchors.
-        return f"{event.server_url}/{event.repository}/blob/{head}/{quote(path)}" + (
+        return f"{event.access.server_url}/{event.access.repository}/blob/{head}/{quote(path)}" + (
             f"?plain=1#L{line}" if line else ""
         )
 

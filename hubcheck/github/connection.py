@@ -10,7 +10,7 @@ from github.Repository import Repository
 from requests import RequestException
 
 from hubcheck.errors import problem
-from hubcheck.github.event import Event
+from hubcheck.github.event import Access
 from hubcheck.texts import Name
 
 Result = TypeVar("Result")
@@ -19,7 +19,7 @@ RETRIES = 3
 BACK_OFF_SECONDS = 0.5
 
 
-def connect(event: Event) -> Repository:
+def connect(access: Access) -> Repository:
     # By default PyGithub repeats writes too, and a comment that got through would then stand twice.
     retry = GithubRetry(
         total=RETRIES,
@@ -29,15 +29,15 @@ def connect(event: Event) -> Repository:
         max_rate_limit_wait=90,
     )
     client = Github(
-        auth=Auth.Token(event.token) if event.token else None,
-        base_url=event.api_url.rstrip("/"),
+        auth=Auth.Token(access.token) if access.token else None,
+        base_url=access.api_url.rstrip("/"),
         per_page=100,
         retry=retry,
         seconds_between_requests=None,
         seconds_between_writes=None,
         lazy=True,
     )
-    return client.get_repo(event.repository)
+    return client.get_repo(access.repository)
 
 
 def persistently(write: Callable[[], Result]) -> Result:

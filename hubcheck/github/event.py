@@ -14,12 +14,29 @@ from hubcheck.texts import Name
 
 
 @dataclass(frozen=True)
-class Event:
+class Access:
     repository: str
-    number: int
     api_url: str
     server_url: str
     token: str = field(repr=False)
+
+    @classmethod
+    def read(cls, environment: Mapping[str, str], *, writes: bool) -> Access:
+        for name in ("GITHUB_REPOSITORY", *["GITHUB_TOKEN"] * writes):
+            if not environment.get(name):
+                raise problem("environment", name=Name(name))
+        return cls(
+            environment["GITHUB_REPOSITORY"],
+            environment.get("GITHUB_API_URL", "https://api.github.com"),
+            environment.get("GITHUB_SERVER_URL", "https://github.com"),
+            environment.get("GITHUB_TOKEN", ""),
+        )
+
+
+@dataclass(frozen=True)
+class Event:
+    access: Access
+    number: int
     run_id: int | None = None
     # The commit that this run was started for, if a push started it.
     pushed: str | None = None
@@ -29,9 +46,7 @@ class Event:
 
     @classmethod
     def read(cls, environment: Mapping[str, str], number: str | None, *, dry_run: bool) -> Event:
-        for name in ("GITHUB_REPOSITORY", *(() if dry_run else ("GITHUB_TOKEN",))):
-            if not environment.get(name):
-                raise problem("environment", name=Name(name))
+        access = Access.read(environment, writes=not dry_run)
         kind = environment.get("GITHUB_EVENT_NAME")
         payload = _payload(environment) if kind or number is None else {}
         inputs = (kind == "workflow_dispatch" and payload.get("inputs")) or {}
@@ -42,11 +57,8 @@ class Event:
             raise problem("number", found=chosen)
         is_own, run_id = chosen == own_number, environment.get("GITHUB_RUN_ID", "")
         return cls(
-            repository=environment["GITHUB_REPOSITORY"],
+            access=access,
             number=int(chosen.lstrip("#")),
-            api_url=environment.get("GITHUB_API_URL", "https://api.github.com"),
-            server_url=environment.get("GITHUB_SERVER_URL", "https://github.com"),
-            token=environment.get("GITHUB_TOKEN", ""),
             run_id=int(run_id) if run_id.isdecimal() else None,
             pushed=pull.get("head", {}).get("sha") if is_own else None,
             previous=payload.get("before") if is_own else None,

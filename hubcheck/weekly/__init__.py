@@ -1,0 +1,1 @@
+"""The hub's work after the deadline. Nothing else imports pandas."""
