@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as failure:
         if os.environ.get("HUBCHECK_DEBUG") and not isinstance(failure, HubcheckError):
             raise
-        console.warn(_explained(failure).text)
+        console.remark(_explained(failure).text)
         return COULD_NOT_RUN
     return status
 

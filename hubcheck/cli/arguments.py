@@ -1,10 +1,12 @@
 """The commands and their flags."""
 
 import argparse
-from collections.abc import Sequence
+import datetime as dt
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 
+from hubcheck.hub.cells import as_date
 from hubcheck.texts.catalogue import LANGUAGES
 
 
@@ -12,6 +14,49 @@ class _ShowVersion(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         print("hubcheck", import_module("importlib.metadata").version("hubcheck"))
         parser.exit()
+
+
+def _date(text: str) -> dt.date:
+    if not (day := as_date(text)):
+        raise argparse.ArgumentTypeError("write a date like 2026-01-10")
+    return day
+
+
+def _add_maintainers_commands(command: Callable[..., argparse.ArgumentParser]) -> None:
+    init = command("init", "start a new hub", on_hub=False)
+    init.add_argument("folder", metavar="DIR", type=Path)
+    init.add_argument("--demo", action="store_true", help="fill it with a synthetic season")
+    init.add_argument("--action", metavar="OWNER/REPO@COMMIT", help="where its workflows get hubcheck")
+
+    rounds = command("rounds", "list the coming rounds and deadlines")
+    rounds.add_argument("--through", metavar="DATE", type=_date, help="add rounds up to this date")
+
+    target = command("target", "import surveillance data into target-data/")
+    target.add_argument("source", metavar="SOURCE", nargs="?", help="a file or URL; default: source.url")
+    target.add_argument("--as-of", metavar="DATE", type=_date, help="the day of this version; default: today")
+
+    baseline = command("baseline", "write the hub's flat forecast for a round")
+    ensemble = command("ensemble", "write a round's ensemble, and record the round's files")
+    waiting = command("waiting", "warn of pull requests that passed for a round and are not merged")
+    for sub in (baseline, ensemble, waiting):
+        sub.add_argument("--round", metavar="DATE", help="default: the last round to have closed")
+    for sub in (baseline, ensemble):
+        sub.add_argument("--out", metavar="FILE", type=Path, help="write here, and leave the hub as it is")
+    ensemble.add_argument("--replace", action="store_true", help="build and record a recorded round anew")
+
+    score = command("score", "score the forecasts against the target data")
+    score.add_argument("--from", dest="first", metavar="DATE", type=_date, help="the first round")
+    score.add_argument("--to", dest="last", metavar="DATE", type=_date, help="the last round")
+    score.add_argument("--by", metavar="COLUMN", help="a task id, round_id or timing")
+    score.add_argument("--target", help="score only this target")
+    score.add_argument("--baseline", metavar="MODEL", help="default: scores.baseline")
+    score.add_argument(
+        "--real-time", action="store_true", help="only files unchanged since their round's record"
+    )
+    score.add_argument("--format", choices=("text", "csv"), default="text")
+
+    dashboard = command("dashboard", "write the dashboard as a static site")
+    dashboard.add_argument("--out", metavar="DIR", type=Path, required=True)
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
@@ -61,6 +106,8 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     pr = command("pr", "check a pull request and answer it (the bot)")
     pr.add_argument("--number", metavar="N", help="default: the pull request of the Actions event")
     pr.add_argument("--dry-run", action="store_true", help="print the comment, and write nothing")
+
+    _add_maintainers_commands(command)
 
     # Options may come before the command, as in `hubcheck --lang zh explain`.
     words, skip = list(argv), 0

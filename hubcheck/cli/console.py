@@ -7,6 +7,7 @@ import sys
 import time
 from dataclasses import dataclass, field
 
+from hubcheck.report.annotations import as_warning
 from hubcheck.report.terminal import Terminal
 from hubcheck.texts import Text, translate
 
@@ -49,8 +50,13 @@ class Console:
     def say(self, text: Text) -> None:
         print(translate(text, self.lang))
 
-    def warn(self, text: Text) -> None:
+    def remark(self, text: Text) -> None:
         print(translate(text, self.lang), file=sys.stderr)
+
+    def warn(self, text: Text) -> None:
+        """In Actions it shows on the run's page, where a maintainer looks."""
+        words = translate(text, self.lang)
+        print(as_warning(words) if os.environ.get("GITHUB_ACTIONS") == "true" else words, file=sys.stderr)
 
     def progress(self, done: int, count: int) -> None:
         if not sys.stderr.isatty() or time.monotonic() < self._last_shown + 0.1 * (done < count):

@@ -1,0 +1,100 @@
+name: Weekly
+
+on:
+  schedule:
+    - cron: "0 1 * * 4" # Thursday 09:00 in Beijing.
+    - cron: "47 1 * * 4" # GitHub may drop a run on the hour, and a second run does no harm.
+  workflow_dispatch:
+    inputs:
+      round:
+        description: The round (default is the last to have closed)
+        type: string
+      replace:
+        description: Build and record the ensemble anew, with every file that the round has now
+        type: boolean
+
+permissions: {}
+
+concurrency:
+  group: weekly
+
+jobs:
+  build:
+    name: Build the week's results
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    permissions:
+      contents: write # To commit the results.
+      pull-requests: read # To find those that wait to be merged,
+      statuses: read # and have passed.
+    env:
+      ROUND: ${{ inputs.round }}
+      REPLACE: ${{ inputs.replace && 'yes' || '' }}
+    outputs:
+      site: ${{ steps.site.outcome }}
+    # A step that fails turns the run red, and the later ones still do what they can.
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          ref: ${{ github.event.repository.default_branch }}
+          # A branch with a required status takes pushes only from those who may bypass it.
+          token: ${{ secrets.HUB_PUSH_TOKEN || github.token }}
+          persist-credentials: true
+      - uses: ./ # zizmor: ignore[self-repository] The default branch as it is now, also in a re-run.
+        with:
+          install-only: true
+      - name: Import the target data
+        run: hubcheck target
+      - name: Build the baseline
+        if: ${{ !cancelled() }}
+        run: hubcheck baseline ${ROUND:+--round "$ROUND"}
+      - name: Build the ensemble
+        if: ${{ !cancelled() }}
+        run: hubcheck ensemble ${ROUND:+--round "$ROUND"} ${REPLACE:+--replace}
+      - name: Score
+        if: ${{ !cancelled() }}
+        run: |
+          hubcheck score --format csv > "$RUNNER_TEMP/scores.csv"
+          mkdir -p auxiliary-data
+          mv "$RUNNER_TEMP/scores.csv" auxiliary-data/
+      - name: Commit the results
+        if: ${{ !cancelled() }}
+        run: |
+          git config user.name "github-actions[bot]"
+          git config user.email "41898282+github-actions[bot]@users.noreply.github.com"
+          git add --all
+          git diff --cached --quiet && exit 0
+          git commit --quiet --message "Add the week's results"
+          git pull --quiet --rebase
+          git push --quiet
+      - name: Warn of unmerged forecasts, and of rounds that run out
+        if: ${{ !cancelled() }}
+        env:
+          GITHUB_TOKEN: ${{ github.token }}
+        run: |
+          hubcheck rounds
+          hubcheck waiting ${ROUND:+--round "$ROUND"}
+      - name: Build the dashboard
+        if: ${{ !cancelled() }}
+        run: hubcheck dashboard --out site
+      - id: site
+        if: ${{ !cancelled() && hashFiles('site/index.html') }}
+        uses: actions/upload-pages-artifact@fc324d3547104276b827a68afc52ff2a11cc49c9 # v5.0.0
+        with:
+          path: site
+
+  publish:
+    name: Publish the dashboard
+    needs: build
+    if: ${{ !cancelled() && needs.build.outputs.site == 'success' }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    permissions:
+      pages: write # To deploy,
+      id-token: write # and to prove that this workflow did.
+    environment:
+      name: github-pages
+      url: ${{ steps.deploy.outputs.page_url }}
+    steps:
+      - id: deploy
+        uses: actions/deploy-pages@cd2ce8fcbc39b97be8ca5fce6e763baed58fa128 # v5.0.0
