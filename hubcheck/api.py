@@ -39,7 +39,7 @@ def check(
     the number of files done and their total. Raises ValueError if the hub's configuration is broken.
     """
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    root = hub.root if isinstance(hub, Hub) else hub or find_root(Path(), *map(Path, given))
+    root = hub.root if isinstance(hub, Hub) else hub or find_root(*map(Path, given), Path())
     config = config or (hub.config_folder if isinstance(hub, Hub) else None)
     if since is not None:
         checker, names = _changes_since(since, Path(root or "."), config, given)

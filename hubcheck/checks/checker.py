@@ -20,6 +20,7 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import METADATA_SUFFIXES, ForecastName, Role, file_name, metadata_paths
 from hubcheck.texts import Name
 
+_LONGEST_NAME = 255  # In bytes. A longer one would break every checkout.
 _ODD_PATH = re.compile(r"[\x00-\x1f\x7f\\\ud800-\udfff\u202a-\u202e\u2066-\u2069]|(^|/)(\.\.?|\.git|)(/|$)")
 
 
@@ -96,7 +97,7 @@ class Checker:
         return bool(is_typed) and not unmended & {"columns", "whole-number"}
 
     def _not_a_submission(self, path: str, entry: Entry, role: Role) -> Finding | None:
-        if _ODD_PATH.search(path):
+        if _ODD_PATH.search(path) or any(len(name.encode()) > _LONGEST_NAME for name in path.split("/")):
             return error("odd-file.path")
         if entry.kind != "file" and (role != "other" or self.is_pull_request):
             return error(f"odd-file.{entry.kind}")

@@ -55,10 +55,8 @@ def explain(args: Namespace, console: Console) -> int:
 def fix(args: Namespace, console: Console) -> int:
     from hubcheck.authoring.fix import plan_fixes
 
-    status = 0
-    for mend in plan_fixes(
-        Hub(args.hub or find_root(Path(), *map(Path, args.paths)), args.config), args.paths, console.lang
-    ):
+    hub, status = Hub(args.hub or find_root(*map(Path, args.paths), Path()), args.config), 0
+    for mend in plan_fixes(hub, args.paths, console.lang):
         if mend.content is not None and not args.diff:
             write_atomically(mend.file, mend.content)
         print(console.terminal.mending(mend.before, mend.after, is_done=not args.diff))

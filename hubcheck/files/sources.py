@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
 import stat
@@ -43,8 +44,11 @@ class HubFiles(Protocol):
 def entry_on_disk(path: Path) -> Entry | None:
     try:
         status = path.lstat()
-    except (FileNotFoundError, NotADirectoryError):
-        return None
+    except OSError as fault:
+        # A pull request can name a file that no disk could hold.
+        if fault.errno in (errno.ENOENT, errno.ENOTDIR, errno.ENAMETOOLONG, errno.EINVAL):
+            return None
+        raise
     if stat.S_ISDIR(status.st_mode):
         return None
     kind: EntryKind = "symlink" if stat.S_ISLNK(status.st_mode) else "special"

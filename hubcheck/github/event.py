@@ -38,6 +38,7 @@ class Event:
     access: Access
     number: int
     run_id: int | None = None
+    is_rerun: bool = False
     # The commit that this run was started for, if a push started it.
     pushed: str | None = None
     previous: str | None = None
@@ -60,6 +61,7 @@ class Event:
             access=access,
             number=int(chosen.lstrip("#")),
             run_id=int(run_id) if run_id.isdecimal() else None,
+            is_rerun=environment.get("GITHUB_RUN_ATTEMPT", "1") != "1",
             pushed=pull.get("head", {}).get("sha") if is_own else None,
             previous=payload.get("before") if is_own else None,
             actor=(payload.get("sender") or {}).get("login") or environment.get("GITHUB_ACTOR", ""),

@@ -35,7 +35,8 @@ class Timing:
 
     def _judge(self, change: Change) -> Finding:
         window, pushes = change.window, self.pushes
-        if pushes.own and window.is_open(pushes.own.at):
+        # By the time of a re-run, its commit may have been replaced and put back.
+        if pushes.own and window.is_open(pushes.own.at) and not pushes.event.is_rerun:
             return deadline.judge(self.hub, change, pushes.own.at)
         # Without a record of its push, the head is at least no newer than this run.
         times = [push.at for push in pushes.of_head] or [pushes.asked_at]

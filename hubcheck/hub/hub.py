@@ -29,7 +29,8 @@ StrPath = str | os.PathLike[str]
 def find_root(*starts: Path) -> Path | None:
     """The nearest folder with a configuration, upward from the first start that has one."""
     for start in starts:
-        for folder in (start.absolute(), *start.absolute().parents):
+        path = Path(os.path.normpath(start.absolute()))
+        for folder in (path, *path.parents):
             if (folder / CONFIG_FOLDER).is_dir():
                 return folder
     return None

@@ -28,7 +28,7 @@ function inOrder(a, b) {
   return state.direction * (typeof one === "string" ? one.localeCompare(other) : one - other);
 }
 
-function scoreCell(row, column, board) {
+function scoreCell(row, column, board, digits) {
   const value = row[column];
   if (column === "model_id") {
     const about = HUB.models.find(({ model_id }) => model_id === value);
@@ -39,11 +39,14 @@ function scoreCell(row, column, board) {
   if (value === null || (column === "n_later" && !value)) return element("td", {}, "–");
   if (column.includes("coverage")) return element("td", {}, `${Math.round(100 * value)}%`);
   if (column.includes("skill")) return element("td", { className: value < 0.995 ? "better" : "" }, value.toFixed(2));
+  if (["wis", "ae_median"].includes(column)) return element("td", {}, value.toFixed(digits));
   return element("td", { className: column === "n_later" ? "late" : "" }, figure(value));
 }
 
 function drawLeaderboard(rows, board) {
   const columns = SHOWN.filter((column) => column !== "n_later" || rows.some((row) => row.n_later));
+  const typical = rows.map(({ wis }) => wis).sort((a, b) => a - b)[rows.length >> 1] || 1;
+  const digits = Math.min(Math.max(2 - Math.floor(Math.log10(typical)), 0), 8);
   const heading = (column) => {
     const isSorted = column === state.sortBy;
     const onclick = () => update({ sortBy: column, direction: isSorted ? -state.direction : 1 });
@@ -52,7 +55,7 @@ function drawLeaderboard(rows, board) {
   };
   byId("scores").replaceChildren(
     element("thead", { hidden: !rows.length }, element("tr", {}, ...columns.map(heading))),
-    element("tbody", {}, ...rows.map((row) => element("tr", {}, ...columns.map((column) => scoreCell(row, column, board))))),
+    element("tbody", {}, ...rows.map((row) => element("tr", {}, ...columns.map((column) => scoreCell(row, column, board, digits))))),
   );
 }
 
