@@ -1,0 +1,200 @@
+"""A file is on time if it equals the last valid version that its pull request held before the deadline."""
+
+import datetime as dt
+
+import pytest
+
+from support import china
+from support.china import FORECAST, forecast
+from support.pull_request import FRIDAY, LAST_SECOND, MIDNIGHT, MONDAY, THURSDAY, TUESDAY, utc
+
+FIRST, SECOND, THIRD = ({FORECAST: forecast(median=median)} for median in (11, 12, 13))
+INVALID = {FORECAST: china.edited(2, value=-1)}
+
+
+def test_the_last_second_counts(pr):
+    pr.push(FIRST, LAST_SECOND)
+    assert pr.status == "success"
+
+
+def test_one_second_later_does_not(pr, github):
+    pr.push(FIRST, MIDNIGHT)
+    assert (pr.status, github.labels) == ("failure", ["hubcheck: late"])
+    for words in (
+        "Thursday 2026-01-08 00:00:00",
+        "Wednesday 2026-01-07 23:59:59",
+        "2026-01-17",
+        "content is fine",
+    ):
+        assert words in pr.comment
+
+
+def test_a_push_before_the_round_opens_is_too_early(pr):
+    pr.push(FIRST, "2026-01-03T23:59:59+08:00")
+    assert "Too early" in pr.comment
+    pr.push({"note.md": "Again"}, MONDAY)
+    assert pr.status == "success"
+
+
+@pytest.mark.parametrize(("at", "status"), [(LAST_SECOND, "success"), (MIDNIGHT, "failure")])
+def test_a_maintainers_run_on_friday_judges_by_the_push(pr, github, at, status):
+    pr.arrive(FIRST, at)
+    pr.dispatch(FRIDAY)
+    assert pr.status == status
+    assert len(github.requests) < 20
+
+
+def test_a_rerun_judges_by_its_first_attempt_but_revives_no_older_version(pr, github):
+    started, first = pr.arrive(FIRST, MONDAY), github.head
+    pr.start(*started, attempt=2)
+    assert pr.status == "success"
+    pr.push(SECOND, TUESDAY)
+    github.head = first
+    github.add_run(f"PR #7 at {first}", utc(THURSDAY))
+    pr.start(*started, attempt=3)
+    assert pr.status == "failure"
+
+
+def test_merging_main_on_thursday_changes_nothing(pr, github):
+    pr.push(FIRST, TUESDAY)
+    pr.arrive({china.path("other-team"): forecast()}, THURSDAY)
+    github.fork_points[github.head] = github.commit({china.path("other-team"): forecast()}, github.base)
+    pr.dispatch()
+    assert pr.status == "success"
+    assert "Tuesday 2026-01-06 10:00:00" in pr.comment
+
+
+def test_a_late_edit_fails_until_the_last_on_time_version_is_back(pr, github):
+    pr.push(FIRST, MONDAY)
+    pr.push(SECOND, TUESDAY)
+    on_time = github.head
+    pr.push(THIRD, MIDNIGHT)
+    assert pr.status == "failure"
+    assert on_time[:7] in pr.comment
+    pr.push(FIRST, THURSDAY)
+    assert pr.status == "failure"
+    pr.push(SECOND, FRIDAY)
+    assert pr.status == "success"
+    assert len(github.requests) < 20
+
+
+def test_an_invalid_last_push_leaves_the_valid_one_before_it_standing(pr):
+    pr.push(FIRST, MONDAY)
+    pr.push(INVALID, LAST_SECOND)
+    pr.push(FIRST, THURSDAY)
+    assert pr.status == "success"
+
+
+def test_a_file_that_is_first_valid_after_the_deadline_is_late(pr):
+    pr.push(INVALID, MONDAY)
+    pr.push(FIRST, MIDNIGHT)
+    assert pr.status == "failure"
+    assert "Too late" in pr.comment
+
+
+def test_an_early_pull_request_reserves_no_place(pr):
+    pr.push({"note.md": "Soon"}, MONDAY)
+    pr.push(FIRST, THURSDAY)
+    assert "Too late" in pr.comment
+
+
+@pytest.mark.parametrize(
+    "forgery", [{"event": "pull_request"}, {"event": "workflow_dispatch"}, {"workflow_id": 56}], ids=str
+)
+def test_only_our_own_workflows_trusted_runs_are_evidence(pr, github, forgery):
+    pr.push({"note.md": "Soon"}, MONDAY)
+    started = pr.arrive(FIRST, THURSDAY)
+    github.add_run(f"PR #7 at {github.head}", utc(TUESDAY), **forgery)
+    pr.start(*started)
+    assert pr.status == "failure"
+
+
+def test_the_evidence_is_found_among_more_runs_than_github_lists(pr, github):
+    pr.push(FIRST, MONDAY)
+    for minute in range(1200):
+        moment = dt.datetime.fromisoformat(TUESDAY) + dt.timedelta(minutes=minute)
+        github.add_run(f"PR #70 at {'a' * 40}", utc(moment.isoformat()))
+    pr.push({"note.md": "Late"}, THURSDAY)
+    assert pr.status == "success"
+
+
+@pytest.mark.parametrize("lost", ["runs", "commit"])
+def test_without_evidence_it_asks_for_a_maintainer(pr, github, lost):
+    pr.push(FIRST, MONDAY)
+    old = github.head
+    started = pr.arrive({"note.md": "Late"}, THURSDAY)
+    if lost == "runs":
+        del github.runs[0]
+    else:
+        del github.commits[old]
+    pr.start(*started)
+    assert pr.status == "failure"
+    assert "A maintainer needs to confirm the time" in pr.comment
+    assert "Too late" not in pr.comment
+
+
+def test_a_round_can_be_extended(pr, hub):
+    hub.configure(deadline={"extensions": {china.ROUND: {"day": "2026-01-08", "time": "10:00"}}})
+    pr.push(FIRST, THURSDAY)
+    assert pr.status == "success"
+    pr.push(SECOND, FRIDAY)
+    assert pr.status == "failure"
+
+
+def test_a_model_can_be_exempt(pr, hub):
+    hub.configure(deadline={"exempt": ["lab-trend"]})
+    pr.push(FIRST, FRIDAY)
+    assert pr.status == "success"
+    assert "exempt" in pr.comment
+
+
+def test_a_waiver_is_shown_survives_later_runs_and_covers_its_bytes_only(pr):
+    pr.push(FIRST, MIDNIGHT)
+    pr.dispatch(THURSDAY, "GitHub was down")
+    pr.dispatch(FRIDAY)
+    pr.push({"note.md": "Thanks"}, FRIDAY)
+    assert pr.status == "success"
+    assert "`maintainer` waived the deadline" in pr.comment
+    assert "GitHub was down" in pr.comment
+    pr.push(SECOND, FRIDAY)
+    assert pr.status == "failure"
+    pr.push(FIRST, FRIDAY)
+    assert pr.status == "success"
+
+
+def test_a_waiver_excuses_no_wrong_content(pr):
+    pr.push(INVALID, MIDNIGHT)
+    pr.dispatch(THURSDAY, "GitHub was down")
+    assert pr.status == "failure"
+
+
+@pytest.mark.parametrize(
+    ("waivers", "user", "words"),
+    [
+        ({"allowed": False}, "maintainer", "allows none"),
+        ({"until": {"days_after_deadline": 1, "time": "09:00"}}, "maintainer", "ended on Thursday"),
+        ({}, "modeller", "is not a maintainer"),
+    ],
+)
+def test_a_refused_waiver_says_why(pr, hub, waivers, user, words):
+    hub.configure(deadline={"waivers": waivers})
+    pr.push(FIRST, MIDNIGHT)
+    pr.dispatch(THURSDAY, "Please", user)
+    assert pr.status == "failure"
+    assert words in pr.comment
+
+
+def test_a_queued_waiver_does_not_cover_a_newer_push(pr):
+    pr.push(FIRST, MIDNIGHT)
+    pr.arrive(SECOND, FRIDAY)
+    pr.dispatch(THURSDAY, "For the first version")
+    assert pr.status == "failure"
+
+
+def test_a_waiver_copied_into_a_strangers_comment_counts_for_nothing(pr, github):
+    pr.push(FIRST, MIDNIGHT)
+    pr.dispatch(THURSDAY, "GitHub was down")
+    forged = github.comments[0]
+    forged["user"], body = {"login": "modeller", "id": 1}, forged["body"]
+    pr.dispatch(FRIDAY)
+    assert (pr.status, forged["body"], len(github.comments)) == ("failure", body, 2)

@@ -1,0 +1,84 @@
+"""Auto-merge, and the warning of what nobody merged."""
+
+import pytest
+
+from support import china
+from support.china import FORECAST, METADATA, forecast, metadata
+from support.pull_request import MIDNIGHT, MONDAY, THURSDAY, TUESDAY
+
+VALID = {FORECAST: forecast()}
+
+
+@pytest.fixture(autouse=True)
+def trusted_author(hub):
+    hub.configure(bot={"auto_merge": True})
+    hub.write(METADATA, metadata(designated_github_users="[Modeller]"))
+
+
+def test_a_valid_forecast_from_a_designated_user_is_merged(pr, github):
+    pr.push(VALID)
+    assert github.merged == github.head
+    assert "merged automatically" in pr.comment
+
+
+def test_it_is_opt_in(pr, hub, github):
+    hub.configure(bot={"auto_merge": False})
+    pr.push(VALID)
+    assert (pr.status, github.merged) == ("success", None)
+
+
+@pytest.mark.parametrize(
+    ("files", "at", "facts"),
+    [
+        ({FORECAST: china.edited(2, value=-1)}, MONDAY, {}),
+        (VALID, MIDNIGHT, {}),
+        (VALID | {"README.md": "Hello"}, MONDAY, {}),
+        (VALID, MONDAY, {"author": "stranger"}),
+        (VALID | {METADATA: metadata(designated_github_users="[stranger]")}, MONDAY, {"author": "stranger"}),
+        (VALID, MONDAY, {"is_draft": True}),
+    ],
+    ids=["invalid", "late", "other-file", "stranger", "self-named", "draft"],
+)
+def test_anything_else_is_left_to_a_maintainer(pr, github, files, at, facts):
+    vars(github).update(facts)
+    assert pr.push(files, at).status == 0
+    assert github.merged is None
+
+
+def test_a_waived_forecast_is_left_to_a_maintainer(pr, github):
+    pr.push(VALID, MIDNIGHT)
+    pr.dispatch(THURSDAY, "GitHub was down")
+    assert (pr.status, github.merged) == ("success", None)
+
+
+def test_only_the_checked_commit_is_merged(pr, github):
+    def push_meanwhile(method, _):
+        if method == "PUT":
+            pr.arrive({"README.md": "Unchecked"}, TUESDAY)
+
+    github.interfere = push_meanwhile
+    assert (pr.push(VALID).status, github.merged) == (0, None)
+
+
+def test_a_refused_merge_is_told_and_changes_no_verdict(pr, github):
+    github.interfere = lambda method, _: 405 if method == "PUT" else None
+    assert (pr.push(VALID).status, pr.status) == (0, "success")
+    assert "could not be merged" in pr.comment
+
+
+@pytest.mark.parametrize(
+    ("author", "at", "round_id", "is_waiting"),
+    [
+        ("stranger", MONDAY, china.ROUND, True),
+        ("stranger", MONDAY, "2026-01-17", False),
+        ("stranger", MIDNIGHT, china.ROUND, False),
+        ("modeller", MONDAY, china.ROUND, False),
+    ],
+)
+def test_waiting_warns_of_what_passed_for_the_round_and_is_unmerged(
+    pr, github, author, at, round_id, is_waiting
+):
+    github.author = author
+    pr.push(VALID, at)
+    outcome = pr.command("waiting", "--round", round_id, GITHUB_ACTIONS="true")
+    assert (outcome.status, outcome.err.startswith("::warning::Pull request #7")) == (0, is_waiting)

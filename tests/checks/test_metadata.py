@@ -1,0 +1,130 @@
+import json
+
+import pytest
+
+from support.china import METADATA, metadata
+
+CLEAN = metadata()
+
+
+def check(hub, content, path=METADATA):
+    return hub.check(content, path)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"team_name": "队" * 49, "methods": "法" * 199},
+        {"license": "cc-by-4.0"},
+        {"license": "CC-BY_SA-4.0"},
+        {"data_inputs": "[One source]"},
+        {"model_contributors": "[{name: A, affiliation: B, email: a@b.test, orcid: 0000-0000-0000-000X}]"},
+        {"website_url": "https://example.org", "designated_github_users": "[someone]"},
+    ],
+    ids=lambda changes: next(iter(changes)),
+)
+def test_what_the_rules_allow_passes(hub, changes):
+    assert check(hub, metadata(**changes)).findings == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "rule", "line", "words"),
+    [
+        ({"team_name": "队" * 50}, "metadata-value", 1, "49"),
+        ({"methods": "m" * 200}, "metadata-value", 12, "199"),
+        ({"methods": "[One item]"}, "metadata-value", 12, "text"),
+        ({"license": "MIT"}, "metadata-value", 9, "CC-BY-4.0"),
+        ({"designated_model": '"true"'}, "metadata-value", 10, "true or false"),
+        ({"model_contributors": "[]"}, "metadata-value", 5, "model_contributors"),
+        ({"model_contributors": "[{name: A, affiliation: B, email: nobody}]"}, "metadata-value", 5, "email"),
+        ({"model_version": "1.10"}, "metadata-value", 16, "quotes"),
+        ({"model_abbr": "other"}, "metadata-name", 4, "lab-trend"),
+        ({"license": None, "licence": "ODbL"}, "metadata-key", 15, "license"),
+        ({"colour": "blue"}, "metadata-key", 16, "colour"),
+        ({"methods": "A\nmethods: B"}, "yaml-repeated-key", 13, "12"),
+        ({"methods": '"Never closed'}, "yaml-syntax", 12, "Never closed"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_fault_has_its_line(hub, changes, rule, line, words):
+    assert check(hub, metadata(**changes)).only(rule, words)["lines"] == [line]
+
+
+def test_a_missing_key_is_named(hub):
+    check(hub, metadata(methods_long=None)).only("metadata-key", "methods_long")
+
+
+def test_another_order_is_a_warning(hub):
+    first, rest = CLEAN.split("\n", 1)
+    check(hub, f"{rest}{first}\n").only("metadata-order", severity="warning")
+    assert hub.run("check", "--strict").status == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line"),
+    [
+        ("methods: A straight line\n", "methods: Two steps: fit, then smooth\n", 12),
+        ("license: ", "license：", 9),
+        ("license: CC-BY-4.0", "license: “CC-BY-4.0”", 9),
+        ("    email", "\t\temail", 8),
+        ("license: ", "License: ", 9),
+    ],
+    ids=["colon", "wide-colon", "curly-quotes", "tabs", "case"],
+)
+def test_a_slip_of_typing_is_named_and_mended_and_comments_stay(hub, old, new, line):
+    typed = CLEAN.replace(old, new).replace("trend\n", "trend  # 保留\n")
+    assert check(hub, typed).only("yaml-typing", "hubcheck fix")["lines"] == [line]
+    assert hub.run("fix", METADATA).status == 0
+    assert "trend  # 保留\n" in hub.read(METADATA)
+    assert hub.run("check", "--strict").status == 0
+
+
+def test_an_unquoted_colon_suggests_quotes(hub):
+    check(hub, metadata(methods="Two steps: fit, then smooth")).only("yaml-typing", "quotes")
+
+
+def test_gbk_is_named_and_mended(hub):
+    content = metadata(team_name="传染病预测团队")
+    check(hub, content.encode("gbk")).only("encoding", "GBK")
+    assert (hub.run("fix", METADATA).status, hub.read(METADATA)) == (0, content)
+
+
+def test_a_hubs_own_schema_gives_all_faults_at_once_with_formats(hub):
+    hub.configure(metadata={"standard": False})
+    keys = {"website_url": {"type": "string", "format": "uri"}, "license": {"enum": ["CC-BY-4.0", "ODbL"]}}
+    hub.write("hub-config/model-metadata-schema.json", json.dumps({"properties": keys}))
+    outcome = check(hub, metadata(license="cc-by-4.0", website_url="www.example.org"))
+    assert sorted(finding["lines"] for finding in outcome.findings) == [[9], [16]]
+    assert "ODbL" in outcome.out
+    assert "https://" in outcome.out
+
+
+@pytest.mark.parametrize(("model", "suffix"), [("lab-trend", "yaml"), ("LAB-trend", "yaml")])
+def test_a_name_is_taken_once_whatever_its_case_or_suffix(hub, model, suffix):
+    check(hub, metadata(model), f"model-metadata/{model}.{suffix}").only("name-taken", METADATA)
+
+
+def test_a_team_designates_two_models_at_most(hub):
+    assert check(hub, metadata("lab-b"), "model-metadata/lab-b.yml").status == 0
+    assert check(hub, metadata("lab-c", designated_model="false"), "model-metadata/lab-c.yml").status == 0
+    check(hub, metadata("lab-c"), "model-metadata/lab-c.yml").only("team-limit", "lab-b")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "a: " + "x" * 200_000,
+        "a: " + "[" * 5000,
+        "a: &a [*a]",
+        "k0: &k0 [x]\n"
+        + "".join(f"k{n}: &k{n} [*k{n - 1}, *k{n - 1}, *k{n - 1}, *k{n - 1}]\n" for n in range(1, 17)),
+    ],
+    ids=["size", "depth", "cycle", "aliases"],
+)
+def test_a_vast_document_is_refused(hub, content):
+    check(hub, content).only("limit")
+
+
+def test_no_tag_is_acted_on(hub, tmp_path):
+    assert check(hub, metadata(methods=f"!!python/object/apply:os.mkdir ['{tmp_path / 'ran'}']")).status == 1
+    assert not (tmp_path / "ran").exists()

@@ -1,0 +1,33 @@
+"""Warnings for a valid file that is probably wrong."""
+
+import pytest
+
+from support import china
+from support.china import SERIES, forecast, series
+
+
+@pytest.mark.parametrize(
+    ("observed", "median", "spread", "expected"),
+    [
+        ([11, 12, 13, 12], 12, 4, []),
+        ([11, 12, 13, 12], 0.12, 0.04, ["wrong-unit"]),
+        ([0.6, 0.5, 0.3, 0.4], 0.4, 0.2, []),
+        ([0.6, 0.5, 0.3, 0.4], 0.004, 0.002, ["wrong-unit"]),
+        ([], 0.12, 0.04, ["wrong-unit"]),
+        ([11, 12, 13, 12], 80, 4, ["far-from-data"]),
+        ([2, 4, 8, 16], 40, 4, []),
+        ([11, 12, 13, 12], 12, 0, ["no-spread"]),
+    ],
+    ids=["usual", "proportions", "low-season", "low-proportions", "no-data", "far", "surge", "flat"],
+)
+def test_a_forecast_is_held_against_the_observations(hub, observed, median, spread, expected):
+    if observed:
+        hub.write(SERIES, series(observed))
+    outcome = hub.check(forecast(median=median, spread=spread))
+    assert (outcome.status, outcome.rules("warning")) == (0, expected)
+
+
+def test_last_weeks_values_sent_again(hub):
+    hub.write(china.path(round_id=china.day(-1)), forecast(china.day(-1)))
+    hub.check(forecast()).only("sent-before", china.day(-1), severity="warning")
+    assert hub.check(forecast(median=12.1)).rules("warning") == []

@@ -1,0 +1,174 @@
+import json
+
+import pytest
+
+from support import china
+from support.china import FORECAST, METADATA, forecast
+from support.workspace import run
+
+CROSSING = china.edited(60, value=3.25)
+
+
+def test_this_repositorys_example_is_valid():
+    outcome = run("--hub", china.REPOSITORY, "model-output/example-trend", "model-metadata/example-trend.yml")
+    assert outcome.status == 0
+
+
+def test_without_arguments_it_checks_the_hub_around_it(hub, monkeypatch):
+    monkeypatch.chdir(hub.write(FORECAST, CROSSING).parent)
+    outcome = run()
+    assert outcome.status == 1
+    assert "1 of 2 files needs changes" in outcome.out
+
+
+def test_a_valid_file_shows_what_was_checked(hub):
+    out = hub.run("check", hub.write(FORECAST, forecast())).out
+    assert all(
+        f"✓ {family}" in out for family in ("Name and folder", "Columns", "Values in range and in order")
+    )
+
+
+def test_json_has_the_promised_keys(hub):
+    report = json.loads(hub.check(CROSSING).out)
+    assert (report["ok"], report["files"][0]["path"], report["files"][0]["ok"]) == (False, FORECAST, False)
+    assert {"rule", "severity", "column", "lines", "count", "message", "hint"} <= set(
+        report["files"][0]["findings"][0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("style", "words"),
+    [
+        ("text", "error (line 60)"),
+        ("markdown", "**Line 60**"),
+        ("github", f"::error file={FORECAST},line=60"),
+    ],
+)
+def test_each_format_gives_the_line(hub, style, words):
+    outcome = hub.run("check", hub.write(FORECAST, CROSSING), "--format", style)
+    assert (outcome.status, words in outcome.out) == (1, True)
+
+
+@pytest.mark.parametrize(
+    "arguments", [["nothing.csv"], ["--at", "soon"], ["--since", "main"], ["--colour"]], ids=str
+)
+def test_wrong_usage_exits_2(hub, arguments):
+    outcome = hub.run("check", *arguments)
+    assert (outcome.status, outcome.out, bool(outcome.err)) == (2, "", True)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "place"),
+    [
+        ("tasks.json", '"rounds": [', '"rounds": [,', "line 3"),
+        ("tasks.json", '"start": -6', '"start": "soon"', "rounds[0].submissions_due.start"),
+        ("admin.json", "Asia/Shanghai", "Asia/Peking", "timezone"),
+        ("hubcheck.yml", "max_length", "max_lenght", "names.max_lenght"),
+        ("hubcheck.yml", "version: 1", "version: 2", "version"),
+        ("hubcheck.yml", "end: target_end_date", "end: end_date", "end_date"),
+        ("model-metadata-schema.json", '"type": "object"', '"type": "thing"', "type"),
+    ],
+)
+def test_a_broken_configuration_names_its_file_and_place(hub, file, old, new, place):
+    hub.write(f"hub-config/{file}", hub.read(f"hub-config/{file}").replace(old, new))
+    outcome = hub.check(forecast())
+    assert outcome.status == 2
+    assert all(words in outcome.err for words in (file, place, "no submission is at fault"))
+
+
+def test_a_legacy_zone_needs_no_system_database(hub):
+    hub.edit_json("hub-config/admin.json", timezone="US/Eastern")
+    hub.write(FORECAST, forecast())
+    assert hub.process("--at", "2026-01-08T04:59:59Z", PYTHONTZPATH="").returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("encoding", "arguments", "words"),
+    [("gbk", [], "分位数"), ("gbk", ["--lang", "en"], "quantile"), ("ascii", [], "quantile")],
+)
+def test_the_language_follows_the_flag_then_the_locale_on_any_console(hub, encoding, arguments, words):
+    hub.write(FORECAST, CROSSING.replace("CN", "中国😀", 1))
+    done = hub.process(*arguments, LC_ALL="zh_CN.GBK", PYTHONIOENCODING=encoding)
+    assert (done.returncode, done.stderr) == (1, b"")
+    assert words in done.stdout.decode(encoding)
+
+
+@pytest.mark.parametrize(
+    "content", [forecast(), CROSSING.replace(",", ";").replace(".", ",")], ids=["valid", "invalid"]
+)
+def test_checking_imports_nothing_heavy(hub, content):
+    hub.write(FORECAST, content)
+    hub.write(china.SERIES, china.series([11, 12]))
+    imported = {
+        line.split("|")[-1].strip()
+        for line in hub.process(python=["-X", "importtime"]).stderr.decode().splitlines()
+    }
+    assert "pyarrow.csv" in imported
+    assert not imported & {"pandas", "github", "plotly", "requests"}
+
+
+def test_version(hub):
+    assert run("--version").out.startswith("hubcheck 0.")
+
+
+class TestSince:
+    OLD = china.path(round_id=china.day(-1))
+
+    @pytest.fixture(autouse=True)
+    def on_a_branch(self, hub):
+        hub.write(self.OLD, "Broken, and merged long ago")
+        hub.commit()
+        hub.git("switch", "--create", "mine")
+
+    @staticmethod
+    def check(hub, at="2026-01-06T12:00"):
+        return hub.run("check", "--since", "main", "--at", at, "--format", "json")
+
+    def test_only_changed_files_count_whether_committed_or_not(self, hub):
+        hub.write(FORECAST, forecast())
+        hub.commit()
+        hub.write(china.path("new-model"), forecast())
+        hub.write("model-metadata/new-model.yml", china.metadata("new-model"))
+        outcome = self.check(hub)
+        assert (outcome.status, len(json.loads(outcome.out)["files"])) == (0, 3)
+
+    def test_deleting_a_closed_rounds_forecast_fails(self, hub):
+        (hub.root / self.OLD).unlink()
+        self.check(hub).only("deadline", "deleted")
+
+    def test_the_rules_are_those_of_the_ref(self, hub):
+        hub.configure(deadline={"exempt": ["lab-trend"]})
+        hub.write(FORECAST, forecast())
+        self.check(hub, "2026-01-09T12:00").only("deadline")
+
+    def test_a_model_with_forecasts_keeps_its_metadata(self, hub):
+        (hub.root / METADATA).unlink()
+        self.check(hub).only("unregistered")
+
+
+class TestTemplate:
+    def test_filled_in_it_is_valid(self, hub):
+        assert hub.run("template", "lab-new", "--round", china.ROUND).status == 0
+        assert (
+            hub.check(hub.read(china.path("lab-new")), china.path("lab-new")).only("not-a-number")["count"]
+            == 230
+        )
+        assert (
+            hub.check(hub.read(china.path("lab-new")).replace(",\n", ",5\n"), china.path("lab-new")).status
+            == 0
+        )
+        blank = hub.run("check", "model-metadata/lab-new.yml", "--format", "json")
+        assert set(blank.rules()) == {"metadata-value"}
+
+    def test_it_overwrites_nothing(self, hub):
+        hub.write(FORECAST, "My work")
+        before = hub.snapshot()
+        assert (hub.run("template", "lab-trend", "--round", china.ROUND).status, hub.snapshot()) == (
+            0,
+            before,
+        )
+
+    @pytest.mark.parametrize("model", ["lab", "../lab-x", "lab-my-model"])
+    def test_a_wrong_name_writes_nothing(self, hub, model):
+        before = hub.snapshot()
+        assert (hub.run("template", model).status, hub.snapshot()) == (2, before)
