@@ -51,8 +51,8 @@ def check(
     if at is not None:
         checker.clock = deadline.stopped_clock(checker.hub, _instant(at))
     files = []
-    for done, name in enumerate(names, 1):
-        files.append(checker.check(name))
+    for done, (file, _) in enumerate(checker.examine_all(names), 1):
+        files.append(file)
         if progress:
             progress(done, len(names))
     return _finished(files, strict, lang)

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from hubcheck.texts import Name, Text, translate
-from hubcheck.texts.catalogue import rule_families, templates
+from hubcheck.texts.catalogue import rule_families, template
 
 Severity = Literal["error", "warning", "note"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "note")
@@ -129,8 +129,8 @@ def _from_catalogue(
     rule = key.partition(".")[0]
     lines, count = place or Place()
     values = {"column": Name(column or ""), "count": count} | values
-    hint_key = f"{key}.hint" if f"{key}.hint" in templates("en") else f"{rule}.cure"
-    hint = Text(hint_key, **values) if templates("en")[hint_key] else None
+    hint_key = f"{key}.hint" if template("en", f"{key}.hint") is not None else f"{rule}.cure"
+    hint = Text(hint_key, **values) if template("en", hint_key) else None
     return Finding(rule, Text(f"{key}.message", **values), severity, hint, column, lines, count, fixable)
 
 

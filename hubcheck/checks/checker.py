@@ -1,7 +1,8 @@
 """Which rules a path gets. The local command and the bot both check through here."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -15,11 +16,14 @@ from hubcheck.checks.target_data import TargetChecker
 from hubcheck.checks.target_files import data_set_of
 from hubcheck.files.readers import FORMATS
 from hubcheck.files.sources import Entry, HubFiles
+from hubcheck.files.table import Table
 from hubcheck.findings import FileReport, Finding, Unreadable, error, note, warning
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import METADATA_SUFFIXES, ForecastName, Role, file_name, metadata_paths
 from hubcheck.texts import Name
 
+_FILES_AHEAD = 2
+_SMALL_BYTES = 20_000_000
 _LONGEST_NAME = 255  # In bytes. A longer one would break every checkout.
 _ODD_PATH = re.compile(r"[\x00-\x1f\x7f\\\ud800-\udfff\u202a-\u202e\u2066-\u2069]|(^|/)(\.\.?|\.git|)(/|$)")
 
@@ -34,6 +38,7 @@ class Checker:
     is_pull_request: bool = False
     warns: bool = True
     _fingerprints: dict[str, object] = field(default_factory=dict)
+    _ahead: dict[str, Callable[[], Table]] = field(default_factory=dict)
 
     @cached_property
     def registry(self) -> Registry:
@@ -59,6 +64,25 @@ class Checker:
 
     def check(self, path: str) -> FileReport:
         return self.examine(path)[0]
+
+    def examine_all(self, paths: Sequence[str]) -> Iterator[tuple[FileReport, Content | None]]:
+        """Arrow parses the next small forecasts in another thread while each is judged."""
+        with ThreadPoolExecutor(1) as pool:
+            for number, path in enumerate(paths):
+                for coming in paths[number + _FILES_AHEAD : number + _FILES_AHEAD + 1]:
+                    name, entry = self.hub.paths.parse(coming), self.files.get(coming)
+                    if (
+                        name
+                        and name.suffix == "csv"
+                        and entry
+                        and entry.kind == "file"
+                        and entry.size < _SMALL_BYTES
+                    ):
+                        self._ahead[coming] = pool.submit(
+                            self.contents.loader(entry, "csv", name.round_id)
+                        ).result
+                yield self.examine(path)
+                self._ahead.pop(path, None)
 
     def examine(self, path: str) -> tuple[FileReport, Content | None]:
         """The report, and for a forecast what was read of it."""
@@ -136,7 +160,9 @@ class Checker:
         checked, content = ["names"], None
         file_format, round_id = path.rpartition(".")[2].lower(), name.round_id if name else None
         if file_format in self.hub.formats(round_id):
-            content = self.contents.check_file(entry, file_format, round_id)
+            content = self.contents.check_file(
+                entry, file_format, round_id, loading=self._ahead.pop(path, None)
+            )
             findings += content.findings
             checked += content.checked
         if name and name.round_id in self.hub.rounds:

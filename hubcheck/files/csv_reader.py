@@ -1,6 +1,7 @@
 """CSV bytes to a table of text. Regular files go straight to Arrow; the rest are straightened first."""
 
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import BinaryIO
@@ -9,14 +10,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from hubcheck.files.codes import Codes
-from hubcheck.files.csv_header import LINES_SEARCHED, Header, find_header
+from hubcheck.files.codes import Codes, Column
+from hubcheck.files.csv_header import LINES_SEARCHED, Header, find_header, split
 from hubcheck.files.csv_records import make_regular
 from hubcheck.files.encoding import LINE_END, decode, refuse_other_formats
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Table, plain_name
-from hubcheck.findings import Unreadable, at_lines
+from hubcheck.findings import LINES_KEPT, Place, Unreadable, at_lines, error
 
 BLOCK = 1 << 20
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
@@ -36,17 +37,30 @@ def read_csv(entry: Entry, expected: Collection[str], numbers: Collection[str], 
     first_line = survey.start[:20_000].partition(b"\n")[0].partition(b"\r")[0]
     if survey.is_regular and (header := _plain_header(first_line, tuple(expected))):
         limits.enforce("columns", len(header.names), at_lines([1]))
-        try:
-            with entry.open() as stream:
-                source = pa.BufferReader(survey.start) if entry.size <= BLOCK else stream
-                columns = _parse(source, header.names, numbers, entry.size, skip=1)
-        except pa.ArrowInvalid:
-            pass
-        else:
-            # With one row on each line, a row's number gives its line.
-            if len(columns[0]) == survey.lines - 1:
-                return Table(header.names, columns, lambda rows: rows + 2, header=at_lines([1]))
+        with suppress(pa.ArrowInvalid):
+            if table := _read_regular(entry, survey, header, numbers):
+                return table
     return _read_irregular(entry, expected, numbers, limits)
+
+
+def _read_regular(entry: Entry, survey: _Survey, header: Header, numbers: Collection[str]) -> Table | None:
+    """None unless each line is one row, so that a row's number gives its line."""
+    first_row = b"".join(survey.start[:4000].splitlines()[1:2]).decode(errors="replace")
+    surplus = split(first_row, header.separator)[len(header.names) :]
+    if any(surplus):
+        return None
+    with entry.open() as stream:
+        source = pa.BufferReader(survey.start) if entry.size <= BLOCK else stream
+        columns = _parse(source, header.names + surplus, numbers, entry.size, 1, header.separator)
+    rows, width, findings = len(columns[0]), len(header.names), list(header.findings)
+    if rows != survey.lines - 1 or any(
+        Column.from_arrow(column).values != [""] for column in columns[width:]
+    ):
+        return None
+    if surplus:
+        place = Place(tuple(range(2, 2 + min(rows, LINES_KEPT))), rows)
+        findings.append(error("ragged-row.trailing", place, fixable=True, found=first_row, expected=width))
+    return Table(header.names, columns[:width], lambda rows: rows + 2, "csv", at_lines([1]), findings)
 
 
 def _survey(entry: Entry, limits: Limits) -> _Survey:
@@ -80,7 +94,11 @@ def _plain_header(first_line: bytes, expected: tuple[str, ...]) -> Header | None
     except (UnicodeDecodeError, Unreadable):
         return None
     known = {plain_name(name) for name in header.names} & {plain_name(name) for name in expected}
-    return header if not header.findings and 2 * len(known) > min(len(expected), len(header.names)) else None
+    return (
+        header
+        if header.separator.isascii() and 2 * len(known) > min(len(expected), len(header.names))
+        else None
+    )
 
 
 def _read_irregular(
@@ -113,13 +131,18 @@ def _read_irregular(
 
 
 def _parse(
-    source: BinaryIO | pa.NativeFile, names: Sequence[str], numbers: Collection[str], size: int, skip: int = 0
+    source: BinaryIO | pa.NativeFile,
+    names: Sequence[str],
+    numbers: Collection[str],
+    size: int,
+    skip: int = 0,
+    separator: str = ",",
 ) -> list[pa.ChunkedArray]:
     types = {str(i): pa.string() if plain_name(n) in numbers else _CODED_TEXT for i, n in enumerate(names)}
     table = pyarrow.csv.read_csv(
         source,
         pyarrow.csv.ReadOptions(column_names=list(types), skip_rows=skip, use_threads=size > BLOCK),
-        pyarrow.csv.ParseOptions(newlines_in_values=not skip),
+        pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=not skip),
         pyarrow.csv.ConvertOptions(column_types=types, strings_can_be_null=False),
     )
     return list(table.columns)

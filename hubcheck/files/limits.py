@@ -9,7 +9,7 @@ from hubcheck.texts import Name
 class Limits(BaseModel):
     """The `limits` of hubcheck.yml."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     bytes: PositiveInt = 2_000_000_000
     rows: PositiveInt = 20_000_000

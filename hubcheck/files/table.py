@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -48,6 +49,7 @@ class Table:
         return replace(self, columns=columns, lines_of=lambda rows: self.lines_of(kept[rows]))
 
 
+@lru_cache(maxsize=256)
 def plain_name(name: str) -> str:
     """A column's or key's name without the case, spacing and width that people vary."""
     visible = "".join(char for char in name if unicodedata.category(char) != "Cf")

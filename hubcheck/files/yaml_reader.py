@@ -40,8 +40,7 @@ def read_yaml(text: str, limits: Limits) -> Document:
     if any(lines[number - 1][0] in "<>" for number in markers):
         raise Unreadable(error("conflict", at_lines(markers), found=lines[markers[0] - 1]))
     try:
-        _enforce_limits(text, limits)
-        root = yaml.compose(text, yaml.SafeLoader)
+        root = _LimitedLoader(text, limits).get_single_node()
     except yaml.MarkedYAMLError as fault:
         # An unclosed quote or bracket is noticed far from where it opens.
         opened = fault.context_mark if re.search("quoted|simple key|flow", fault.context or "") else None
@@ -66,13 +65,20 @@ def _syntax(text: str, index: int, detail: str) -> Finding:
     )
 
 
-def _enforce_limits(text: str, limits: Limits) -> None:
-    depth = aliases = 0
-    for event in yaml.parse(text, yaml.SafeLoader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        aliases += isinstance(event, yaml.AliasEvent)
-        limits.enforce("yaml_depth", depth)
-        limits.enforce("yaml_aliases", aliases)
+class _LimitedLoader(yaml.SafeLoader):
+    def __init__(self, text: str, limits: Limits) -> None:
+        super().__init__(text)
+        self._limits, self._depth, self._aliases = limits, 0, 0
+
+    def get_event(self) -> Any:
+        event = super().get_event()  # type: ignore[no-untyped-call]
+        self._depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(
+            event, yaml.CollectionEndEvent
+        )
+        self._aliases += isinstance(event, yaml.AliasEvent)
+        self._limits.enforce("yaml_depth", self._depth)
+        self._limits.enforce("yaml_aliases", self._aliases)
+        return event
 
 
 class _Builder:

@@ -53,7 +53,7 @@ class ConfigFolder:
 
     def yaml(self, name: str) -> Document:
         try:
-            document = read_yaml(self.text(name), Limits())
+            document = read_yaml(self.text(name), Limits.model_construct())
             faults = document.findings
         except Unreadable as stop:
             faults = stop.findings

@@ -69,7 +69,9 @@ class Hub:
         self.tasks = self.config.load("tasks.json", Tasks)
         self.admin = self.config.load("admin.json", Admin)
         self.settings = (
-            self.config.load(SETTINGS_FILE, Settings) if self.config.has(SETTINGS_FILE) else Settings()
+            self.config.load(SETTINGS_FILE, Settings)
+            if self.config.has(SETTINGS_FILE)
+            else Settings.model_construct()
         )
         self.name = self.admin.name
         self.rounds = {round_id: entry for entry in self.tasks.rounds for round_id in entry.ids}

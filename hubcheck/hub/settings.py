@@ -1,4 +1,7 @@
-"""hubcheck.yml: what the hubverse's own files cannot say. Every default is plain hubverse behaviour."""
+"""hubcheck.yml: what the hubverse's own files cannot say. Every default is plain hubverse behaviour.
+
+Default sections come from `model_construct`, which spares the building of a validator for each.
+"""
 
 import datetime as dt
 import re
@@ -64,7 +67,7 @@ class Deadline(Section):
     time: ClockTime = dt.time(23, 59, 59)
     extensions: dict[str, Extension] = {}
     exempt: list[str] = []
-    waivers: Waivers = Waivers()
+    waivers: Waivers = Waivers.model_construct()
 
 
 class Names(Section):
@@ -150,17 +153,17 @@ class Dashboard(Section):
 
 class Settings(Section):
     version: Literal[1] = 1
-    deadline: Deadline = Deadline()
-    names: Names = Names()
-    layout: Layout = Layout()
+    deadline: Deadline = Deadline.model_construct()
+    names: Names = Names.model_construct()
+    layout: Layout = Layout.model_construct()
     dates: DateRule | None = None
     bounds: list[ExtraBounds] = []
-    metadata: Metadata = Metadata()
+    metadata: Metadata = Metadata.model_construct()
     rules: list[Annotated[str, Field(pattern=r"^[\w/-]+\.py:\w+$")]] = []
-    limits: Limits = Limits()
-    bot: Bot = Bot()
+    limits: Limits = Limits.model_construct()
+    bot: Bot = Bot.model_construct()
     source: Source | None = None
-    baseline: Baseline = Baseline()
-    ensemble: Ensemble = Ensemble()
-    scores: Scores = Scores()
-    dashboard: Dashboard = Dashboard()
+    baseline: Baseline = Baseline.model_construct()
+    ensemble: Ensemble = Ensemble.model_construct()
+    scores: Scores = Scores.model_construct()
+    dashboard: Dashboard = Dashboard.model_construct()

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from pydantic import RootModel, ValidationError
+from pydantic import ConfigDict, RootModel, ValidationError
 
 from hubcheck.hub.config_files import ConfigFolder, dotted
 from hubcheck.hub.settings import DateRule, Section
@@ -23,8 +23,11 @@ class _Entry(Config):
     args: dict[str, Any] | None = None
 
 
-class _File(RootModel[dict[str, dict[str, dict[str, _Entry] | None] | None]]):
+class _File(RootModel[Any]):
     """By round id or `default`, then by the R function that runs the check, then by name."""
+
+    model_config = ConfigDict(defer_build=True)
+    root: dict[str, dict[str, dict[str, _Entry] | None] | None]
 
 
 class PopulationRule(Section):

@@ -18,5 +18,5 @@ class TargetConfig(Config):
     observable_unit: list[str] = Field(min_length=1)
     date_col: str
     versioned: bool = False
-    time_series: DataSet = Field(DataSet(), alias="time-series")
-    oracle_output: DataSet = Field(DataSet(), alias="oracle-output")
+    time_series: DataSet = Field(DataSet.model_construct(), alias="time-series")
+    oracle_output: DataSet = Field(DataSet.model_construct(), alias="oracle-output")

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from hubcheck.texts.catalogue import templates
+from hubcheck.texts.catalogue import template
 
 LONGEST_ECHO = 60
 LONGEST_NAME = 200
@@ -91,7 +91,9 @@ def _fill(key: str, values: dict[str, Any], lang: str, *, markdown: bool) -> str
             return _show(values[name], lang, markdown)
         return one if values[name] == 1 else many
 
-    return PLACEHOLDER.sub(replace, templates(lang)[key])
+    if (sentence := template(lang, key)) is None:
+        raise KeyError(key)
+    return PLACEHOLDER.sub(replace, sentence)
 
 
 def _show(value: object, lang: str, markdown: bool) -> str:
@@ -132,4 +134,4 @@ def _show_few(few: Few, lang: str, markdown: bool) -> str:
     shown = [_show(item, lang, markdown) for item in few.items[: few.shown]]
     more = (few.total or len(few.items)) - len(shown)
     rest = _fill("list.more", {"count": more}, lang, markdown=markdown) if more > 0 else ""
-    return templates(lang)[few.separator].join(shown) + rest
+    return _fill(few.separator, {}, lang, markdown=markdown).join(shown) + rest

@@ -22,6 +22,8 @@ FAMILIES = (
     "deadline",
     "review",
 )
+# The first two are all that a valid file needs.
+_FILES = tuple(dict.fromkeys(("interface", "deadline", *FAMILIES, "problems", "weekly")))
 
 
 @cache
@@ -38,10 +40,20 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 
 @cache
+def _texts(lang: str, name: str) -> dict[str, str]:
+    return dict(_flatten(_load(lang, name)))
+
+
+@cache
+def template(lang: str, key: str) -> str | None:
+    """A text by its dotted key, such as `deadline.met.message`. It reads no more files than it must."""
+    name = next((name for name in _FILES if key.partition(".")[0] in _load(lang, name)), None)
+    return _texts(lang, name).get(key) if name else None
+
+
+@cache
 def templates(lang: str) -> dict[str, str]:
-    """Every text of a language by its dotted key, such as `deadline.late.message`."""
-    names = (*FAMILIES, "interface", "problems", "weekly")
-    return {key: template for name in names for key, template in _flatten(_load(lang, name))}
+    return {key: text for name in _FILES for key, text in _texts(lang, name).items()}
 
 
 @cache

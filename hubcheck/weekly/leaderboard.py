@@ -39,25 +39,34 @@ def choose_baseline(hub: Hub, forecasts: pd.DataFrame, named: str | None = None)
 
 def rank(forecasts: pd.DataFrame, baseline: str | None) -> pd.DataFrame:
     """A row for each model, the best first."""
-    models = forecasts.groupby("model_id")
-    table = models[METRICS].mean().assign(n=models.size(), n_later=models["is_later"].sum())
-    tasks, distinct = pd.factorize(forecasts["task"])
-    for skill, metric in SKILLS.items():
-        scores = np.full((len(distinct), len(table)), np.nan)
-        scores[tasks, models.ngroup()] = forecasts[metric]
-        relative = pd.Series(_relative_skill(scores), table.index)
-        table[skill] = relative / relative.get(baseline or "", np.nan)
-    return table[ALL_COLUMNS].reset_index().sort_values(["wis_scaled_relative_skill", "wis", "model_id"])
+    (models, names), (tasks, distinct) = (
+        pd.factorize(forecasts["model_id"], True),
+        pd.factorize(forecasts["task"]),
+    )
+    table: dict[str, np.ndarray] = {"model_id": names.to_numpy()}
+    with np.errstate(all="ignore"):
+        for metric in METRICS:
+            values = forecasts[metric].to_numpy()
+            table[metric] = np.bincount(models, np.nan_to_num(values)) / np.bincount(
+                models, np.isfinite(values)
+            )
+        for skill, metric in SKILLS.items():
+            scores = np.full((len(distinct), len(names)), np.nan)
+            scores[tasks, models] = forecasts[metric].to_numpy()
+            relative = _relative_skill(scores)
+            table[skill] = relative / (relative[names.get_loc(baseline)] if baseline in names else np.nan)
+    table |= {"n": np.bincount(models), "n_later": np.bincount(models, forecasts["is_later"]).astype(int)}
+    order = np.lexsort((table["wis"], table["wis_scaled_relative_skill"]))
+    return pd.DataFrame({name: column[order] for name, column in table.items()})
 
 
 def _relative_skill(scores: np.ndarray) -> np.ndarray:
     """The geometric mean of a model's ratios to each model that it overlaps, itself included."""
     totals = np.nan_to_num(scores).T @ np.isfinite(scores).astype(float)
-    with np.errstate(all="ignore"):
-        logs = np.log(totals / totals.T)
-        # A perfect score gives ratios of 0 and infinity, which would erase every other comparison.
-        is_known = np.isfinite(logs)
-        skill = np.exp(np.where(is_known, logs, 0).sum(axis=1) / is_known.sum(axis=1))
+    logs = np.log(totals / totals.T)
+    # A perfect score gives ratios of 0 and infinity, which would erase every other comparison.
+    is_known = np.isfinite(logs)
+    skill = np.exp(np.where(is_known, logs, 0).sum(axis=1) / is_known.sum(axis=1))
     return np.where(np.isfinite(scores).any(axis=0) & (totals.diagonal() == 0), 0, skill)
 
 

@@ -34,8 +34,8 @@ def read_submissions(
     checker = Checker(hub, hub.files, warns=False)
     rounds = {window.round_id for window in hub.calendar.windows if is_wanted(window)}
     chosen = {path: name for path, name in forecast_paths(hub).items() if name and name.round_id in rounds}
-    for done, (path, name) in enumerate(chosen.items(), 1):
-        report, content = checker.examine(path)
-        yield Submission(path, name, report.having("error"), content.forecast if content else None)
+    for done, (report, content) in enumerate(checker.examine_all(list(chosen)), 1):
+        forecast = content.forecast if content else None
+        yield Submission(report.path, chosen[report.path], report.having("error"), forecast)
         if progress:
             progress(done, len(chosen))

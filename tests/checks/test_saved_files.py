@@ -50,6 +50,7 @@ MENDABLE = {
     "header-case": ("column-name", replacing("horizon", "Horizon ")),
     "index": ("index-column", each_line(lambda number, line: f"{number or ''},{line}")),
     "trailing-commas": ("empty-columns", replacing("\n", ",,\n")),
+    "commas-after-rows": ("ragged-row", each_line(lambda number, line: line + "," * bool(number))),
     "empty-rows": ("empty-rows", lambda text: text + ",,,,,,,\n" * 50),
     "semicolons": ("separator", replacing(",", ";")),
     "tabs": ("separator", replacing(",", "\t")),

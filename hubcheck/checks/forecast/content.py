@@ -1,7 +1,8 @@
 """All rules on a forecast's content, in the order in which they run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -56,20 +57,34 @@ class ContentChecker:
         return Observations.of(self.hub)
 
     def check_file(
-        self, entry: Entry, file_format: str, round_id: str | None, *, judge: bool = True
+        self,
+        entry: Entry,
+        file_format: str,
+        round_id: str | None,
+        *,
+        judge: bool = True,
+        loading: Callable[[], Table] | None = None,
     ) -> Content:
         """A `round_id` that the hub does not have has its own finding, so the rows are asked instead."""
-        is_known = round_id in self.hub.rounds
-        day = None if is_known else as_date(round_id)
-        nearest = self.hub.calendar.nearest(day) if day else None
-        rules = self.hub.row_rules(round_id if is_known else nearest)
-        names = list(rules.columns.values())
         try:
-            table = read_table(entry, file_format, names, [plain_name(names[-1])], self.hub.settings.limits)
+            table = (loading or self.loader(entry, file_format, round_id))()
         except Unreadable as stop:
             return Content(stop.findings)
-        content = self._read(table, rules, round_id if is_known else None, blamed_round=round_id)
+        known = round_id if round_id in self.hub.rounds else None
+        content = self._read(table, self._rules(round_id), known, blamed_round=round_id)
         return self._judge(content) if judge else content
+
+    def loader(self, entry: Entry, file_format: str, round_id: str | None) -> Callable[[], Table]:
+        """The first step of `check_file`. It touches no shared state, so another thread may take it."""
+        names = list(self._rules(round_id).columns.values())
+        return partial(
+            read_table, entry, file_format, names, [plain_name(names[-1])], self.hub.settings.limits
+        )
+
+    def _rules(self, round_id: str | None) -> RowRules:
+        if round_id in self.hub.rounds:
+            return self.hub.row_rules(round_id)
+        return self.hub.row_rules(self.hub.calendar.nearest(day) if (day := as_date(round_id)) else None)
 
     def check_table(self, table: Table, round_id: str | None) -> Content:
         """For a table that has no file name. Without a `round_id`, its first row names the round."""
