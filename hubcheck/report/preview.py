@@ -60,9 +60,7 @@ class Preview:
         palette = ["#b6bec8"] * bool(bars) + ["#8cb8ee"] * (len(lines) - 1) + ["#0969da"]
         labels = ", ".join(f'"{step:%m-%d}"' if isinstance(step, dt.date) else f'"{step:g}"' for step in when)
         low, high = min(0, np.min(lines)), 1.05 * max([np.max(lines), *bars]) or 1
-        plots = [("bar", bars + [low] * (len(when) - len(bars)))] * bool(bars) + [
-            ("line", list(v)) for v in lines
-        ]
+        plots = [("bar", bars)] * bool(bars) + [("line", list(line)) for line in lines]
         body = [f"x-axis [{labels}]", f"y-axis {_figure(low)} --> {_figure(high)}"]
         body += [f"{kind} [{', '.join(map(_figure, figures))}]" for kind, figures in plots]
         return "\n".join(

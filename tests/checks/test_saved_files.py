@@ -130,6 +130,12 @@ UNMENDABLE = {
     "conflict": (CLEAN + "<<<<<<< HEAD\n=======\n>>>>>>> main\n", "conflict", "conflict"),
     "cut-short": (CLEAN[:-25], "ragged-row", "8"),
     "extra-cell": (edited(9, value="11,5"), "ragged-row", "9"),
+    "total": (CLEAN + "Total,,345,,,,115,2760\n", "ragged-row", "Total"),
+    "units": (
+        CLEAN.replace("value\n", "value\n日期,目标,周,日期,地区,类型,分位点,%\n"),
+        "ragged-row",
+        "日期",
+    ),
     "open-quote": (edited(231, value='"14'), "ragged-row", "quote"),
     "day-or-month": (edited(9, reference_date="01/10/2026"), "ambiguous", "2026-10-01"),
     "thousands-or-decimal": (edited(9, value='"11,200"'), "ambiguous", "11,200"),

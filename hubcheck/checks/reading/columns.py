@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -55,7 +56,25 @@ def match_columns(table: Table, expected: Expected) -> Matched:
         _drop_columns_without_data(matched, expected)
         _respell_names(matched, expected)
     matched.findings += _locate(matched, expected)
+    if table.origin == "csv" and matched.table.rows > 4:
+        _drop_captions(matched, expected)
     return matched
+
+
+def _drop_captions(matched: Matched, expected: Expected) -> None:
+    """Units under the header, or a total at the end, would otherwise be a fault in every column."""
+    table = matched.table
+
+    def is_data(row: int) -> bool:
+        fitting = (n for n, i in matched.positions.items() if expected.fits(n, table.columns[i][row].as_py()))
+        return any(islice(fitting, len(table.names) // 4, None))
+
+    if (rows := [row for row in (0, table.rows - 1) if not is_data(row)]) and is_data(table.rows // 2):
+        captions = np.zeros(table.rows, bool)
+        captions[rows] = True
+        found = ",".join(column[rows[0]].as_py() for column in table.columns)
+        matched.findings.append(error("ragged-row.caption", table.place(captions), found=found))
+        matched.table = table.without(captions)
 
 
 def _cells_where(column: pa.ChunkedArray, pattern: str) -> Mask | None:
