@@ -13,7 +13,7 @@ from hubcheck.hub.hub import Hub
 from hubcheck.texts import Few, Name, Text
 from hubcheck.weekly.records import Records, Timing
 from hubcheck.weekly.submissions import Progress, Submission, forecast_paths, read_submissions
-from hubcheck.weekly.truth import Truth, end_day, require_one_folder
+from hubcheck.weekly.truth import Truth, require_one_folder
 
 SHOWN_LEVELS = {"q025": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q975": 0.975}
 METRICS = ["wis", "ae_median", "interval_coverage_50", "interval_coverage_95"]
@@ -106,12 +106,10 @@ def _score(forecast: Forecast, scored: Scored) -> tuple[dict[str, np.ndarray], C
         else np.full(len(series), None)
         for name in scored.task_ids
     }
-    names = forecast.rules.round.task_ids
-    tasks = [
-        dict(zip(names, cells, strict=True)) for cells in zip(*map(columns.__getitem__, names), strict=True)
-    ]
-    days = [end_day(scored.truth.hub, forecast.round_id or "", cells) for cells in tasks]
-    observed = np.array(list(map(scored.truth.of, tasks, days)), float)
+    tasks = zip(*(columns[name].tolist() for name in forecast.rules.round.task_ids), strict=True)
+    days, observed = (
+        np.array([scored.truth.of(forecast.round_id or "", task) for task in tasks]).reshape(-1, 2).T
+    )
     shown = {name: quantiles[:, np.searchsorted(levels, level)] for name, level in SHOWN_LEVELS.items()}
 
     def covers(low: Floats, high: Floats) -> Floats:
@@ -119,7 +117,7 @@ def _score(forecast: Forecast, scored: Scored) -> tuple[dict[str, np.ndarray], C
 
     wis = weighted_interval_score(levels, quantiles, observed)
     scores = {
-        "day": np.array(days, float),
+        "day": days,
         "observed": observed,
         "wis": wis,
         "ae_median": np.abs(shown["q50"] - observed),

@@ -31,7 +31,7 @@ def forecast_paths(hub: Hub) -> dict[str, ForecastName | None]:
 def read_submissions(
     hub: Hub, is_wanted: Callable[[Window], bool], progress: Progress | None = None
 ) -> Iterator[Submission]:
-    checker = Checker(hub, hub.files, warns=False)
+    checker = Checker(hub, hub.files, clock=lambda _change: [], warns=False)  # What is merged was in time.
     rounds = {window.round_id for window in hub.calendar.windows if is_wanted(window)}
     chosen = {path: name for path, name in forecast_paths(hub).items() if name and name.round_id in rounds}
     for done, (report, content) in enumerate(checker.examine_all(list(chosen)), 1):

@@ -43,6 +43,7 @@ class Truth:
     observations: Observations | None = field(init=False)
     # By the task ids that the oracle's rows have, then by their cells.
     _oracle: dict[tuple[str, ...], dict[Key, float]] = field(default_factory=dict)
+    _answers: dict[tuple[str, Key], tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.observations = Observations.of(self.hub)
@@ -70,7 +71,15 @@ class Truth:
             # Two different truths for one task are none.
             figures[key] = value if figures.get(key, value) == value else math.nan
 
-    def of(self, cells: Mapping[str, Cell], day: int) -> float:
+    def of(self, round_id: str, task: Key) -> tuple[float, float]:
+        """The day that a round's task is about, and its truth or NaN. Most models ask for the same."""
+        if (answer := self._answers.get((round_id, task))) is None:
+            cells = dict(zip(self.hub.rounds[round_id].task_ids, task, strict=True))
+            day = end_day(self.hub, round_id, cells)
+            self._answers[round_id, task] = answer = float(day), self._look_up(cells, day)
+        return answer
+
+    def _look_up(self, cells: Mapping[str, Cell], day: int) -> float:
         for names, figures in self._oracle.items():
             if (value := figures.get(tuple(map(cells.get, names)))) is not None:
                 return value
