@@ -12,7 +12,11 @@ from statistics import median
 
 HERE = Path(__file__).parent
 REPOSITORY = HERE.parent
-READ = "import sys, pathlib, pyarrow.csv\nfor f in pathlib.Path(sys.argv[1]).rglob('*.csv'): pyarrow.csv.read_csv(f)"
+READ = """
+import pathlib, sys, pyarrow.csv
+for file in pathlib.Path(sys.argv[1]).rglob("*.csv"):
+    pyarrow.csv.read_csv(file)
+"""
 Command = list[str]
 
 
