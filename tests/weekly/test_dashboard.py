@@ -31,8 +31,8 @@ def visit(hub, browser, tmp_path):
     def visit(width=1280):
         assert hub.run("dashboard", "--out", tmp_path / "site").status == 0
         page = browser.new_page(viewport={"width": width, "height": 800}, locale="en-GB")
-        page.on("pageerror", troubles.append)
-        page.on("requestfailed", troubles.append)
+        page.on("pageerror", lambda trouble: troubles.append(trouble))
+        page.on("requestfailed", lambda trouble: troubles.append(trouble))
         page.on(
             "request", lambda request: request.url.startswith(("file:", "data:")) or troubles.append(request)
         )
