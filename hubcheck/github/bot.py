@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from github.GithubObject import NotSet
 from github.PullRequest import PullRequest
 from github.Repository import Repository
 
@@ -51,10 +52,12 @@ def run_bot(
             return body
         if _has_moved(repository, pull, head):
             return superseded
-        comment.publish(body)
-        persistently(lambda: _set_status(hub, repository, head, verdict, comment.url))
+        _append(environment.get("GITHUB_STEP_SUMMARY"), body)
+        try:
+            comment.publish(body)
+        finally:  # Even a locked conversation gets its status.
+            persistently(lambda: _set_status(hub, repository, head, verdict, comment.url))
     log = [_as_plain_text(terminal.render(verdict.report))]
-    _append(environment.get("GITHUB_STEP_SUMMARY"), body)
     _append(environment.get("GITHUB_OUTPUT"), f"ok={str(verdict.report.ok).lower()}\nstate={state(verdict)}")
     # The verdict is delivered. What follows saves maintainers work, and may fail without harm.
     try:
@@ -68,7 +71,8 @@ def run_bot(
     except FAILURES as failure:
         log.append(ending := Text("bot.next.unmerged", detail=describe(failure)))
         with suppress(*FAILURES):
-            if not _has_moved(repository, pull, head):
+            now = repository.get_pull(pull.number)  # A merge whose answer failed may have gone through.
+            if now.state == "open" and now.head.sha == head:
                 comment.publish(compose(hub, event, head, verdict, waivers, ending))
     return "\n".join(log)
 
@@ -78,10 +82,10 @@ def _has_moved(repository: Repository, pull: PullRequest, head: str) -> bool:
     return repository.get_pull(pull.number).head.sha != head
 
 
-def _set_status(hub: Hub, repository: Repository, head: str, verdict: Verdict, url: str) -> None:
+def _set_status(hub: Hub, repository: Repository, head: str, verdict: Verdict, url: str | None) -> None:
     words = " · ".join(translate(headline(verdict), lang) for lang in hub.settings.bot.languages)
     outcome = "success" if verdict.report.ok else "failure"
-    repository.get_commit(head).create_status(outcome, url, words[:140], STATUS_CONTEXT)
+    repository.get_commit(head).create_status(outcome, url or NotSet, words[:140], STATUS_CONTEXT)
 
 
 def _label(pull: PullRequest, label: str) -> None:

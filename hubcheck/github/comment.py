@@ -42,7 +42,7 @@ def headline(verdict: Verdict) -> Text:
     if key == "passed" and warnings:
         key = "warned"
     is_unknown = all(
-        getattr(f.message, "key", "") == "deadline.unknown.message"
+        getattr(f.message, "key", "") in ("deadline.unknown.message", "deadline.overtaken.message")
         for file in files
         for f in file.having("error")
     )
@@ -76,6 +76,8 @@ def compose(
     title = " · ".join(markdown(headline(verdict), lang) for lang in languages)
     parts = [f"<!-- hubcheck{stored} -->\n## {icon} {title}"]
     next_step = ending or Text(f"bot.next.{'merge' if verdict.may_merge else state(verdict)}")
+    if verdict.report.ok and not ending and any(file.having("warning") for file in verdict.report.files):
+        next_step = Text("bot.next.warned", otherwise=next_step)
     for position, lang in enumerate(languages):
         looks = {
             path: render_look(*look, lang, with_chart=not position) for path, look in verdict.looks.items()
@@ -106,8 +108,8 @@ class OwnComment:
         return self._found
 
     @property
-    def url(self) -> str:
-        return self._own()[0].html_url
+    def url(self) -> str | None:
+        return self._found[0].html_url if self._found else None
 
     def waivers(self) -> list[Waiver]:
         marker = _MARKER.match(self._own()[0].body) if self._own() else None

@@ -1,6 +1,7 @@
 """Files at a commit, read as blobs. Nothing is checked out, and no link is followed."""
 
 import base64
+import hashlib
 import io
 from dataclasses import dataclass, field
 from functools import partial
@@ -13,11 +14,19 @@ from hubcheck.files.sources import GIT_MODES, Entry
 _MOST_BYTES_KEPT = 300_000_000
 
 
+def blob_id_of(content: bytes, like: str) -> str:
+    """Git's id for these bytes, in a repository whose ids are as long as `like`."""
+    return hashlib.new(
+        "sha1" if len(like) == 40 else "sha256", b"blob %d\0" % len(content) + content
+    ).hexdigest()
+
+
 @dataclass
 class Commits:
     repository: Repository
     _trees: dict[tuple[str, bool], tuple[dict[str, GitTreeElement], bool]] = field(default_factory=dict)
     _blobs: dict[str, bytes] = field(default_factory=dict)
+    _fork_points: dict[str, str | None] = field(default_factory=dict)
 
     def blob_id(self, commit: str, path: str) -> str:
         """Equal ids are equal bytes. An absent file has the empty id."""
@@ -29,6 +38,13 @@ class Commits:
         if element is None:
             return None
         return Entry(element.size or 0, partial(self._open, element.sha), GIT_MODES.get(element.mode, "file"))
+
+    def fork_point(self, base: str, commit: str) -> str | None:
+        """Where `commit` left `base`."""
+        if commit not in self._fork_points:
+            ancestor = self.repository.compare(base, commit).merge_base_commit
+            self._fork_points[commit] = ancestor.sha if ancestor else None
+        return self._fork_points[commit]
 
     def _find(self, commit: str, path: str) -> GitTreeElement | None:
         elements, is_truncated = self._tree(commit, recursive=True)

@@ -60,6 +60,16 @@ def describe(failure: Exception) -> Name:
 
 
 @contextmanager
+def unless_absent() -> Iterator[None]:
+    """Skips the rest of its block where GitHub does not have what is asked for."""
+    try:
+        yield
+    except GithubException as failure:
+        if failure.status not in (404, 422):
+            raise
+
+
+@contextmanager
 def outage_is_no_verdict() -> Iterator[None]:
     try:
         yield

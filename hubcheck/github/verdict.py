@@ -1,18 +1,17 @@
 """Checking a pull request's files at its head commit, under the default branch's rules."""
 
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from github import UnknownObjectException
 from github.PullRequest import PullRequest
 
 from hubcheck.checks.checker import Checker
 from hubcheck.checks.forecast.forecast import Forecast
-from hubcheck.checks.metadata import Registry
 from hubcheck.errors import problem
 from hubcheck.files.sources import Overlay
 from hubcheck.findings import FileReport, Finding, Report, Unreadable, error, translated
 from hubcheck.github.commits import Commits
+from hubcheck.github.connection import unless_absent
+from hubcheck.github.merging import Merging
 from hubcheck.github.pushes import Pushes
 from hubcheck.github.timing import Timing
 from hubcheck.github.waivers import Waiver, Waivers
@@ -50,20 +49,18 @@ def reach_verdict(hub: Hub, pushes: Pushes, waivers: list[Waiver]) -> Verdict:
     if submissions and pull.base.ref != pull.base.repo.default_branch:
         return _refused(error("base-branch", found=pull.base.ref, expected=pull.base.repo.default_branch))
     checker.clock = timing = Timing(hub, commits, pushes, Waivers(hub, pushes, checker.registry, waivers))
-    files = []
+    files, merging = [], Merging(hub, pushes)
     looks: Looks = {}
     for path in entries:
         file, content = checker.examine(path)
-        files.append(file)
+        files.append(replace(file, findings=(*file.findings, *merging.reasons_to_review(path))))
         if content and content.forecast and file.ok and len(looks) < MOST_PREVIEWS:
             preview = Preview.of(content.forecast, checker.contents.observations)
             looks[path] = preview, _update(checker, path, content.forecast, commits, pushes.event.previous)
     report = translated(Report(tuple(files)), "en")
     deleted = {path for path, entry in entries.items() if entry is None}
-    is_routine = report.ok and bool(entries) and timing.on_time == set(entries) and not deleted
-    return Verdict(
-        report, bool(submissions), is_routine and _is_from_own_team(hub, pull, list(entries)), deleted, looks
-    )
+    may_merge = timing.on_time == set(entries) and merging.is_automatic(report)
+    return Verdict(report, bool(submissions), may_merge, deleted, looks)
 
 
 def _refused(*findings: Finding) -> Verdict:
@@ -84,26 +81,9 @@ def _update(
     """What changed since the merged version, or else since the push before."""
     name, entry = checker.hub.paths.parse(path), checker.hub.files.get(path)
     if entry is None and previous:
-        with suppress(UnknownObjectException):  # Force-pushed away.
+        with unless_absent():  # Force-pushed away.
             entry = commits.entry(previous, path)
     if not name or not entry or entry.kind != "file":
         return None
     old = checker.contents.check_file(entry, name.suffix, name.round_id, judge=False).forecast
     return what_changed(old, new) if old else None
-
-
-def _is_from_own_team(hub: Hub, pull: PullRequest, paths: list[str]) -> bool:
-    """Whether the default branch's metadata of every model names the author."""
-    registry = Registry(hub, hub.files)
-
-    def users(path: str) -> list[str]:
-        name = hub.paths.parse(path)
-        listed = registry.about(name.model).get("designated_github_users") if name else None
-        return [
-            str(user).lower().removeprefix("@")
-            for user in (listed if isinstance(listed, list) else [listed])
-            if user
-        ]
-
-    is_ready = hub.settings.bot.auto_merge and pull.state == "open" and not pull.draft
-    return is_ready and all(pull.user.login.lower() in users(path) for path in paths)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
 
-from github import UnknownObjectException
 from pydantic import BaseModel
 
 from hubcheck.checks.deadline import Change
 from hubcheck.checks.metadata import Registry
 from hubcheck.findings import Finding, note, warning
+from hubcheck.github.connection import unless_absent
 from hubcheck.github.pushes import Pushes
 from hubcheck.hub.hub import Hub
 from hubcheck.texts import Name
@@ -80,10 +80,7 @@ class Waivers:
 
     @cached_property
     def _actor_may_write(self) -> bool:
-        try:
-            return self.pushes.repository.get_collaborator_permission(self.pushes.event.actor) in (
-                "admin",
-                "write",
-            )
-        except UnknownObjectException:
-            return False
+        with unless_absent():
+            permission = self.pushes.repository.get_collaborator_permission(self.pushes.event.actor)
+            return permission in ("admin", "write")
+        return False

@@ -55,13 +55,37 @@ def test_a_rerun_judges_by_its_first_attempt_but_revives_no_older_version(pr, gi
     assert pr.status == "failure"
 
 
-def test_merging_main_on_thursday_changes_nothing(pr, github):
+@pytest.mark.parametrize("is_update", [False, True])
+def test_merging_main_on_thursday_changes_nothing(pr, hub, is_update):
+    if is_update:
+        hub.write(FORECAST, THIRD[FORECAST])
     pr.push(FIRST, TUESDAY)
-    pr.arrive({china.path("other-team"): forecast()}, THURSDAY)
-    github.fork_points[github.head] = github.commit({china.path("other-team"): forecast()}, github.base)
-    pr.dispatch()
+    hub.write(china.path("other-team"), forecast())
+    pr.merge_main(FIRST, THURSDAY)
     assert pr.status == "success"
     assert "Tuesday 2026-01-06 10:00:00" in pr.comment
+
+
+def test_a_version_that_a_branch_only_inherited_was_not_submitted(pr, hub):
+    hub.write(FORECAST, FIRST[FORECAST])
+    pr.push({"note.md": "Unrelated"}, TUESDAY)
+    hub.write(FORECAST, SECOND[FORECAST])
+    pr.merge_main(FIRST, FRIDAY)
+    assert "Too late" in pr.comment
+
+
+def test_a_spare_pull_request_cannot_replace_what_was_merged_since(pr, hub):
+    pr.push(FIRST, MONDAY)
+    hub.write(FORECAST, SECOND[FORECAST])
+    pr.merge_main(FIRST, FRIDAY)
+    assert pr.status == "failure"
+    assert "Another version" in pr.comment
+
+
+def test_a_push_that_was_too_early_does_not_ripen(pr):
+    pr.push(FIRST, "2026-01-03T12:00:00+08:00")
+    pr.push({"note.md": "Again"}, FRIDAY)
+    assert pr.status == "failure"
 
 
 def test_a_late_edit_fails_until_the_last_on_time_version_is_back(pr, github):
@@ -141,10 +165,10 @@ def test_a_round_can_be_extended(pr, hub):
     assert pr.status == "failure"
 
 
-def test_a_model_can_be_exempt(pr, hub):
+def test_a_model_can_be_exempt_under_a_maintainers_eye(pr, hub, github):
     hub.configure(deadline={"exempt": ["lab-trend"]})
     pr.push(FIRST, FRIDAY)
-    assert pr.status == "success"
+    assert (pr.status, github.labels) == ("success", ["hubcheck: needs review"])
     assert "exempt" in pr.comment
 
 

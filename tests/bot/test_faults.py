@@ -55,6 +55,11 @@ def test_a_failure_to_label_changes_no_verdict(pr, github):
     assert (pr.push(VALID).status, pr.status) == (0, "success")
 
 
+def test_a_locked_conversation_still_gets_its_status(pr, github):
+    github.interfere = lambda method, path: 403 if (method, path) == ("POST", "issues/7/comments") else None
+    assert (pr.push(INVALID).status, pr.status) == (2, "failure")
+
+
 def test_other_labels_stay(pr, github):
     github.labels = ["question"]
     pr.push(INVALID)

@@ -36,8 +36,9 @@ def test_it_is_opt_in(pr, hub, github):
         (VALID, MONDAY, {"author": "stranger"}),
         (VALID | {METADATA: metadata(designated_github_users="[stranger]")}, MONDAY, {"author": "stranger"}),
         (VALID, MONDAY, {"is_draft": True}),
+        ({FORECAST: forecast(median=0.12, spread=0.04)}, MONDAY, {}),
     ],
-    ids=["invalid", "late", "other-file", "stranger", "self-named", "draft"],
+    ids=["invalid", "late", "other-file", "stranger", "self-named", "draft", "proportions"],
 )
 def test_anything_else_is_left_to_a_maintainer(pr, github, files, at, facts):
     vars(github).update(facts)
@@ -49,6 +50,25 @@ def test_a_waived_forecast_is_left_to_a_maintainer(pr, github):
     pr.push(VALID, MIDNIGHT)
     pr.dispatch(THURSDAY, "GitHub was down")
     assert (pr.status, github.merged) == ("success", None)
+
+
+def test_a_strangers_forecast_for_a_team_needs_review(pr, github):
+    github.author = "stranger"
+    pr.push(VALID)
+    assert (pr.status, github.labels) == ("success", ["hubcheck: needs review"])
+
+
+def test_once_the_round_is_on_record_a_maintainer_decides(pr, hub, github):
+    pr.arrive(VALID, MONDAY)
+    hub.run("ensemble", "--round", china.ROUND)
+    pr.dispatch(THURSDAY)
+    assert (pr.status, github.merged, github.labels) == ("success", None, ["hubcheck: needs review"])
+
+
+def test_a_merge_whose_answer_is_lost_is_not_called_a_failure(pr, github):
+    github.interfere = lambda method, _: "502 afterwards" if method == "PUT" else None
+    pr.push(VALID)
+    assert (github.merged, "could not be merged" in pr.comment) == (github.head, False)
 
 
 def test_only_the_checked_commit_is_merged(pr, github):

@@ -126,10 +126,7 @@ class FakeGitHub:
             ),
             ("GET", "git/trees/{tree_sha}"): (200, self._tree),
             ("GET", "git/blobs/{file_sha}"): (200, self._blob),
-            ("GET", "compare/{basehead}"): (
-                200,
-                lambda _, pair: {"files": self._changes(pair.split("...")[1])[:300]},
-            ),
+            ("GET", "compare/{basehead}"): (200, self._compare),
             ("POST", "statuses/{sha}"): (201, self._set_status),
             ("GET", "commits/{ref}/status"): (200, self._combined_status),
             ("GET", "actions/runs/{run_id}"): (200, lambda _, number: _by_id(self.runs, number)),
@@ -169,6 +166,9 @@ class FakeGitHub:
                 files[-1] |= {"status": "renamed", "previous_filename": source}
                 del gone[source]
         return files + [{"filename": path, "status": "removed", "sha": None} for path in gone]
+
+    def _compare(self, _, pair):
+        return {"merge_base_commit": {"sha": _found(self.fork_points.get(pair.split("...")[1]))}}
 
     def _tree(self, query, sha):
         commit, _, folder = sha.partition(":")

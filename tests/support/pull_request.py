@@ -39,6 +39,13 @@ class PullRequest:
         payload = {"action": "synchronize", "before": before} if before else {"action": "opened"}
         return github.add_run(f"PR #{NUMBER} at {github.head}", utc(at)), payload | {"pull_request": pull}
 
+    def merge_main(self, files, at):
+        """Updates the branch from the hub as it is now, with `files` as the author's side."""
+        github = self.github
+        github.base = github.commit(self.hub.snapshot())
+        github.head = github.commit({}, github.base)
+        return self.push(files, at)
+
     def push(self, files, at=MONDAY):
         return self.start(*self.arrive(files, at))
 
