@@ -35,6 +35,8 @@ def _add_maintainers_commands(command: Callable[..., argparse.ArgumentParser]) -
     target.add_argument("source", metavar="SOURCE", nargs="?", help="a file or URL; default: source.url")
     target.add_argument("--as-of", metavar="DATE", type=_date, help="the day of this version; default: today")
 
+    target.add_argument("--force", action="store_true", help="take a revision of most figures, however large")
+
     baseline = command("baseline", "write the hub's flat forecast for a round")
     ensemble = command("ensemble", "write a round's ensemble, and record the round's files")
     waiting = command("waiting", "warn of pull requests that passed for a round and are not merged")
@@ -42,7 +44,7 @@ def _add_maintainers_commands(command: Callable[..., argparse.ArgumentParser]) -
         sub.add_argument("--round", metavar="DATE", help="default: the last round to have closed")
     for sub in (baseline, ensemble):
         sub.add_argument("--out", metavar="FILE", type=Path, help="write here, and leave the hub as it is")
-    ensemble.add_argument("--replace", action="store_true", help="build and record a recorded round anew")
+        sub.add_argument("--replace", action="store_true", help="build anew what a closed round has already")
 
     score = command("score", "score the forecasts against the target data")
     score.add_argument("--from", dest="first", metavar="DATE", type=_date, help="the first round")

@@ -109,13 +109,13 @@ def rounds(args: Namespace, console: Console) -> int:
 def target(args: Namespace, console: Console) -> int:
     from hubcheck.weekly.target import import_target
 
-    return _tell(console, import_target(_hub(args), args.source, args.as_of))
+    return _tell(console, import_target(_hub(args), args.source, args.as_of, force=args.force))
 
 
 def baseline(args: Namespace, console: Console) -> int:
     from hubcheck.weekly.baseline import build_baseline
 
-    return _tell(console, build_baseline(_hub(args), args.round, args.out))
+    return _tell(console, build_baseline(_hub(args), args.round, args.out, replace=args.replace))
 
 
 def ensemble(args: Namespace, console: Console) -> int:

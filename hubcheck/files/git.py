@@ -1,12 +1,14 @@
 """A local git work tree, seen as the pull request that it would make."""
 
+import datetime as dt
 import io
 import os
 import subprocess
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from hubcheck.errors import problem
+from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.sources import GIT_MODES, Entry, HubFiles, Overlay, entry_on_disk
 from hubcheck.texts import Name
 
@@ -39,6 +41,27 @@ def files_at(root: Path, commit: str) -> HubFiles:
         kind = GIT_MODES.get(mode, "file")
         entries[path] = Entry(int(size) if size.isdigit() else 0, partial(open_blob, blob), kind)
     return Overlay(None, entries)
+
+
+def merge_times(root: Path, folders: list[str]) -> dict[str, dt.datetime]:
+    """When each file last changed on this branch. Nothing where the history is absent or cut short."""
+    times: dict[str, dt.datetime] = {}
+    with suppress(HubcheckError):
+        if _git(root, "rev-parse", "--is-shallow-repository").strip() == b"false":
+            options = [
+                "--first-parent",
+                "--no-renames",
+                "--relative",
+                "--name-only",
+                "--format=%x01%ct",
+                "-z",
+            ]
+            for commit in reversed(
+                os.fsdecode(_git(root, "log", *options, "--", *folders)).split("\x01")[1:]
+            ):
+                seconds, *paths = (part.strip("\n") for part in commit.split("\0"))
+                times |= dict.fromkeys(paths, dt.datetime.fromtimestamp(int(seconds), dt.UTC))
+    return times
 
 
 def changes_since(root: Path, commit: str) -> dict[str, Entry | None]:

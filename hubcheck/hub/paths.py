@@ -40,6 +40,10 @@ def file_name(path: str) -> str:
     return path.rpartition("/")[2]
 
 
+def record_path(round_id: str) -> str:
+    return f"auxiliary-data/rounds/{round_id}.json"
+
+
 def metadata_paths(model: str) -> list[str]:
     return [f"{METADATA_FOLDER}/{model}.{suffix}" for suffix in METADATA_SUFFIXES]
 

@@ -65,7 +65,7 @@ def fill(hub: Hub) -> None:
         for model in _MODELS:
             if number >= model.first_round and model not in late:
                 _write_forecast(hub, model, window, truth, random)
-        list(build_baseline(hub, window.round_id, None))
+        list(build_baseline(hub, window.round_id, None, replace=False))
         list(build_ensemble(hub, window.round_id, None, replace=False))
         for model in late:
             _write_forecast(hub, model, window, truth, random)

@@ -15,17 +15,21 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.tasks import ModelTask
-from hubcheck.texts import Text
-from hubcheck.weekly.own_models import save_forecast
+from hubcheck.texts import Name, Text
+from hubcheck.weekly.own_models import held_forecasts, save_forecast
 from hubcheck.weekly.truth import end_day, require_one_folder
 
 # With fewer past changes over a span than this, those over one step are scaled up to it.
 FEWEST_CHANGES = 10
 
 
-def build_baseline(hub: Hub, round_id: str | None, out: Path | None) -> Iterator[Text]:
+def build_baseline(hub: Hub, round_id: str | None, out: Path | None, *, replace: bool) -> Iterator[Text]:
     require_one_folder(hub)
     window, settings = hub.calendar.chosen(round_id), hub.settings.baseline
+    held = held_forecasts(hub, settings.model, window.round_id)
+    if held and window.is_late(hub.calendar.now()) and not out and not replace:
+        yield Text("saved.kept", path=Name(held[0].path))
+        return
     rules, cutoff = hub.row_rules(window.round_id), min(window.closes.date(), window.day)
     everything = Observations.of(hub)
     if not everything or any(

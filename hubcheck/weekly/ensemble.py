@@ -13,7 +13,7 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
 from hubcheck.hub.rows import RowRules
 from hubcheck.texts import Name, Text
-from hubcheck.weekly.own_models import save_forecast
+from hubcheck.weekly.own_models import held_forecasts, save_forecast
 from hubcheck.weekly.records import Records
 from hubcheck.weekly.submissions import Submission, read_submissions
 
@@ -23,21 +23,21 @@ def build_ensemble(hub: Hub, round_id: str | None, out: Path | None, *, replace:
     window, settings, records = hub.calendar.chosen(round_id), hub.settings.ensemble, Records(hub)
     record = records.of(window.round_id)
     is_final = bool(record and record.is_final(window)) and not replace
-    registry, is_built = Registry(hub, hub.files), False
+    registry, held = Registry(hub, hub.files), held_forecasts(hub, settings.model, window.round_id)
     # A hub with several forecast folders has an ensemble in each.
     members: dict[str, dict[str, pd.DataFrame]] = {}
     yield Text("ensemble.round", round=window.round_id)
     for submission in read_submissions(hub, window.__eq__):
         model = submission.name.model
-        is_built |= model == settings.model
         timing = records.timing(window.round_id, submission.path) if is_final else "real-time"
         if reason := _why_out(registry, submission, timing):
             yield Text("ensemble.out", model=Name(model), reason=reason)
         elif submission.forecast:
             members.setdefault(submission.name.pattern, {})[model] = _rows(submission.forecast)
             yield Text("ensemble.in", model=Name(model))
-    if record and is_final and is_built and not out:
-        yield Text("ensemble.kept", at=hub.calendar.local(record.built_at), count=len(record.members))
+    # One without a record was made by other means.
+    if held and (is_final or not record) and not out and not replace:
+        yield Text("saved.kept", path=Name(held[0].path))
         return
     enough = {pattern: rows for pattern, rows in members.items() if len(rows) >= settings.min_members}
     if out and len(enough) > 1:
@@ -46,7 +46,7 @@ def build_ensemble(hub: Hub, round_id: str | None, out: Path | None, *, replace:
         combined = _combine(list(rows.values()), hub.row_rules(window.round_id), settings.min_members)
         name = ForecastName(window.round_id, settings.model, "", pattern)
         yield from save_forecast(hub, "ensemble", name, combined, out)
-    if not out and not is_final and (enough or not is_built):
+    if not out and not is_final and (enough or not held):
         path = records.write(window, sorted({model for rows in enough.values() for model in rows}))
         is_closed = window.is_late(hub.calendar.now())
         yield Text("ensemble.recorded" if is_closed else "ensemble.early", path=Name(path))

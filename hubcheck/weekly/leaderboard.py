@@ -54,7 +54,8 @@ def rank(forecasts: pd.DataFrame, baseline: str | None) -> pd.DataFrame:
             scores = np.full((len(distinct), len(names)), np.nan)
             scores[tasks, models] = forecasts[metric].to_numpy()
             relative = _relative_skill(scores)
-            table[skill] = relative / (relative[names.get_loc(baseline)] if baseline in names else np.nan)
+            # Nothing can be scaled to a baseline that is absent, or that knew the truth.
+            table[skill] = relative / ((baseline in names and relative[names.get_loc(baseline)]) or np.nan)
     table |= {"n": np.bincount(models), "n_later": np.bincount(models, forecasts["is_later"]).astype(int)}
     order = np.lexsort((table["wis"], table["wis_scaled_relative_skill"]))
     return pd.DataFrame({name: column[order] for name, column in table.items()})

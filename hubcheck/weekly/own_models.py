@@ -25,12 +25,17 @@ from hubcheck.weekly.submissions import forecast_paths
 OwnModel = Literal["baseline", "ensemble"]
 
 
+def held_forecasts(hub: Hub, model: str, round_id: str) -> list[ForecastName]:
+    names = filter(None, forecast_paths(hub).values())
+    return [name for name in names if (name.model, name.round_id) == (model, round_id)]
+
+
 def save_forecast(
     hub: Hub, kind: OwnModel, name: ForecastName, rows: pd.DataFrame, out: Path | None
 ) -> Iterator[Text]:
     """`rows` have hubverse column names and cells in the hub's spelling. With `out` the hub is untouched."""
     rules, formats = hub.row_rules(name.round_id), hub.formats(name.round_id)
-    held = [old.suffix for old in forecast_paths(hub).values() if old and old.stem == name.stem]
+    held = [old.suffix for old in held_forecasts(hub, name.model, name.round_id) if old.stem == name.stem]
     suffixes = [out.suffix[1:].lower()] if out else [suffix for suffix in held if suffix in formats]
     name = replace(name, suffix=next(suffix for suffix in (*suffixes, *formats) if suffix in FORMATS))
     columns = {

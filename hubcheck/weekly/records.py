@@ -10,10 +10,10 @@ from hubcheck.files.atomic import write_atomically
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.config_files import ConfigFolder
 from hubcheck.hub.hub import Hub
+from hubcheck.hub.paths import record_path
 from hubcheck.hub.tasks import Config
 from hubcheck.weekly.submissions import forecast_paths
 
-FOLDER = "auxiliary-data/rounds"
 Timing = Literal["real-time", "added", "changed", "unrecorded"]
 
 
@@ -37,7 +37,8 @@ class Records:
 
     def of(self, round_id: str) -> Record | None:
         if round_id not in self._read:
-            folder, name = ConfigFolder(self.hub.files, f"{FOLDER}/", FOLDER), f"{round_id}.json"
+            parent, _, name = record_path(round_id).rpartition("/")
+            folder = ConfigFolder(self.hub.files, f"{parent}/", parent)
             self._read[round_id] = folder.load(name, Record) if folder.has(name) else None
         return self._read[round_id]
 
@@ -52,7 +53,7 @@ class Records:
         """Returns the record's path."""
         names = forecast_paths(self.hub).items()
         files = {path: self._hash(path) for path, name in names if name and name.round_id == window.round_id}
-        now, path = self.hub.calendar.now().replace(microsecond=0), f"{FOLDER}/{window.round_id}.json"
+        now, path = self.hub.calendar.now().replace(microsecond=0), record_path(window.round_id)
         old = self.of(window.round_id)
         if not old or (old.members, old.files, window.is_late(old.built_at)) != (
             members,

@@ -20,12 +20,13 @@ from hubcheck.weekly.source import fetch, read_figures, refusal
 SERIES, ORACLE = f"{TARGET_FOLDER}/time-series.csv", f"{TARGET_FOLDER}/oracle-output.csv"
 
 
-def import_target(hub: Hub, source: str | None, as_of: dt.date | None) -> Iterator[Text]:
+def import_target(hub: Hub, source: str | None, as_of: dt.date | None, *, force: bool) -> Iterator[Text]:
     """Says what it did. Nothing is written unless all of the result is valid."""
     mapping, date = hub.settings.source, date_column(hub) or "target_end_date"
     if not mapping or not (source := source or mapping.url):
         raise problem("no-source")
-    as_of = as_of or hub.calendar.now().date()
+    if (as_of := as_of or hub.calendar.now().date()) > hub.calendar.now().date():
+        raise problem("future", day=as_of)
     unit = [date, *sorted(mapping.columns | mapping.constants)]
     stored = _stored(hub, [*unit, "observation", "as_of"])
     if len(stored) and stored["as_of"].max() > str(as_of):
@@ -33,7 +34,11 @@ def import_target(hub: Hub, source: str | None, as_of: dt.date | None) -> Iterat
     figures = read_figures(hub, mapping, fetch(source), date)
     _hold_to_sense(hub, figures, unit, as_of)
     known = figures.merge(_newest(stored, unit), "left", on=unit, suffixes=("", "_before"))
-    changes = known[known["observation"] != known["observation_before"].astype(float)]
+    before = known["observation_before"].astype(float)
+    is_upset = ~(known["observation"] / before).between(0.1, 10) & (before.abs() > 0)
+    if is_upset.sum() > max(before.count() / 2, 2) and not force:
+        raise refusal(Text("source.upset", count=int(is_upset.sum())))
+    changes = known[known["observation"] != before]
     rows = changes[unit].assign(observation=changes["observation"].map(spell), as_of=str(as_of))
     series = (
         pd.concat([stored, rows]).drop_duplicates([*unit, "as_of"], keep="last").sort_values([*unit, "as_of"])

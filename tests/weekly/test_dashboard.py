@@ -112,5 +112,14 @@ def test_a_hub_with_several_targets_and_locations_offers_them(hub, visit):
     shows(page, {"lab-trend": 12})
 
 
+def test_it_says_when_each_forecast_was_merged(hub, visit, monkeypatch):
+    hub.write(china.FORECAST, forecast())
+    monkeypatch.setenv("GIT_COMMITTER_DATE", "2026-01-07T15:00:00Z")
+    hub.commit()
+    page = visit()
+    page.click("#sent .square")
+    expect(page.locator("#submission")).to_contain_text("merged on 2026-01-07 23:00")
+
+
 def test_a_hub_without_forecasts_says_so(visit):
     expect(visit().locator("#no-submissions")).to_be_visible()

@@ -48,7 +48,7 @@ class TestBaseline:
         hub.write(
             SERIES, known + "".join(f"{china.day(week)},CN,{TARGET},50,2026-01-08\n" for week in (-2, -1))
         )
-        assert (build(hub, "baseline").status, hub.read(BASELINE)) == (0, before)
+        assert (build(hub, "baseline", "--replace").status, hub.read(BASELINE)) == (0, before)
 
     def test_without_versions_that_old_it_assumes_the_usual_delay_and_says_so(self, hub):
         lines = china.series([3, 5, 4, 6, 50, 60], last=0).splitlines()
@@ -71,7 +71,7 @@ class TestEnsemble:
         send(hub, "d-model", forecast(median=90), designated="false")
         send(hub, "hub-ensemble", forecast(median=90))
         send(hub, "e-model", china.edited(60, value=3.25))
-        out = build(hub).out
+        out = build(hub, "ensemble", "--replace").out
         assert [values(hub, ENSEMBLE)[0, level] for level in (0.1, 0.5, 0.9)] == [10.4, 12, 18]
         for words in (
             "in   b-model",
@@ -132,6 +132,15 @@ class TestEnsemble:
         hub.edit_json(RECORD, version=2)
         before, outcome = hub.snapshot(), build(hub)
         assert (outcome.status, hub.snapshot(), RECORD in outcome.err) == (2, before, True)
+
+
+@pytest.mark.parametrize("kind", ["baseline", "ensemble"])
+def test_a_published_forecast_is_not_overwritten_unasked(hub, kind):
+    hub.write(SERIES, china.series([3, 5, 4, 6]))
+    for model in ("lab-trend", f"hub-{kind}"):
+        send(hub, model, forecast(median=len(model)))
+    before = hub.snapshot()
+    assert (build(hub, kind).status, hub.snapshot()) == (0, before)
 
 
 def test_an_ensemble_of_counts_and_required_categories_is_valid(hub):

@@ -74,6 +74,7 @@ def test_a_perfect_model_erases_no_other_skill(hub):
         send(hub, model, forecast(median=median, spread=0))
     skill = scores(hub, "--baseline", "b-x")[0]["wis_scaled_relative_skill"]
     assert skill.to_dict() == pytest.approx({"a-x": 0, "b-x": 1, "c-x": 2})
+    assert scores(hub, "--baseline", "a-x")[0]["wis_scaled_relative_skill"].isna().all()
 
 
 def test_the_stand_in_for_an_absent_baseline_is_named(hub):

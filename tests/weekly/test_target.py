@@ -21,11 +21,11 @@ def table(figures):
 
 @pytest.fixture
 def load(hub, tmp_path):
-    def load(content, as_of="2026-01-01"):
+    def load(content, as_of="2026-01-01", *flags):
         (file := tmp_path / "source.csv").write_bytes(
             content.encode("utf-8-sig") if isinstance(content, str) else content
         )
-        return hub.run("target", file, "--as-of", as_of)
+        return hub.run("target", file, "--as-of", as_of, *flags)
 
     return load
 
@@ -59,6 +59,12 @@ def test_a_revision_is_kept_with_its_date_and_a_dropped_week_stays(hub, load):
     assert [line.split(",")[-1] for line in hub.read(ORACLE).splitlines()[1:]] == ["1.5", "2", "2.7", "3"]
 
 
+def test_a_wholesale_revision_can_be_forced_but_not_dated_in_the_future(load):
+    load(table(FIGURES))
+    assert load(table(FIGURES), "2999-01-01").status == 2
+    assert "3 revised" in load(table(dict.fromkeys(FIGURES, 90)), "2026-01-08", "--force").out
+
+
 def test_missing_weeks_are_reported(load):
     assert (
         "2025-12-13, 2025-12-27"
@@ -84,6 +90,7 @@ BAD_SOURCES = {
     "word": table(FIGURES | {"2025-12-22": "high"}),
     "over-100": table(FIGURES | {"2025-12-22": 250}),
     "contradiction": table(FIGURES) + table({"2025-12-01": 7}).partition("\n")[2],
+    "other-unit": table({day: figure / 100 for day, figure in FIGURES.items()}),
     "tuesday": table({"2025-12-02": 1}),
     "future": table({"2027-12-06": 1}),
 }

@@ -3,14 +3,16 @@ name: Weekly
 on:
   schedule:
     - cron: "0 1 * * 4" # Thursday 09:00 in Beijing.
-    - cron: "47 1 * * 4" # GitHub may drop a run on the hour, and a second run does no harm.
+    # Each evening too: new figures are stored before the next deadline, and a run that GitHub dropped,
+    # or a round that was extended, is made up for. An ensemble that is built stays as it is.
+    - cron: "17 13 * * *"
   workflow_dispatch:
     inputs:
       round:
         description: The round (default is the last to have closed)
         type: string
       replace:
-        description: Build and record the ensemble anew, with every file that the round has now
+        description: Build the baseline and the ensemble anew, and record every file that the round has now
         type: boolean
 
 permissions: {}
@@ -37,6 +39,7 @@ jobs:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           ref: ${{ github.event.repository.default_branch }}
+          fetch-depth: 0 # For the times at which forecasts were merged.
           # A branch with a required status takes pushes only from those who may bypass it.
           token: ${{ secrets.HUB_PUSH_TOKEN || github.token }}
           persist-credentials: true
@@ -47,7 +50,7 @@ jobs:
         run: hubcheck target
       - name: Build the baseline
         if: ${{ !cancelled() }}
-        run: hubcheck baseline ${ROUND:+--round "$ROUND"}
+        run: hubcheck baseline ${ROUND:+--round "$ROUND"} ${REPLACE:+--replace}
       - name: Build the ensemble
         if: ${{ !cancelled() }}
         run: hubcheck ensemble ${ROUND:+--round "$ROUND"} ${REPLACE:+--replace}

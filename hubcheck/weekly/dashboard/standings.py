@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from hubcheck.checks.metadata import Registry
+from hubcheck.files.git import merge_times
 from hubcheck.hub.hub import Hub
 from hubcheck.weekly.dashboard.charts import figures
 from hubcheck.weekly.leaderboard import ALL_COLUMNS, choose_baseline, rank, with_scores
@@ -32,6 +33,9 @@ class Standings:
             or model["model_id"] == hub.settings.ensemble.model
             or not hub.paths.has_metadata
         ]
+        times = merge_times(hub.root, hub.paths.forecast_folders).items()
+        merged = {path: f"{hub.calendar.local(moment):%Y-%m-%d %H:%M}" for path, moment in times}
+        self._files = [asdict(file) | {"merged_at": merged.get(file.path)} for file in scored.files]
         forecasts, self._targets = with_scores(scored), hub.row_rules().round.target_columns
         # Scores in different units are never averaged.
         self._by_target = (
@@ -51,7 +55,7 @@ class Standings:
                 board for target, rows in self._by_target.items() for board in self._boards(target, rows)
             ],
             "sentRounds": [w.round_id for w in self._hub.calendar.windows if w.round_id in sent],
-            "files": [[f.model_id, f.round_id, f.timing, f.is_valid] for f in self._scored.files],
+            "files": [list(file.values())[1:] for file in self._files],
         }
 
     def _boards(self, target: tuple[str, ...], forecasts: pd.DataFrame) -> Iterator[dict[str, Any]]:
@@ -87,7 +91,7 @@ class Standings:
             "scores": pd.concat(scores)[columns] if scores else pd.DataFrame(columns=columns),
             "forecasts": self._scored.forecasts.drop(columns="day"),
             "submissions": pd.DataFrame(
-                map(asdict, self._scored.files), columns=[f.name for f in fields(ScoredFile)]
+                self._files, columns=[*(f.name for f in fields(ScoredFile)), "merged_at"]
             ),
             "models": pd.DataFrame(self._models, columns=["model_id", "designated_model", *_ABOUT]),
         }

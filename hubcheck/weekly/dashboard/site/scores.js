@@ -101,11 +101,14 @@ views.push(function drawSubmissions() {
   if (byId("sent").lang === state.lang) return;
   byId("sent").lang = state.lang;
   const kinds = new Map(HUB.files.map(([model, round, timing, isValid]) => [`${model} ${round}`, isValid ? [timing] : [timing, "invalid"]]));
+  const merged = new Map(HUB.files.map(([model, round, , , at]) => [`${model} ${round}`, at ? ` · ${say("merged", at)}` : ""]));
   const name = (kind) => say(kind === "invalid" ? kind : `timing.${kind}`);
   const square = (own, title) => element("span", { className: `square ${own.join(" ")}`, title, role: "img", ariaLabel: title });
   const cell = (model, round) => {
     const own = kinds.get(`${model} ${round}`);
-    return element("td", {}, own ? square(own, `${round} · ${own.map(name).join(", ")}`) : "");
+    if (!own) return element("td");
+    const title = `${model} · ${round} · ${own.map(name).join(", ")}${merged.get(`${model} ${round}`)}`;
+    return element("td", { onclick: () => (byId("submission").textContent = title) }, square(own, title));
   };
   const row = ({ model_id }) =>
     element("tr", {}, element("th", { scope: "row" }, model_id), ...HUB.sentRounds.map((round) => cell(model_id, round)));
