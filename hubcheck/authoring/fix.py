@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pyarrow as pa
@@ -34,7 +34,10 @@ class Mend:
     def diff(self) -> str:
         if self.content is None or self.file.suffix.lower() in (".parquet", ".arrow"):
             return ""
-        old, new = (decode(content)[0].splitlines() for content in (self.file.read_bytes(), self.content))
+        # The old text is shown as other readers see it, so that a change of encoding shows too.
+        raw = self.file.read_bytes()
+        old = (decode(raw)[0] if b"\0" in raw else raw.decode("utf-8-sig", "replace")).splitlines()
+        new = self.content.decode().splitlines()
         lines = difflib.unified_diff(
             old, new, f"a/{self.before.path}", f"b/{self.before.path}", lineterm="", n=1
         )
@@ -50,7 +53,8 @@ def plan_fixes(hub: Hub, paths: Iterable[StrPath], lang: str) -> Iterable[Mend]:
         if any(finding.fixable for finding in before.findings):
             content = _rewritten(checker, name, read)
             after = Checker(hub, Overlay(checker.files, {name: Entry.holding(content)})).check(name)
-        before, after = translated(Report((before, after)), lang).files
+        shown = name if file.is_relative_to(hub.root) else str(file)
+        before, after = translated(Report((replace(before, path=shown), after)), lang).files
         yield Mend(file.resolve(), before, after, content)
 
 

@@ -4,10 +4,12 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from hubcheck.checks.metadata import Registry, model_of
 from hubcheck.checks.names import check_model_name
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.writers import csv_text
+from hubcheck.findings import error
 from hubcheck.hub.blank_rows import blank_outputs, blank_tasks
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.metadata_schema import MetadataSchema
@@ -19,6 +21,10 @@ from hubcheck.texts import Few, Name, Text, translate
 def write_templates(hub: Hub, model: str, round_id: str | None, lang: str) -> Iterator[Text]:
     """Says what it did. It never overwrites."""
     if fault := next(check_model_name(hub, model), None):
+        raise problem("refused", message=fault.message, hint=fault.hint)
+    others = [path for path in Registry(hub, hub.files).paths if model_of(path) != model]
+    if twins := [path for path in others if model_of(path).lower() == model.lower()]:
+        fault = error("name-taken", other=Name(twins[0]))
         raise problem("refused", message=fault.message, hint=fault.hint)
     if round_id is None:
         if not (window := hub.calendar.current(hub.calendar.now())):

@@ -175,7 +175,10 @@ class Checker:
 
     def _timing(self, change: Change) -> list[Finding]:
         if any(fnmatchcase(change.name.model, pattern) for pattern in self.hub.settings.deadline.exempt):
-            return [note("deadline.exempt", model=Name(change.name.model))]
+            return [
+                note("deadline.exempt", model=Name(change.name.model)),
+                *[note("review.exempt")] * self.is_pull_request,
+            ]
         return self.clock(change) if self.clock else [deadline.inform(self.hub, change)]
 
     def _is_new(self, name: ForecastName, content: Content) -> Iterator[Finding]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hubcheck.checks.metadata_schema import check_schema
-from hubcheck.files.encoding import LINE_END, decode
+from hubcheck.files.encoding import LINE_END, decode, hidden_gbk
 from hubcheck.files.sources import Entry
 from hubcheck.files.yaml_reader import Document, read_yaml
 from hubcheck.files.yaml_repair import repair_yaml
@@ -32,7 +32,7 @@ def read_metadata(hub: Hub, entry: Entry) -> MetadataFile:
     except Unreadable as stop:
         return MetadataFile(findings=stop.findings)
     file = _with_slips_mended(hub, _parse(hub, text))
-    file.findings[:0] = encoding_faults
+    file.findings[:0] = encoding_faults or hidden_gbk(text)
     return file
 
 

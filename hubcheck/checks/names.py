@@ -22,7 +22,7 @@ def is_litter(path: str) -> bool:
     return bool(_LITTER.fullmatch(file_name(path))) or "/.ipynb_checkpoints/" in path
 
 
-def check_model_name(hub: Hub, model: str) -> Iterator[Finding]:
+def check_model_name(hub: Hub, model: str, folder: str = "") -> Iterator[Finding]:
     names = hub.settings.names
     if not re.fullmatch(names.pattern, model):
         if names.pattern != MODEL_ID:
@@ -31,9 +31,9 @@ def check_model_name(hub: Hub, model: str) -> Iterator[Finding]:
             yield error("model-name.characters", found=model, characters=list(dict.fromkeys(odd))[:5])
         else:
             team, _, rest = model.partition("-")
-            yield error(
-                "model-name", found=model, expected=f"{team or 'team'}-{rest.replace('-', '_') or 'model'}"
-            )
+            mended = f"{team or 'team'}-{rest.replace('-', '_') or 'model'}"
+            is_meant = re.fullmatch(MODEL_ID, folder) and folder.replace("-", "_") == model.replace("-", "_")
+            yield error("model-name", found=model, expected=folder if is_meant else mended)
     for part in model.split("-"):
         if names.max_length and len(part) > names.max_length:
             yield error("model-name.length", found=part, length=len(part), limit=names.max_length)
@@ -54,9 +54,9 @@ def unparsed_forecast_name(hub: Hub, path: str) -> Finding:
 
 
 def check_forecast_name(hub: Hub, files: HubFiles, path: str, name: ForecastName) -> Iterator[Finding]:
-    model_faults = list(check_model_name(hub, name.model))
-    yield from model_faults
     folder = path.rpartition("/")[0]
+    model_faults = list(check_model_name(hub, name.model, file_name(folder)))
+    yield from model_faults
     if folder != name.folder and not (model_faults and hub.paths.role(path) == "forecast"):
         yield error("misplaced", found=Name(folder + "/"), expected=Name(f"{name.folder}/{file_name(path)}"))
     if name.round_id not in hub.rounds:

@@ -1,5 +1,6 @@
 """From the paths that a user names to the hub's own paths."""
 
+import glob
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -31,7 +32,7 @@ def locate(hub: Hub, given: StrPath) -> Path:
 def select(hub: Hub, given: Iterable[StrPath]) -> dict[str, Path]:
     """The files by their paths in the hub. One from outside gets the path that its name calls for."""
     chosen: dict[str, Path] = {}
-    for path in (locate(hub, one) for one in given):
+    for path in (locate(hub, match) for one in given for match in _expanded(one)):
         if path == hub.root:
             files = [hub.root / name for name in whole_hub(hub)]
         elif entry_on_disk(path):
@@ -40,6 +41,11 @@ def select(hub: Hub, given: Iterable[StrPath]) -> dict[str, Path]:
             files = [path / name for name in Folder(path).under(".") if not name.lower().startswith(".git/")]
         chosen |= {_path_in_hub(hub, file): file for file in files}
     return chosen
+
+
+def _expanded(given: StrPath) -> list[StrPath]:
+    """Windows shells leave wildcards to the program."""
+    return [given] if os.path.lexists(given) else [*sorted(glob.glob(os.fspath(given)))] or [given]  # noqa: PTH207
 
 
 def from_outside(hub: Hub, chosen: dict[str, Path]) -> dict[str, Entry | None]:

@@ -50,8 +50,9 @@ class TargetChecker:
             rows, other = self._repeats[data_set][path]
             unit = _describe(file, int(rows.argmax()), file.unit)
             yield error("duplicate-row.target", file.sheet.table.place(rows), unit=unit, other=Name(other))
-        if data_set == "oracle-output":
-            yield from _oracle_is_certain(self.hub, file)
+        yield from (_oracle_is_certain if data_set == "oracle-output" else _figures_are_possible)(
+            self.hub, file
+        )
 
     def _file(self, path: str) -> TargetFile | None:
         if path not in self._read:
@@ -114,6 +115,16 @@ def _cells_are_listed(file: TargetFile, data_set: str) -> Iterator[Finding]:
             # A week's truth is the same at every horizon, so one that nobody forecasts does no harm.
             is_spare = name == "horizon" and all(cell_type.is_well_spelt(found(c) or "") for c in wrong)
             yield replace(fault, severity="warning") if is_spare else fault
+
+
+def _figures_are_possible(hub: Hub, file: TargetFile) -> Iterator[Finding]:
+    """Only a warning: surveillance does publish negative corrections."""
+    outputs = [o for entry in hub.tasks.rounds for name, o in entry.outputs() if name not in ("pmf", "cdf")]
+    if file.numbers and outputs:
+        lows, highs = zip(*(hub.row_rules().bounds(output, {}) for output in outputs), strict=True)
+        if (rows := (file.numbers.values < min(lows)) | (file.numbers.values > max(highs))).any():
+            place, figure = file.sheet.table.place(rows), file.numbers.text(rows.argmax())
+            yield warning("out-of-range.observed", place, column="observation", found=figure)
 
 
 def _oracle_is_certain(hub: Hub, file: TargetFile) -> Iterator[Finding]:

@@ -2,8 +2,10 @@
 
 import codecs
 import re
+import unicodedata
+from collections.abc import Iterator
 
-from hubcheck.findings import Finding, Place, Unreadable, at_lines, error
+from hubcheck.findings import Finding, Place, Unreadable, at_lines, error, warning
 from hubcheck.texts import Name
 
 LINE_END = re.compile(r"\r\n|\r|\n")
@@ -47,6 +49,24 @@ def decode(content: bytes) -> tuple[str, list[Finding]]:
         return _decode_legacy(content, at_lines([content.count(b"\n", 0, fault.start) + 1]))
 
 
+def hidden_gbk(text: str) -> Iterator[Finding]:
+    """A few names in GBK happen to be valid UTF-8 too, and then read as a jumble of alphabets."""
+    for word in (
+        re.finditer(r"(?<![A-Za-z])[^\x00-\x7f]{2,4}(?![A-Za-z])", text)
+        if max(text, default="") < "\u0800"
+        else ()
+    ):
+        alphabets = {unicodedata.name(char, char).split()[0] for char in word[0]}
+        if len(alphabets) > 1 and _reads_as_chinese(meant := word[0].encode().decode("gb18030", "replace")):
+            yield warning(
+                "encoding.hidden",
+                at_lines([text.count("\n", 0, word.start()) + 1]),
+                found=word[0],
+                meant=meant,
+            )
+            return
+
+
 def _wide_encoding(start: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
@@ -82,7 +102,8 @@ def _reads_as_chinese(text: str) -> bool:
     """Other code pages often decode as GBK too, but into rare characters."""
     foreign = _non_ascii(text)
     leads = foreign.encode("gb2312", "ignore")[::2]
-    return sum(lead < 0xA4 or 0xB0 <= lead < 0xD8 for lead in leads) >= 0.8 * len(foreign)
+    common = sum(lead < 0xA4 or 0xB0 <= lead < 0xD8 for lead in leads)
+    return len(leads) >= 0.8 * len(foreign) and common >= (0.5 if len(foreign) < 5 else 0.75) * len(foreign)
 
 
 def _reads_as_western(text: str) -> bool:

@@ -5,6 +5,7 @@ from typing import Any, BinaryIO, Literal
 
 import pyarrow as pa
 
+from hubcheck.errors import problem
 from hubcheck.files.csv_reader import read_csv
 from hubcheck.files.encoding import refuse_other_formats
 from hubcheck.files.limits import Limits
@@ -39,6 +40,8 @@ def read_table(
 
 def table_in_memory(data: Any) -> Table:
     """From an Arrow table or a pandas DataFrame, whose index plays no part."""
+    if not hasattr(data, "columns"):
+        raise problem("no-table", found=Name(type(data).__name__))
     if hasattr(data, "iloc"):
         columns = [_from_series(data.iloc[:, i]) for i in range(data.shape[1])]
         return _wrap(pa.table(columns, names=[str(name) for name in data.columns]), "memory")
@@ -53,7 +56,8 @@ def _from_series(series: Any) -> pa.Array:
 
 
 def _wrap(table: pa.Table, origin: Literal["typed", "memory"]) -> Table:
-    return Table(table.column_names, list(table.columns), lambda rows: rows + 1, origin)
+    columns = [c.cast(pa.string()) if pa.types.is_string_view(c.type) else c for c in table.columns]
+    return Table(table.column_names, columns, lambda rows: rows + 1, origin)
 
 
 def _read_parquet(stream: BinaryIO, limits: Limits) -> pa.Table:

@@ -61,7 +61,10 @@ def _line_at(text: str, index: int) -> int:
 def _syntax(text: str, index: int, detail: str) -> Finding:
     line = _line_at(text, min(index, len(text.rstrip())))
     return error(
-        "yaml-syntax", at_lines([line]), found=LINE_END.split(text)[line - 1], detail=Name(detail[:90])
+        "yaml-syntax.backslash" if "escape" in detail else "yaml-syntax",
+        at_lines([line]),
+        found=LINE_END.split(text)[line - 1],
+        detail=Name(detail[:90]),
     )
 
 
@@ -112,9 +115,12 @@ class _Builder:
             line = self._line(key_node)
             if key in own:
                 first = self.document.lines[*path, key]
-                self.document.findings.append(
-                    error("yaml-repeated-key", at_lines([line]), key=key, first=first)
-                )
+                # In a list, the first repeat is where the next item should have begun.
+                is_item = bool(path) and isinstance(path[-1], int)
+                variant = "yaml-repeated-key.item" if is_item else "yaml-repeated-key"
+                self.document.findings.append(error(variant, at_lines([line]), key=key, first=first))
+                if is_item:
+                    break
                 continue
             self.document.lines[*path, key] = line
             value = self.build(value_node, (*path, key))

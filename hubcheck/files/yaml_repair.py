@@ -13,7 +13,9 @@ _ENTRY = re.compile(
     r"(?P<value>.*?)(?P<rest>(?:\s+#.*)?\s*)",
     re.DOTALL,
 )
-_CURLY = re.compile(r"[“”＂‘]([^“”＂‘\"\\]*)[“”＂’](,?)")
+# A straight quote at one end and a curly one at the other is as common as two curly ones.
+_CURLY = re.compile(r"(?!\".*\",?$)[“”＂‘\"]([^“”＂‘\"\\]*)[“”＂’\"](,?)")
+_OPEN_QUOTE = re.compile(r"""("(?:[^"\\]|\\.)*|'(?:[^']|'')*)\s*""")
 
 
 @dataclass(frozen=True)
@@ -28,14 +30,18 @@ def repair_yaml(text: str, keys: Collection[str], tab_width: int = 2) -> Repair:
     slips: dict[str, list[int]] = defaultdict(list)
     known = {plain_name(key): key for key in keys}
     lines = re.findall(r"[^\r\n]*(?:\r\n|\r|\n|$)", text)
-    block_indent = None
+    # Lines that go on with a text are never entries: those indented past its key, or inside its quotes.
+    text_indent, quote = None, ""
     for index, line in enumerate(lines):
 
         def slipped(variant: str, number: int = index + 1) -> None:
             slips[variant].append(number)
 
         indent = line[: len(line) - len(line.lstrip(" \t\u3000\xa0"))]
-        inside_block = block_indent is not None and (not line.strip() or len(indent) > block_indent)
+        if quote:
+            quote = "" if quote in line.replace('\\"', "").replace("''", "") else quote
+            continue
+        inside_block = text_indent is not None and (not line.strip() or len(indent) > text_indent)
         if indent.strip(" ") and line.strip() and not (inside_block and indent[0] == " "):
             slipped("tab" if "\t" in indent else "wide-space")
             spaces = indent.replace("\t", " " * tab_width).replace("\u3000", "  ").replace("\xa0", " ")
@@ -43,9 +49,10 @@ def repair_yaml(text: str, keys: Collection[str], tab_width: int = 2) -> Repair:
         if inside_block:
             continue
         entry = _ENTRY.fullmatch(line) if len(line) < 5000 else None
-        block_indent = (
-            len(entry["indent"]) if entry and re.fullmatch(r"[|>][-+\d]*", entry["value"]) else None
-        )
+        value = entry["value"] if entry else ""
+        text_indent = len(entry["indent"]) if entry and re.match(r"[^{[&#]", value) else None
+        if entry and _OPEN_QUOTE.fullmatch(value + entry["rest"]) and not _CURLY.fullmatch(value):
+            quote = value[0]
         if entry and plain_name(entry["key"]) in known:
             lines[index] = _repair_entry(entry, known[plain_name(entry["key"])], slipped)
     return Repair("".join(lines), dict(slips))
@@ -65,5 +72,7 @@ def _repair_entry(entry: re.Match[str], proper_key: str, slipped: Callable[[str]
         value = f'"{curly[1]}"{curly[2]}'
     elif re.search(r":(\s|$)", value) and value[0] not in "\"'[{|>&*!#" and "{" not in indent:
         slipped("colon-in-text")
+        if re.match(r" #\S", rest):  # As in "step #1", which is no comment to its writer.
+            value, rest = value + rest.rstrip(), rest[len(rest.rstrip()) :]
         value = json.dumps(value, ensure_ascii=False)
     return indent + key + colon + value + rest

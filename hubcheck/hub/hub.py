@@ -81,7 +81,8 @@ class Hub:
         self.metadata_schema = MetadataSchema(self.config) if self.paths.has_metadata else None
         self._stock = read_stock_checks(self.config)
         self._row_rules: dict[tuple[int, int], RowRules] = {}
-        self._hold_settings_to_tasks()
+        self._hold_columns_to_tasks()
+        self._hold_values_to_tasks()
 
     def __repr__(self) -> str:
         return f"Hub({str(self.root)!r})"
@@ -112,12 +113,24 @@ class Hub:
         entry = self.rounds.get(round_id or "")
         return list((entry and entry.file_format) or self.admin.file_format)
 
-    def _hold_settings_to_tasks(self) -> None:
-        """A misspelt column or round would switch a rule off without a word."""
+    def _hold_values_to_tasks(self) -> None:
+        """A misspelt round or value would switch a rule off without a word."""
         for round_id in self.settings.deadline.extensions:
             if round_id not in self.rounds:
                 detail = Text("problem.no-round", round=round_id)
                 raise self.config.broken(SETTINGS_FILE, Name("deadline.extensions"), detail)
+            if (window := self.calendar.window(round_id)).closes < window.opens:
+                detail = Text("problem.never-open", round=round_id)
+                raise self.config.broken(SETTINGS_FILE, Name("deadline.extensions"), detail)
+        for name, cell in (pair for bounds in self.settings.bounds for pair in bounds.where.items()):
+            rounds = [entry for entry in self.tasks.rounds if name in entry.task_ids]
+            if rounds and not any(cell in entry.allowed(name) for entry in rounds):
+                raise self.config.broken(
+                    SETTINGS_FILE, Name("bounds"), Text("problem.no-value", name=Name(name), found=cell)
+                )
+
+    def _hold_columns_to_tasks(self) -> None:
+        """A misspelt column would switch a rule off without a word."""
         dates = [(SETTINGS_FILE, "dates", self.settings.dates)]
         dates += [
             (STOCK_FILE, section, rule) for section, stock in self._stock.items() for rule in stock.dates

@@ -40,6 +40,8 @@ def _path_pattern(pattern: str) -> str:
     folder, _, name = pattern.rpartition("/")
     if sorted(re.findall(r"\{.*?\}|[{}]", name)) != ["{model}", "{round}"]:
         raise ValueError("the file name needs {round} and {model}, once each")
+    if "." in name:
+        raise ValueError("leave out the suffix: admin.json gives the formats")
     if not re.fullmatch(r"[\w-]+(/([\w-]|\{model\}|\{round\})+)*", folder):
         raise ValueError("the path starts with a fixed folder, and holds only {round} and {model}")
     return pattern

@@ -64,8 +64,16 @@ class Values(Config):
 
 
 class Bounds(Config):
+    model_config = ConfigDict(extra="forbid")
+
     minimum: float | None = None
     maximum: float | None = None
+
+    @model_validator(mode="after")
+    def _range_is_not_empty(self) -> Self:
+        if self.minimum is not None and self.maximum is not None and self.minimum > self.maximum:
+            raise ValueError("minimum is above maximum")
+        return self
 
 
 class ValueRule(Bounds):
@@ -176,8 +184,11 @@ class Round(Config):
             raise ValueError(f"round_id {self.round_id} is not a task id of every model task")
         if unknown := set(self.derived_task_ids or ()) - set(self.task_ids):
             raise ValueError(f"derived_task_ids names {min(unknown)}, which is no task id")
-        if (anchor := self.submissions_due.relative_to) and not all(map(as_date, self.allowed(anchor))):
-            raise ValueError(f"submissions_due.relative_to names {anchor}, which is no task id of dates")
+        anchor = self.submissions_due.relative_to
+        if anchor and (odd := [cell for cell in self.allowed(anchor) if not as_date(cell)]):
+            raise ValueError(
+                f"submissions_due.relative_to names {anchor}, which has {odd[0] or 'NA'}, no YYYY-MM-DD date"
+            )
         return self
 
     @property

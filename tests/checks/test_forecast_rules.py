@@ -23,6 +23,7 @@ def test_a_valid_file_has_only_a_note_on_its_deadline(hub):
         ({"output_type_id": 0.56}, "not-allowed", "0.55"),
         ({"horizon": 7, "target_end_date": china.day(7)}, "not-allowed", "horizon"),
         ({"target_end_date": china.day(0)}, "end-date", china.day(-1)),
+        ({"horizon": 1}, "end-date", china.day(1)),
         ({"reference_date": china.day(1)}, "round-mismatch", china.ROUND),
         ({"value": -0.1}, "out-of-range", "-0.1"),
         ({"value": 100.01}, "out-of-range", "100"),
@@ -62,6 +63,10 @@ def test_a_missing_horizon_is_named(hub):
         hub.check([row for row in rows() if row["horizon"] != 4]).only("missing-rows", "horizon 4")["count"]
         == 23
     )
+
+
+def test_several_missing_horizons_are_one_list(hub):
+    hub.check([row for row in rows() if row["horizon"] < 2]).only("missing-rows", "horizon 2, 3, 4, 5, 6")
 
 
 def test_a_missing_level_is_named(hub):

@@ -42,6 +42,13 @@ def test_what_the_rules_allow_passes(hub, changes):
         ({"license": None, "licence": "ODbL"}, "metadata-key", 15, "license"),
         ({"colour": "blue"}, "metadata-key", 16, "colour"),
         ({"methods": "A\nmethods: B"}, "yaml-repeated-key", 13, "12"),
+        ({"data_inputs": r'"C:\Users"'}, "yaml-syntax", 11, "single quotes"),
+        (
+            {"model_contributors": "\n- name: A\n  affiliation: B\n  email: a@b.test\n  name: C\n  email: c"},
+            "yaml-repeated-key",
+            9,
+            "`- `",
+        ),
         ({"methods": '"Never closed'}, "yaml-syntax", 12, "Never closed"),
     ],
     ids=lambda value: str(value)[:30],
@@ -66,10 +73,11 @@ def test_another_order_is_a_warning(hub):
         ("methods: A straight line\n", "methods: Two steps: fit, then smooth\n", 12),
         ("license: ", "license：", 9),
         ("license: CC-BY-4.0", "license: “CC-BY-4.0”", 9),
+        ("Nowhere", '"Nowhere”', 7),
         ("    email", "\t\temail", 8),
         ("license: ", "License: ", 9),
     ],
-    ids=["colon", "wide-colon", "curly-quotes", "tabs", "case"],
+    ids=["colon", "wide-colon", "curly-quotes", "one-curly-quote", "tabs", "case"],
 )
 def test_a_slip_of_typing_is_named_and_mended_and_comments_stay(hub, old, new, line):
     typed = CLEAN.replace(old, new).replace("trend\n", "trend  # 保留\n")
@@ -77,6 +85,30 @@ def test_a_slip_of_typing_is_named_and_mended_and_comments_stay(hub, old, new, l
     assert hub.run("fix", METADATA).status == 0
     assert "trend  # 保留\n" in hub.read(METADATA)
     assert hub.run("check", "--strict").status == 0
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        '"We fit.\n  Methods：ARIMA\n  Data inputs: CDC"',
+        '"We fit.\nMethods：ARIMA"',
+        "We fit.\n  Methods：ARIMA",
+    ],
+)
+def test_fix_leaves_prose_that_looks_like_keys(hub, prose):
+    hub.write(METADATA, metadata(methods_long=prose).replace("license: ", "license："))
+    assert (hub.run("fix", METADATA).status, hub.read(METADATA)) == (0, metadata(methods_long=prose))
+
+
+def test_fix_keeps_a_number_sign_in_the_text(hub):
+    hub.write(METADATA, metadata(methods="Two steps: fit #1, then smooth"))
+    hub.run("fix", METADATA)
+    assert hub.read(METADATA) == metadata(methods='"Two steps: fit #1, then smooth"')
+
+
+def test_gbk_that_happens_to_be_utf_8_is_warned_of(hub):
+    check(hub, metadata(team_name="郑伟").encode("gbk")).only("encoding", "郑伟", severity="warning")
+    assert check(hub, metadata(team_name="Université, ±2 µg, αβ")).findings == []
 
 
 def test_an_unquoted_colon_suggests_quotes(hub):

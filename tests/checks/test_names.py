@@ -16,6 +16,7 @@ from support.china import FORECAST, forecast, metadata
         ("model-output/lab-trend/2026-01-10-lab-trend.xlsx", "file-format", ".csv"),
         ("model-output/lab-trend/2026-01-10-lab-trend.CSV", "file-format", ".csv"),
         ("model-output/lab-trend/.DS_Store", "stray-file", ".DS_Store"),
+        ("model-output/lab-trend/2026-01-10-lab_trend.csv", "model-name", '"lab-trend"'),
         (china.path("lab-my-trend"), "model-name", "lab-my_trend"),
         (china.path("lab-" + "m" * 15), "model-name", "14"),
         (china.path("实验室-trend"), "model-name", "实"),

@@ -46,6 +46,8 @@ MENDABLE = {
     "serial": ("date-format", dates(lambda day: str((day - dt.date(1899, 12, 30)).days))),
     "american": ("date-format", dates(lambda day: f"{day.month}/{day.day}/{day.year}")),
     "chinese": ("date-format", dates(lambda day: f"{day.year}年{day.month}月{day.day}日")),
+    "short-year": ("date-format", dates(lambda day: f"{day:%y-%m-%d}")),
+    "short-chinese": ("date-format", dates(lambda day: f"{day:%y}年{day.month}月{day.day}日")),
     "midnight": ("date-format", dates(lambda day: f"{day} 00:00:00")),
     "header-case": ("column-name", replacing("horizon", "Horizon ")),
     "index": ("index-column", each_line(lambda number, line: f"{number or ''},{line}")),
@@ -130,6 +132,8 @@ UNMENDABLE = {
     "conflict": (CLEAN + "<<<<<<< HEAD\n=======\n>>>>>>> main\n", "conflict", "conflict"),
     "cut-short": (CLEAN[:-25], "ragged-row", "8"),
     "extra-cell": (edited(9, value="11,5"), "ragged-row", "9"),
+    "no-year": (edited(9, target_end_date="12月20日"), "not-allowed", "yyyy-mm-dd"),
+    "remark": (CLEAN.replace("\n", ",\n").replace("10.04,", "10.04,low", 1), "columns", "column 9"),
     "total": (CLEAN + "Total,,345,,,,115,2760\n", "ragged-row", "Total"),
     "units": (
         CLEAN.replace("value\n", "value\n日期,目标,周,日期,地区,类型,分位点,%\n"),
@@ -160,6 +164,11 @@ def test_diff_only_shows_the_change(hub):
     hub.write(FORECAST, slipped := edited(9, location="cn"))
     assert f"\n+{CLEAN.splitlines()[8]}\n" in hub.run("fix", FORECAST, "--diff").out
     assert hub.read(FORECAST) == slipped
+
+
+def test_diff_shows_a_change_of_encoding(hub):
+    hub.write(china.METADATA, china.metadata(team_name="张婷").encode("gbk"))
+    assert "+team_name: 张婷" in hub.run("fix", china.METADATA, "--diff").out
 
 
 def test_lines_are_the_editors_after_blank_lines_and_quoted_breaks(hub):

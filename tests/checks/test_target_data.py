@@ -28,6 +28,12 @@ def test_a_figure_may_be_missing_or_revised(hub):
     assert hub.check(CLEAN.replace("2.5", "NA") + revised, SERIES).findings == []
 
 
+def test_an_impossible_figure_is_warned_of(hub):
+    assert hub.check(CLEAN.replace("2.5", "250"), SERIES).only("out-of-range", severity="warning")[
+        "lines"
+    ] == [3]
+
+
 def test_what_excel_did_is_mended(hub):
     assert hub.check(CLEAN.replace("-", "/").replace(",", ";").encode("utf-16"), SERIES).status == 1
     assert (hub.run("fix", SERIES).status, hub.read(SERIES)) == (0, CLEAN)

@@ -62,6 +62,12 @@ def test_wrong_usage_exits_2(hub, arguments):
     [
         ("tasks.json", '"rounds": [', '"rounds": [,', "line 3"),
         ("tasks.json", '"start": -6', '"start": "soon"', "rounds[0].submissions_due.start"),
+        ("tasks.json", '"maximum"', '"maximun"', "value.maximun"),
+        ("tasks.json", '"minimum": 0', '"minimum": 200', "quantile.value"),
+        ("tasks.json", '"2030-01-05"', '"2030/1/5"', "2030/1/5"),
+        ("hubcheck.yml", "extensions: {}", "extensions: {2026-01-10: {day: 2025-01-08}}", "2026-01-10"),
+        ("hubcheck.yml", "version: 1", "bounds: [{where: {target: flu}, maximum: 1}]", "flu"),
+        ("hubcheck.yml", "version: 1", "layout: {paths: ['out/{round}-{model}.csv']}", "layout.paths"),
         ("admin.json", "Asia/Shanghai", "Asia/Peking", "timezone"),
         ("hubcheck.yml", "max_length", "max_lenght", "names.max_lenght"),
         ("hubcheck.yml", "version: 1", "version: 2", "version"),
@@ -107,7 +113,11 @@ def test_checking_imports_nothing_heavy(hub, content):
     assert not imported & {"pandas", "github", "plotly", "requests"}
 
 
-def test_version(hub):
+def test_a_wildcard_that_the_shell_left_is_expanded(hub):
+    assert hub.run("check", hub.write(FORECAST, CROSSING).with_name("*.csv")).status == 1
+
+
+def test_version():
     assert run("--version").out.startswith("hubcheck 0.")
 
 
@@ -168,7 +178,7 @@ class TestTemplate:
             before,
         )
 
-    @pytest.mark.parametrize("model", ["lab", "../lab-x", "lab-my-model"])
+    @pytest.mark.parametrize("model", ["lab", "../lab-x", "lab-my-model", "Lab-Trend"])
     def test_a_wrong_name_writes_nothing(self, hub, model):
         before = hub.snapshot()
         assert (hub.run("template", model).status, hub.snapshot()) == (2, before)

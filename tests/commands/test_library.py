@@ -48,6 +48,14 @@ def test_check_table_takes_parsed_dates_and_ignores_the_index(hub):
     assert not hubcheck.check_table(frame, hub=hub.root, round_id=china.day(1)).ok
 
 
+def test_check_table_takes_string_views_and_refuses_what_is_no_table(hub):
+    table = pa.Table.from_pylist(china.rows())
+    viewed = table.set_column(1, "target", pa.array([china.TARGET] * 230, pa.string_view()))
+    assert hubcheck.check_table(viewed, hub=hub.root).ok
+    with pytest.raises(ValueError, match="DataFrame"):
+        hubcheck.check_table(FORECAST, hub=hub.root)
+
+
 def test_a_broken_hub_raises_value_error(hub):
     hub.write("hub-config/admin.json", "{}")
     with pytest.raises(ValueError, match=r"admin\.json"):

@@ -13,7 +13,7 @@ from hubcheck.checks.reading.listed import not_allowed
 from hubcheck.checks.reading.numbers import Numbers
 from hubcheck.checks.reading.sheet import Sheet, Unknown, found, is_unknown
 from hubcheck.checks.reading.spelling import read_cell
-from hubcheck.files.codes import Column, Mask, group, narrowest
+from hubcheck.files.codes import Column, Mask, group
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import NUMBER, Cell, CellType, as_date
@@ -21,7 +21,7 @@ from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import DateRule
 from hubcheck.texts import Few, Name
 
-_ABSENT = Unknown.of("")
+_ABSENT, _IN_DOUBT = Unknown.of(""), Unknown.of("?")
 
 
 def read_sheet(table: Table, rules: RowRules) -> Sheet:
@@ -147,9 +147,18 @@ class _Reader:
             is_wrong[list(due)] = True
             rows = is_wrong[groups.codes]
             self.sheet.findings.append(self._end_date(rule, rows, due[int(groups.codes[rows.argmax()])]))
-            self.columns[rule.end] = Column(groups.codes.astype(narrowest(groups.size)), ends).relabelled(
-                ends
-            )
+            self.columns[rule.end] = Column(groups.codes, ends).relabelled(ends)
+            if rule.horizon:
+                self._doubt_lone_rows(rule.horizon, rule.end, rows)
+
+    def _doubt_lone_rows(self, horizon: str, end: str, wrong: Mask) -> None:
+        """Where a horizon's other rows have the right date, the horizon itself may be what is mistyped."""
+        steps = self.columns[horizon]
+        if (rows := wrong & steps.where(set(steps.take(~wrong).present()).__contains__)).any():
+            self.explained[horizon] = rows
+            for name, column in ((horizon, steps), (end, self.columns[end])):
+                codes = np.where(rows, len(column.values), column.codes.astype(np.int32))
+                self.columns[name] = Column(codes, [*column.values, _IN_DOUBT])
 
     @staticmethod
     def _expected(rule: DateRule, start: Cell, horizon: Cell) -> dt.date | None:

@@ -100,17 +100,19 @@ def _missing_ids(forecast: Forecast, gaps: Gaps) -> Finding:
 def _missing_tasks(forecast: Forecast, gaps: Gaps) -> Finding:
     cells = [gap.cells for gap in gaps.listed]
     blocks = [block for block in forecast.blocks if block.task is gaps.task and block.name == gaps.name]
-    total: int | None = len(cells) + gaps.unlisted_tasks
     # A value that no row has says more than the list of the tasks that it is part of.
     for name in cells[0] if blocks else ():
         present = set(forecast.per_series[name].take(blocks[0].series).present())
         if not any(task[name] in present for task in cells):
-            cells, total = [{name: cell} for cell in dict.fromkeys(task[name] for task in cells)], None
-            break
-    tasks = Few([forecast.describe(task) for task in cells[:4]], 4, total or len(cells), "list.semicolon")
-    derived = _undeclared_derived(forecast, gaps) if total else None
+            absent = Few(list(dict.fromkeys(task[name] for task in cells)), 12)
+            tasks = Text("cell", name=Name(forecast.rules.columns[name]), value=absent)
+            return error("missing-rows", _place(gaps), type=Name(gaps.name), tasks=tasks)
+    described = Few(
+        [forecast.describe(task) for task in cells[:4]], 4, len(cells) + gaps.unlisted_tasks, "list.semicolon"
+    )
+    derived = _undeclared_derived(forecast, gaps)
     key = "missing-rows.derived" if derived else "missing-rows" if blocks else "missing-rows.type"
-    return error(key, _place(gaps), type=Name(gaps.name), tasks=tasks, derived=Name(derived or ""))
+    return error(key, _place(gaps), type=Name(gaps.name), tasks=described, derived=Name(derived or ""))
 
 
 def _undeclared_derived(forecast: Forecast, gaps: Gaps) -> str | None:

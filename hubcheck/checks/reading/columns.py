@@ -15,7 +15,7 @@ from hubcheck.files.readers import is_plain, is_text
 from hubcheck.files.table import Table, plain_name
 from hubcheck.findings import Finding, Unreadable, error
 from hubcheck.hub.cells import spell
-from hubcheck.texts import Few, Name
+from hubcheck.texts import Few, Name, Text
 
 _INDEX_NAME = re.compile(r"|unnamed:_?\d+|_?index(_level_\d+_)?|x|v1|_1|row_?names?|序号")
 
@@ -174,4 +174,5 @@ def _locate(matched: Matched, expected: Expected) -> Iterator[Finding]:
     if missing or extra:
         key = "columns" if missing and extra else "columns.missing" if missing else "columns.extra"
         names = [Name(name) for name in expected.names]
-        yield error(key, table.header, missing=[Name(n) for n in missing], extra=Few(extra), expected=names)
+        shown = Few([name or Text("unnamed", position=table.names.index(name) + 1) for name in extra])
+        yield error(key, table.header, missing=[Name(n) for n in missing], extra=shown, expected=names)

@@ -4,14 +4,15 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cache
 
-ORDERS = ("day-first", "month-first")
+ORDERS = ("day-first", "month-first", "year-first")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MIDNIGHT = re.compile(r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM) ?(Z|UTC|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
 _YEAR_FIRST = re.compile(
-    r"(\d{4}) ?[-/._年 ] ?(\d\d?) ?[-/._月 ] ?(\d\d?) ?[日.]?|(\d{4})(\d\d)(\d\d)", re.ASCII
+    r"(\d{4}|\d\d(?= ?年)) ?[-/._年 ] ?(\d\d?) ?[-/._月 ] ?(\d\d?) ?[日.]?|(\d{4})(\d\d)(\d\d)", re.ASCII
 )
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d?)", re.ASCII)
 _NAMED_MONTH = re.compile(
     r"(?:[a-z]+day,? )?(?:(?P<day>\d\d?)[- ]?)?(?P<month>[a-z]{3})[a-z]*\.?"
     r"(?(day)|[- ](?P<later>\d\d?),?)[- ]?(?P<year>\d{4}|\d\d)",
@@ -23,7 +24,7 @@ EXCEL_SERIAL = re.compile(r"([45][0-9]{4})([.,]0+)?")
 
 
 def readings(text: str) -> dict[str, dt.date]:
-    """The date that `text` means under each order of day and month that can read it."""
+    """The date that `text` means under each order of its parts that can read it."""
     text = _MIDNIGHT.sub("", text)
     parts: dict[str, tuple[object, ...]] = {}
     if match := EXCEL_SERIAL.fullmatch(text):
@@ -33,6 +34,10 @@ def readings(text: str) -> dict[str, dt.date]:
     elif match := _YEAR_LAST.fullmatch(text):
         first, second, year = match.groups()
         parts = {"day-first": (year, second, first), "month-first": (year, first, second)}
+        if len(first) == 2 and len(year) <= 2:
+            parts["year-first"] = (first, second, year)
+        if len(year) == 1:
+            del parts["day-first"], parts["month-first"]
     elif (match := _NAMED_MONTH.fullmatch(text.lower())) and match["month"] in _MONTHS:
         month = _MONTHS.index(match["month"]) + 1
         parts = dict.fromkeys(ORDERS, (match["year"], month, match["day"] or match["later"]))
@@ -44,9 +49,16 @@ def readings(text: str) -> dict[str, dt.date]:
     return found
 
 
-def possible_orders(texts: Iterable[str]) -> tuple[str, ...]:
-    """A file's dates settle the order if only one reads them all, as 1/17/2026 does."""
+@cache
+def years_near(listed: tuple[str | None, ...] | None) -> range:
+    years = [int(cell[:4]) for cell in listed or () if cell]
+    return range(min(years, default=1) - 1, max(years, default=9999) + 2)
+
+
+def possible_orders(texts: Iterable[str], years: range) -> tuple[str, ...]:
+    """A file's dates settle the order if only one reads them all within `years`, as 1/17/2026 does."""
     orders = set(ORDERS)
     for text in texts:
-        orders &= set(readings(text)) or orders
+        days = readings(text)
+        orders &= {order for order, day in days.items() if day.year in years} or set(days) or orders
     return tuple(sorted(orders)) or ORDERS

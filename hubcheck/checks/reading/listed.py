@@ -7,7 +7,7 @@ from hubcheck.checks.reading.spelling import nearest
 from hubcheck.files.codes import Column, Mask
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
-from hubcheck.hub.cells import Cell, CellType
+from hubcheck.hub.cells import Cell, CellType, as_date
 from hubcheck.texts import Few, Text
 
 
@@ -26,6 +26,8 @@ def not_allowed(
     else:
         expected = _describe(cell_type)
     variant = ".instead" if absent else ".near" if guess and cell_type.kind != "integer" else ""
+    if cell_type.kind == "date" and first and not as_date(first):
+        variant = ".date"
     return error(
         f"not-allowed{variant}",
         table.place(rows),

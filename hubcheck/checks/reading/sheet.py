@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from hubcheck.checks.reading.columns import Matched
-from hubcheck.checks.reading.dates import possible_orders, readings
+from hubcheck.checks.reading.dates import ORDERS, possible_orders, readings, years_near
 from hubcheck.checks.reading.numbers import Numbers, Slip, edited, read_numbers
 from hubcheck.checks.reading.spelling import Reading, narrowed, read_cell
 from hubcheck.files.codes import Column, Mask, group
@@ -66,6 +66,7 @@ class Sheet:
     def __post_init__(self) -> None:
         self.table = self.matched.table
         self._texts: dict[str, Column] = {}
+        self._orders: dict[CellType, tuple[str, ...]] = {}
         self._has_decimal_commas = False
         self.findings += self.table.findings + self.matched.findings
         if self.table.origin == "typed":
@@ -139,13 +140,20 @@ class Sheet:
             start += len(chunk)
 
     @cached_property
-    def _date_orders(self) -> tuple[str, ...]:
+    def _odd_dates(self) -> list[str]:
         columns = [self.texts(name) for name, kind in self.kinds.items() if kind == "date" and self.has(name)]
         odd = (text for column in columns for text in column.values if text and not ISO_DATE.fullmatch(text))
-        return possible_orders(narrowed(text).strip() for text in islice(odd, 5000))
+        return [narrowed(text).strip() for text in islice(odd, 5000)]
+
+    def _date_orders(self, cell_type: CellType) -> tuple[str, ...]:
+        if cell_type.kind != "date" or not self._odd_dates:
+            return ORDERS
+        if cell_type not in self._orders:
+            self._orders[cell_type] = possible_orders(self._odd_dates, years_near(cell_type.allowed))
+        return self._orders[cell_type]
 
     def _read(self, text: Cell, cell_type: CellType) -> Reading:
-        reading = read_cell(text, cell_type, self._date_orders)
+        reading = read_cell(text, cell_type, self._date_orders(cell_type))
         if self.table.origin == "typed" and text is not None and reading.accepted and reading.cell is None:
             return Reading(None, True, "column-type.text-na")
         return reading
