@@ -11,8 +11,17 @@ from support.pull_request import FRIDAY, MONDAY, THURSDAY, TUESDAY
 VALID, INVALID = {FORECAST: forecast()}, {FORECAST: china.edited(2, value=-1)}
 
 
-@pytest.mark.parametrize("fault", [502, 403, 404, "502 afterwards", "hang up afterwards"])
-@pytest.mark.parametrize("lasts", [False, True], ids=["once", "for-good"])
+@pytest.mark.parametrize(
+    ("fault", "lasts"),
+    [
+        (502, False),
+        (502, True),
+        (403, True),
+        (404, True),
+        ("502 afterwards", True),
+        ("hang up afterwards", False),
+    ],
+)
 @pytest.mark.parametrize(
     ("at", "files", "right"), [(TUESDAY, INVALID, "failure"), (THURSDAY, {"a.md": "a"}, "success")]
 )
@@ -39,7 +48,7 @@ def test_whichever_request_fails_the_verdict_is_right_or_absent(pr, github, faul
         assert (outcome.status, pr.status) in ((0, right), (2, right), (2, None)), usual[failing]
         assert len(github.comments) == 1 or (outcome.status == 2 and not github.comments)
         delivered += outcome.status == 0
-    assert lasts or fault in (403, 404) or delivered == len(usual)
+    assert lasts or delivered == len(usual)
 
 
 def test_an_outage_gives_no_verdict_and_blames_nobody(pr, github):

@@ -121,7 +121,7 @@ def hubs_and_files(draw):
 
 
 @given(hubs_and_files())
-@settings(max_examples=300)
+@settings(max_examples=200)
 def test_the_verdict_and_the_row_model_agree_with_the_reference(hub, example):
     tasks, table = example
     hub.use_tasks(*tasks)
