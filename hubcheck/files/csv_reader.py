@@ -1,6 +1,7 @@
 """CSV bytes to a table of text. Regular files go straight to Arrow; the rest are straightened first."""
 
-from collections.abc import Collection, Iterable, Sequence
+import io
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -17,7 +18,7 @@ from hubcheck.files.encoding import LINE_END, decode, refuse_other_formats
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Table, plain_name
-from hubcheck.findings import LINES_KEPT, Place, Unreadable, at_lines, error
+from hubcheck.findings import Unreadable, at_lines, error
 
 BLOCK = 1 << 20
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
@@ -44,7 +45,7 @@ def read_csv(entry: Entry, expected: Collection[str], numbers: Collection[str], 
 
 
 def _read_regular(entry: Entry, survey: _Survey, header: Header, numbers: Collection[str]) -> Table | None:
-    """None unless each line is one row, so that a row's number gives its line."""
+    """None unless each row is one line, so that a row's number gives its line."""
     first_row = b"".join(survey.start[:4000].splitlines()[1:2]).decode(errors="replace")
     surplus = split(first_row, header.separator)[len(header.names) :]
     if any(surplus):
@@ -53,14 +54,23 @@ def _read_regular(entry: Entry, survey: _Survey, header: Header, numbers: Collec
         source = pa.BufferReader(survey.start) if entry.size <= BLOCK else stream
         columns = _parse(source, header.names + surplus, numbers, entry.size, 1, header.separator)
     rows, width, findings = len(columns[0]), len(header.names), list(header.findings)
-    if rows != survey.lines - 1 or any(
-        Column.from_arrow(column).values != [""] for column in columns[width:]
-    ):
+    lines_of = _numbering(entry, survey, rows)
+    if not lines_of or any(Column.from_arrow(column).values != [""] for column in columns[width:]):
         return None
+    table = Table(header.names, columns[:width], lines_of, "csv", at_lines([1]), findings)
     if surplus:
-        place = Place(tuple(range(2, 2 + min(rows, LINES_KEPT))), rows)
+        place = table.place(np.ones(rows, bool))
         findings.append(error("ragged-row.trailing", place, fixable=True, found=first_row, expected=width))
-    return Table(header.names, columns[:width], lambda rows: rows + 2, "csv", at_lines([1]), findings)
+    return table
+
+
+def _numbering(entry: Entry, survey: _Survey, rows: int) -> Callable[[Codes], Codes] | None:
+    """From rows to their lines. Arrow skips blank lines, so they are looked for if the counts differ."""
+    if rows == survey.lines - 1:
+        return lambda some: some + 2
+    with io.TextIOWrapper(entry.open(), "latin-1") as text:
+        filled = np.flatnonzero(np.fromiter(map("\n".__ne__, text), bool))
+    return (lambda some: filled[some + 1] + 1) if rows == len(filled) - 1 else None
 
 
 def _survey(entry: Entry, limits: Limits) -> _Survey:

@@ -15,6 +15,7 @@ class Limits(BaseModel):
     rows: PositiveInt = 20_000_000
     columns: PositiveInt = 100
     cell_length: PositiveInt = 1_000
+    unlisted_values: PositiveInt = 10_000
     yaml_bytes: PositiveInt = 100_000
     yaml_depth: PositiveInt = 20
     yaml_aliases: PositiveInt = 100
@@ -24,6 +25,6 @@ class Limits(BaseModel):
         if found > getattr(self, name):
             raise self.exceeded(name, place)
 
-    def exceeded(self, name: str, place: Place | None = None) -> Unreadable:
-        setting = Name(f"limits.{name}")
-        return Unreadable(error(f"limit.{name}", place, limit=getattr(self, name), setting=setting))
+    def exceeded(self, name: str, place: Place | None = None, column: str | None = None) -> Unreadable:
+        limit, setting = getattr(self, name), Name(f"limits.{name}")
+        return Unreadable(error(f"limit.{name}", place, column=column, limit=limit, setting=setting))

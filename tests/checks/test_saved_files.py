@@ -171,6 +171,12 @@ def test_diff_shows_a_change_of_encoding(hub):
     assert "+team_name: 张婷" in hub.run("fix", china.METADATA, "--diff").out
 
 
+@pytest.mark.parametrize(("end", "line"), [("\n\n", 119), ("\r\n\r\n", 119), ("\r\r\n", 119), ("\r", 60)])
+def test_lines_are_the_editors_whatever_ends_them(hub, end, line):
+    content = edited(60, value=3.25).replace("\n", end).encode()
+    assert hub.check(content).only("quantiles-cross")["lines"] == [line]
+
+
 def test_lines_are_the_editors_after_blank_lines_and_quoted_breaks(hub):
     lines = edited(60, value=3.25).splitlines()
     lines[3] = lines[3].replace("CN", '"CN\n"')
@@ -215,8 +221,9 @@ def test_arbitrary_bytes_get_a_verdict(hub, path, splices, from_nothing):
         ({"columns": 7}, CLEAN),
         ({"cell_length": 1000}, edited(9, location="x" * 5000)),
         ({"cell_length": 1000}, edited(9, value="1" * 5000)),
+        ({"unlisted_values": 20}, each_line(lambda n, line: line.replace(",CN,", f",C{n},"))(CLEAN)),
     ],
-    ids=["bytes", "rows", "columns", "text", "number"],
+    ids=["bytes", "rows", "columns", "text", "number", "unlisted"],
 )
 def test_past_a_limit_the_file_is_refused_and_the_setting_named(hub, limits, content):
     hub.configure(limits=limits)

@@ -72,17 +72,25 @@ class _Reader:
         rows = self.sheet.table.rows
         for name, cell_type in self.rules.cell_types.items():
             if self.sheet.has(own := self.rules.columns[name]):
+                self._limit_unlisted(own, [cell_type])
                 self.columns[name] = self.sheet.cells(own, cell_type)
             else:
                 is_round = name == self.rules.round.id_column and self.round_id
                 allowed = (self.round_id,) if is_round else cell_type.allowed or ()
                 self.columns[name] = Column.constant(allowed[0] if len(allowed) == 1 else _ABSENT, rows)
-        own = self.rules.columns["output_type_id"]
-        self.columns["output_type_id"] = (
-            self.sheet.cells_by_type(own, self.columns["output_type"], self.rules.id_types)
-            if self.sheet.has(own)
-            else Column.constant(_ABSENT, rows)
-        )
+        if self.sheet.has(own := self.rules.columns["output_type_id"]):
+            types, id_types = self.columns["output_type"], self.rules.id_types
+            self._limit_unlisted(own, [id_types[kind] for kind in types.values if kind in id_types])
+            self.columns["output_type_id"] = self.sheet.cells_by_type(own, types, id_types)
+        else:
+            self.columns["output_type_id"] = Column.constant(_ABSENT, rows)
+
+    def _limit_unlisted(self, own: str, cell_types: list[CellType]) -> None:
+        """Each wrong value is diagnosed singly, which would take minutes for a large misplaced column."""
+        if cell_types and all(cell_type.allowed is not None for cell_type in cell_types):
+            listed = sum(len(cell_type.allowed or ()) for cell_type in cell_types)
+            if len(self.sheet.texts(own).values) - listed > self.sheet.limits.unlisted_values:
+                raise self.sheet.limits.exceeded("unlisted_values", self.sheet.table.header, own)
 
     def read_values(self) -> Numbers:
         if self.sheet.has(own := self.rules.columns["value"]):

@@ -118,11 +118,13 @@ def _drop_columns_without_data(matched: Matched, expected: Expected) -> None:
     for position, (name, column) in enumerate(zip(table.names, table.columns, strict=True)):
         if name in expected.names or not _INDEX_NAME.fullmatch(plain_name(name)):
             continue
-        coded = Column.from_arrow(column)
-        cells = [(spell(cell) or "").strip() for cell in coded.present()]
-        if not any(cells):
+        try:
+            cells = pc.utf8_trim_whitespace(column.cast(pa.string()))
+        except pa.ArrowException:
+            continue
+        if not pc.max(pc.binary_length(cells)).as_py():
             empty.append(position)
-        elif all(map(str.isdigit, cells)) and (position < 2 or name) and _has_all(table, expected, cells):
+        elif _are_digits(cells) and (position < 2 or name) and _has_all(table, expected, cells):
             index.append(position)
     if empty:
         matched.findings.append(error("empty-columns", table.header, fixable=True, columns=len(empty)))
@@ -134,10 +136,14 @@ def _drop_columns_without_data(matched: Matched, expected: Expected) -> None:
     )
 
 
-def _has_all(table: Table, expected: Expected, cells: list[str]) -> bool:
+def _are_digits(cells: pa.ChunkedArray) -> bool:
+    return bool(pc.all(pc.utf8_is_digit(cells), skip_nulls=False).as_py())
+
+
+def _has_all(table: Table, expected: Expected, cells: pa.ChunkedArray) -> bool:
     """Whether unnamed whole numbers are surplus, and not a column of data that lost its name."""
     absent = {plain_name(name) for name in expected.required} - {plain_name(name) for name in table.names}
-    return not absent or (len(cells) == table.rows and not plain_name(table.names[0]))
+    return not absent or (len(cells.unique()) == table.rows and not plain_name(table.names[0]))
 
 
 def _respell_names(matched: Matched, expected: Expected) -> None:
