@@ -59,6 +59,9 @@ def cases(data: Path) -> dict[str, Case]:
         "values": Case("every value wrong / the valid CSV", large("fault-values"), valid, "1.5x", status=1),
         "dates": Case("every date wrong / the valid CSV", large("fault-dates"), valid, "1.5x", status=1),
         "scaling": Case("10 million rows / 1 million", valid, large("one-million"), "11x"),
+        "title": Case(
+            "1 million under a title / without", large("fault-title"), large("one-million"), "none", status=1
+        ),
         "grid": Case(
             "100 million combinations / tight",
             hubcheck("check", data / "grids/loose"),

@@ -85,6 +85,7 @@ def large(root: Path) -> None:
     tables = {
         "ten-million": table,
         "one-million": table.slice(0, len(table) // 10),
+        "fault-title": table.slice(0, len(table) // 10),
         "fault-values": table.set_column(8, "value", pc.negate(table["value"])),
         "fault-dates": table.set_column(0, "reference_date", pa.repeat("2026/1/10", len(table))),
     }
@@ -92,6 +93,8 @@ def large(root: Path) -> None:
     for model, rows in tables.items():
         save(rows, root, model)
     save(table, root, "as-parquet", suffix="parquet")
+    (titled,) = (root / "model-output/fault-title").iterdir()
+    titled.write_bytes(b"Our forecast\n" + titled.read_bytes())
 
 
 def grids(root: Path) -> None:
