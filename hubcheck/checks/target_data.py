@@ -41,7 +41,7 @@ class TargetChecker:
         if wrong := [part for part in path.split("/")[2:-1] if "=" in part and not all(part.split("=", 1))]:
             yield error("target-layout.partition", found=wrong[0])
             return
-        file = self._read[path] = read_target_file(self.hub, path, entry)
+        file = self._read[path] = self._read.get(path) or read_target_file(self.hub, path, entry)
         yield from file.sheet.findings
         yield from _cells_are_listed(file, data_set)
         if data_set not in self._repeats:

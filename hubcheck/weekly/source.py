@@ -42,7 +42,8 @@ def fetch(source: str) -> bytes:
                 if not response.ok:
                     raise refusal(Name(f"HTTP {response.status_code}"))
                 for block in response.iter_content(1 << 20):
-                    if len(content := content + block) > MOST_BYTES:
+                    content += block
+                    if len(content) > MOST_BYTES:
                         break
         else:
             with Path(source).open("rb") as file:
