@@ -8,7 +8,7 @@ from typing import Any
 
 from hubcheck.checks.metadata_file import MetadataFile, read_metadata
 from hubcheck.checks.metadata_schema import check_standard
-from hubcheck.checks.names import check_model_name
+from hubcheck.checks.names import check_model_name, wrong_suffix
 from hubcheck.files.sources import HubFiles
 from hubcheck.files.yaml_reader import Document
 from hubcheck.findings import Finding, error, note, warning
@@ -54,8 +54,7 @@ def check_metadata(registry: Registry, path: str) -> Iterator[Finding]:
     hub, model = registry.hub, model_of(path)
     suffix = file_name(path).partition(".")[2]
     if suffix not in METADATA_SUFFIXES:
-        key = "file-format" if suffix else "file-format.none"
-        yield error(key, found=f".{suffix}", expected=[Name(f".{known}") for known in METADATA_SUFFIXES])
+        yield wrong_suffix(suffix, METADATA_SUFFIXES)
         if suffix.lower().partition(".")[0] not in METADATA_SUFFIXES:
             return
     elif path not in metadata_paths(model):

@@ -3,7 +3,7 @@
 import datetime as dt
 import difflib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from hubcheck.checks.reading.dates import readings
 from hubcheck.files.sources import HubFiles
@@ -63,8 +63,7 @@ def check_forecast_name(hub: Hub, files: HubFiles, path: str, name: ForecastName
         yield unknown_round(hub, name.round_id)
     formats = hub.formats(name.round_id)
     if name.suffix not in formats:
-        key = "file-format" if name.suffix else "file-format.none"
-        yield error(key, found=f".{name.suffix}", expected=[Name(f".{suffix}") for suffix in formats])
+        yield wrong_suffix(name.suffix, formats)
     elif rivals := [
         p for p in _spellings(name, formats) if p != path and folder == name.folder and files.get(p)
     ]:
@@ -74,6 +73,11 @@ def check_forecast_name(hub: Hub, files: HubFiles, path: str, name: ForecastName
     is_registered = any(files.get(path) for model in owners for path in metadata_paths(model))
     if hub.paths.has_metadata and not model_faults and not is_registered:
         yield _unregistered(files, name.model)
+
+
+def wrong_suffix(suffix: str, allowed: Iterable[str]) -> Finding:
+    key = "file-format" if suffix else "file-format.none"
+    return error(key, found=f".{suffix}", expected=[Name(f".{known}") for known in allowed])
 
 
 def _spellings(name: ForecastName, formats: list[str]) -> list[str]:

@@ -39,9 +39,7 @@ class Observations:
         ]
         if not usable:
             return None
-        kinds = hub.tasks.kinds
-        subjects = [name for name, kind in kinds.items() if kind != "date" and name != "horizon"]
-        names = [name for name in subjects if all(name in columns for columns, _, _ in usable)]
+        names = [name for name in hub.tasks.subjects if all(name in columns for columns, _, _ in usable)]
         days = np.concatenate([ordinals(columns[date]) for columns, date, _ in usable])
         versions = [
             ordinals(c["as_of"]) if "as_of" in c else np.zeros(len(v), np.int32) for c, _, v in usable

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubcheck.checks.reading.listed import not_allowed
 from hubcheck.checks.reading.sheet import found, is_unknown
-from hubcheck.checks.target_files import TargetFile, data_set_of, data_set_paths, read_target_file
+from hubcheck.checks.target_files import SUFFIXES, TargetFile, data_set_of, data_set_paths, read_target_file
 from hubcheck.files.codes import Mask, concatenate, group, has_repeats
 from hubcheck.files.sources import Entry, HubFiles
 from hubcheck.findings import Finding, Unreadable, error, warning
@@ -15,8 +15,6 @@ from hubcheck.hub.cells import Cell, CellType, spell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.tasks import distinct
 from hubcheck.texts import Few, Name, Text
-
-SUFFIXES = ("csv", "parquet")
 
 
 @dataclass
@@ -111,7 +109,7 @@ def _cells_are_listed(file: TargetFile, data_set: str) -> Iterator[Finding]:
         if name == file.date and data_set == "time-series":
             wrong, cell_type = wrong | {None} & set(column.values), CellType("date")
         if wrong:
-            fault = not_allowed(file.sheet.table, name, column, column.where(wrong.__contains__), cell_type)
+            fault = not_allowed(file.sheet.table, name, column, column.among(wrong), cell_type)
             # A week's truth is the same at every horizon, so one that nobody forecasts does no harm.
             is_spare = name == "horizon" and all(cell_type.is_well_spelt(found(c) or "") for c in wrong)
             yield replace(fault, severity="warning") if is_spare else fault
@@ -119,7 +117,7 @@ def _cells_are_listed(file: TargetFile, data_set: str) -> Iterator[Finding]:
 
 def _figures_are_possible(hub: Hub, file: TargetFile) -> Iterator[Finding]:
     """Only a warning: surveillance does publish negative corrections."""
-    outputs = [o for entry in hub.tasks.rounds for name, o in entry.outputs() if name not in ("pmf", "cdf")]
+    outputs = [output for name, output in hub.tasks.outputs() if name not in ("pmf", "cdf")]
     if file.numbers and outputs:
         lows, highs = zip(*(hub.row_rules().bounds(output, {}) for output in outputs), strict=True)
         if (rows := (file.numbers.values < min(lows)) | (file.numbers.values > max(highs))).any():
@@ -133,14 +131,14 @@ def _oracle_is_certain(hub: Hub, file: TargetFile) -> Iterator[Finding]:
         return
     table, values = file.sheet.table, file.numbers.values
     types, ids = file.columns["output_type"], file.columns["output_type_id"]
-    if (stray := types.where({"mean", "median", "quantile", "sample"}.__contains__) & ids.where(bool)).any():
+    if (stray := types.among({"mean", "median", "quantile", "sample"}) & ids.where(bool)).any():
         yield warning("oracle.id", table.place(stray), column="output_type_id", found=ids[stray.argmax()])
     names = [name for name in file.unit if name != "output_type_id"]
     units = group([file.columns[name] for name in names], table.rows)
     for kind in ("pmf", "cdf"):
-        rows = types.where({kind}.__contains__)
+        rows = types.among({kind})
         listed = _listed_ids(hub, kind)
-        if (unlisted := rows & ~ids.where(listed.__contains__)).any():
+        if (unlisted := rows & ~ids.among(listed)).any():
             yield not_allowed(table, "output_type_id", ids, unlisted, CellType("text", listed))
             continue
         wrong = (
@@ -161,7 +159,7 @@ def _oracle_is_certain(hub: Hub, file: TargetFile) -> Iterator[Finding]:
 
 
 def _listed_ids(hub: Hub, kind: str) -> tuple[Cell, ...]:
-    outputs = [output for entry in hub.tasks.rounds for name, output in entry.outputs() if name == kind]
+    outputs = [output for name, output in hub.tasks.outputs() if name == kind]
     listed = [value for output in outputs if output.ids for value in output.ids.listed]
     is_numeric = all(isinstance(value, int | float) for value in listed)
     return distinct(map(spell, sorted(listed) if is_numeric else listed))

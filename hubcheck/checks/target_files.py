@@ -21,10 +21,10 @@ from hubcheck.findings import Unreadable, warning
 from hubcheck.hub.cells import CellType, Kind
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import TARGET_FOLDER
-from hubcheck.hub.rows import OUTPUT_COLUMNS
 from hubcheck.hub.tasks import HUBVERSE_KINDS, distinct
 from hubcheck.texts import Name
 
+SUFFIXES = ("csv", "parquet")
 VALUE_COLUMNS = {"time-series": "observation", "oracle-output": "oracle_value"}
 _TARGET_PATH = re.compile(rf"{TARGET_FOLDER}/(time-series|oracle-output)(\.[^/]*|/.*|)", re.DOTALL)
 
@@ -111,7 +111,7 @@ def read_target_file(hub: Hub, path: str, entry: Entry) -> TargetFile:
 def readable_files(hub: Hub, data_set: str) -> Iterator[TargetFile]:
     for path in data_set_paths(hub, hub.files, data_set):
         entry = hub.files.get(path)
-        if entry and entry.kind == "file" and path.endswith((".csv", ".parquet")):
+        if entry and entry.kind == "file" and path.rpartition(".")[2] in SUFFIXES:
             with suppress(Unreadable):
                 yield read_target_file(hub, path, entry)
 
@@ -119,7 +119,7 @@ def readable_files(hub: Hub, data_set: str) -> Iterator[TargetFile]:
 def _shape(hub: Hub, data_set: str, date: str) -> tuple[dict[str, Kind], Expected, list[str]]:
     """The columns' types, which columns there must be, and which tell rows apart."""
     value, is_series = VALUE_COLUMNS[data_set], data_set == "time-series"
-    task_ids = {name: kind for name, kind in hub.tasks.kinds.items() if name not in OUTPUT_COLUMNS}
+    task_ids = {name: hub.tasks.kinds[name] for name in hub.tasks.task_ids}
     outputs: dict[str, Kind] = {} if is_series else {"output_type": "text", "output_type_id": "text"}
     kinds: dict[str, Kind] = {**task_ids, date: "date", "as_of": "date", **outputs}
     if config := hub.target_config:
@@ -141,12 +141,10 @@ def _shape(hub: Hub, data_set: str, date: str) -> tuple[dict[str, Kind], Expecte
 def _cell_type(hub: Hub, name: str, kind: Kind, unit: list[str]) -> CellType:
     """Dates are not held to the hub's lists, since observations go back before the first round."""
     if name == "output_type":
-        return CellType(
-            "text", distinct(output for entry in hub.tasks.rounds for output, _ in entry.outputs())
-        )
+        return CellType("text", distinct(output for output, _ in hub.tasks.outputs()))
     if kind == "date" or name not in hub.tasks.kinds or name == "output_type_id":
         return CellType(kind, optional=name != "as_of" and (name not in unit or name in hub.tasks.kinds))
-    return CellType(kind, distinct(cell for entry in hub.tasks.rounds for cell in entry.allowed(name)))
+    return CellType(kind, hub.tasks.allowed(name))
 
 
 def _with_partitions(table: Table, partitions: dict[str, str]) -> Table:

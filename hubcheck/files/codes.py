@@ -5,7 +5,7 @@ pyarrow's own conversions to and from NumPy import pandas, so these go through b
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, cast
@@ -78,7 +78,7 @@ class Column:
     def __getitem__(self, row: int | np.integer[Any]) -> Any:
         return self.values[self.codes[row]]
 
-    def take(self, rows: Codes | Mask) -> Column:
+    def take(self, rows: Codes | Mask | slice) -> Column:
         return Column(self.codes[rows], self.values)
 
     def where(self, test: Callable[[Any], object]) -> Mask:
@@ -87,6 +87,12 @@ class Column:
         if all(answers) or not any(answers):
             return np.full(len(self.codes), any(answers))
         return np.array(answers)[self.codes]
+
+    def among(self, values: Container[Any]) -> Mask:
+        return self.where(values.__contains__)
+
+    def decoded(self) -> NDArray[np.object_]:
+        return np.array(self.values, object)[self.codes]
 
     def relabelled(self, values: list[Any]) -> Column:
         """This column with other values in the places of its own. Equal ones get one code."""
@@ -135,7 +141,7 @@ class Groups:
     def counts(self) -> Codes:
         return np.bincount(self.codes, minlength=self.size)
 
-    def take(self, rows: Codes | Mask) -> Groups:
+    def take(self, rows: Codes | Mask | slice) -> Groups:
         """The groups of some rows, under the same numbers."""
         return Groups(self.codes[rows], self.size)
 

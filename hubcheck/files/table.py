@@ -49,8 +49,12 @@ class Table:
         return replace(self, columns=columns, lines_of=lambda rows: self.lines_of(kept[rows]))
 
 
+def normalised(text: str) -> str:
+    """Without full-width and invisible characters."""
+    return unicodedata.normalize("NFKC", "".join(char for char in text if unicodedata.category(char) != "Cf"))
+
+
 @lru_cache(maxsize=256)
 def plain_name(name: str) -> str:
     """A column's or key's name without the case, spacing and width that people vary."""
-    visible = "".join(char for char in name if unicodedata.category(char) != "Cf")
-    return re.sub(r"[\s._-]+", "_", unicodedata.normalize("NFKC", visible).strip(" \t\r\n'\"“”").lower())
+    return re.sub(r"[\s._-]+", "_", normalised(name).strip(" \t\r\n'\"“”").lower())

@@ -25,6 +25,11 @@ class Window:
     def day(self) -> dt.date:
         return as_date(self.round_id) or self.closes.date()
 
+    @property
+    def cutoff(self) -> dt.date:
+        """The last day whose figures a forecast for this round could have used."""
+        return min(self.day, self.closes.date())
+
     def is_late(self, moment: dt.datetime) -> bool:
         return moment.timestamp() >= self.closes.timestamp() + 1
 

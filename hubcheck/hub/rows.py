@@ -64,8 +64,7 @@ class RowRules:
 
     @cached_property
     def subjects(self) -> list[str]:
-        """The task ids that say what is forecast, and not when."""
-        return [n for n in self.round.task_ids if n != "horizon" and self.tasks.kinds[n] != "date"]
+        return [name for name in self.round.task_ids if name in self.tasks.subjects]
 
     def bounds(self, output: OutputType, cells: Mapping[str, Cell]) -> tuple[float, float]:
         """The least and the greatest value that a row with these cells may have."""

@@ -235,12 +235,28 @@ class Tasks(Config):
         return self
 
     @cached_property
+    def task_ids(self) -> list[str]:
+        return list(dict.fromkeys(name for entry in self.rounds for name in entry.task_ids))
+
+    @cached_property
+    def subjects(self) -> list[str]:
+        """The task ids that say what is forecast, and not when."""
+        return [name for name in self.task_ids if name != "horizon" and self.kinds[name] != "date"]
+
+    def allowed(self, task_id: str) -> tuple[Cell, ...]:
+        return distinct(cell for entry in self.rounds for cell in entry.allowed(task_id))
+
+    def outputs(self) -> list[tuple[OutputName, OutputType]]:
+        return [output for entry in self.rounds for output in entry.outputs()]
+
+    @cached_property
     def kinds(self) -> dict[str, Kind]:
         """The type of each column. It is the same in all rounds, since readers open them as one table."""
         tasks = [task for entry in self.rounds for task in entry.model_tasks]
-        names = dict.fromkeys(name for task in tasks for name in task.task_ids)
-        kinds = {name: kind_of(v for task in tasks for v in task.values(name).listed) for name in names}
-        whole = all(output.value.type == "integer" for entry in self.rounds for _, output in entry.outputs())
+        kinds = {
+            name: kind_of(v for task in tasks for v in task.values(name).listed) for name in self.task_ids
+        }
+        whole = all(output.value.type == "integer" for _, output in self.outputs())
         id_kind = HUBVERSE_KINDS.get(self.output_type_id_datatype) or self._simplest_id_kind() or "text"
         return kinds | {
             "output_type": "text",
@@ -250,11 +266,10 @@ class Tasks(Config):
 
     def _simplest_id_kind(self) -> Kind | None:
         examples: list[object] = []
-        for entry in self.rounds:
-            for _, output in entry.outputs():
-                if output.samples:
-                    examples.append(1 if output.samples.type == "integer" else "text")
-                examples += [value for value in (output.ids.listed if output.ids else ()) if value != "NA"]
+        for _, output in self.outputs():
+            if output.samples:
+                examples.append(1 if output.samples.type == "integer" else "text")
+            examples += [value for value in (output.ids.listed if output.ids else ()) if value != "NA"]
         return kind_of(examples) if examples else None
 
 

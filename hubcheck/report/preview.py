@@ -35,7 +35,7 @@ class Preview:
         """The largest task of the first target: usually that of the whole country."""
         ahead = steps_ahead(forecast)
         types, values = forecast.per_series["output_type"], forecast.numbers.values
-        usable = [np.isfinite(ahead) & types.where({kind}.__contains__) for kind in ("quantile", "sample")]
+        usable = [np.isfinite(ahead) & types.among({kind}) for kind in ("quantile", "sample")]
         series = next((np.flatnonzero(chosen) for chosen in usable if chosen.any()), None)
         if series is None:
             return None

@@ -30,7 +30,7 @@ def build_baseline(hub: Hub, round_id: str | None, out: Path | None, *, replace:
     if held and window.is_late(hub.calendar.now()) and not out and not replace:
         yield Text("saved.kept", path=Name(held[0].path))
         return
-    rules, cutoff = hub.row_rules(window.round_id), min(window.closes.date(), window.day)
+    rules, cutoff = hub.row_rules(window.round_id), window.cutoff
     everything = Observations.of(hub)
     if not everything or any(
         len(rules.round.allowed(n)) > 1 for n in rules.subjects if n not in everything.keys

@@ -75,10 +75,9 @@ def _rows(forecast: Forecast) -> pd.DataFrame:
     """Its quantiles, and whatever else a file with those quantiles must hold."""
     kept, is_whole = np.zeros((2, forecast.size), bool)
     for block in forecast.blocks:
-        rows = slice(None) if block.index is None else block.index
-        kept[rows] = block.name == "quantile" or (block.output.required and block.name != "sample")
-        is_whole[rows] = block.output.value.type == "integer"
-    cells = {name: np.array(column.values, object)[column.codes] for name, column in forecast.columns.items()}
+        kept[block.part] = block.name == "quantile" or (block.output.required and block.name != "sample")
+        is_whole[block.part] = block.output.value.type == "integer"
+    cells = {name: column.decoded() for name, column in forecast.columns.items()}
     return pd.DataFrame(cells | {"value": forecast.numbers.values, "is_whole": is_whole})[kept]
 
 

@@ -45,7 +45,7 @@ def score_hub(
     hub: Hub, first: dt.date | None = None, last: dt.date | None = None, progress: Progress | None = None
 ) -> Scored:
     require_one_folder(hub)
-    task_ids = list(dict.fromkeys(name for entry in hub.tasks.rounds for name in entry.task_ids))
+    task_ids = hub.tasks.task_ids
     scored, records = Scored(task_ids, Truth(hub)), Records(hub)
     parts: list[dict[str, np.ndarray]] = []
     left_out = {
@@ -101,7 +101,7 @@ def _score(forecast: Forecast, scored: Scored) -> tuple[dict[str, np.ndarray], C
     levels, quantiles, is_usable = _quantiles(forecast)
     series, quantiles = np.flatnonzero(is_usable), quantiles[is_usable]
     columns = {
-        name: np.array(column.values, object)[column.codes[series]]
+        name: column.take(series).decoded()
         if (column := forecast.per_series.get(name))
         else np.full(len(series), None)
         for name in scored.task_ids
@@ -124,7 +124,7 @@ def _score(forecast: Forecast, scored: Scored) -> tuple[dict[str, np.ndarray], C
         "interval_coverage_50": covers(shown["q25"], shown["q75"]),
         "interval_coverage_95": covers(shown["q025"], shown["q975"]),
     }
-    is_quantile = forecast.per_series["output_type"].where({"quantile"}.__contains__)
+    is_quantile = forecast.per_series["output_type"].among({"quantile"})
     unobserved = int(np.isnan(observed).sum())
     faulty = int(is_quantile.sum() - np.isfinite(wis).sum()) - unobserved
     return columns | shown | scores, +Counter(unobserved=unobserved, faulty=faulty)
@@ -132,7 +132,7 @@ def _score(forecast: Forecast, scored: Scored) -> tuple[dict[str, np.ndarray], C
 
 def _quantiles(forecast: Forecast) -> tuple[Floats, Floats, Mask]:
     """Levels that mirror each other, a row of values for each series, and the series that have some."""
-    is_quantile = forecast.per_series["output_type"].where({"quantile"}.__contains__)
+    is_quantile = forecast.per_series["output_type"].among({"quantile"})
     is_sound = forecast.accepted & forecast.placed & np.isfinite(forecast.numbers.values)
     rows = np.flatnonzero(is_quantile[forecast.series.codes] & is_sound)
     listed = forecast.rules.id_types["quantile"].allowed or ()

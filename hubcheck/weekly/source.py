@@ -73,7 +73,7 @@ def read_figures(hub: Hub, mapping: Source, content: bytes, date: str) -> pd.Dat
     except Unreadable as stop:
         raise refusal(stop.findings[-1]) from None
     _stop_at_faults(sheet.findings)
-    figures = pd.DataFrame({name: np.array(c.values, object)[c.codes] for name, c in columns.items()})
+    figures = pd.DataFrame({name: column.decoded() for name, column in columns.items()})
     try:
         shifted = {
             day: str(dt.date.fromisoformat(day) + dt.timedelta(mapping.shift_days)) for day in figures[date]
@@ -96,7 +96,7 @@ def _chosen_rows(hub: Hub, mapping: Source, content: bytes) -> Sheet:
     _stop_at_faults(whole.findings)
     chosen = np.ones(whole.table.rows, bool)
     for name, wanted in mapping.where.items():
-        chosen &= whole.cells(name, CellType("text", (wanted,))).where({wanted}.__contains__)
+        chosen &= whole.cells(name, CellType("text", (wanted,))).among({wanted})
     if not chosen.any():
         cells = [Text("cell", name=Name(name), value=wanted) for name, wanted in mapping.where.items()]
         raise refusal(Text("source.no-rows", cells=Few(cells)))

@@ -60,13 +60,12 @@ class Truth:
             if is_dated
             else set()
         )
-        task_ids = {name for entry in self.hub.tasks.rounds for name in entry.task_ids}
-        names = tuple(name for name in file.columns if name in task_ids - implied)
+        names = tuple(name for name in file.columns if name in set(self.hub.tasks.task_ids) - implied)
         rows = np.isfinite(file.numbers.values)
         if "output_type" in file.columns:
-            rows &= ~file.columns["output_type"].where({"pmf", "cdf"}.__contains__)
+            rows &= ~file.columns["output_type"].among({"pmf", "cdf"})
         figures = self._oracle.setdefault(names, {})
-        columns = [np.array(file.columns[n].values, object)[file.columns[n].codes[rows]] for n in names]
+        columns = [file.columns[name].take(rows).decoded() for name in names]
         for key, value in zip(zip(*columns, strict=True), file.numbers.values[rows].tolist(), strict=False):
             # Two different truths for one task are none.
             figures[key] = value if figures.get(key, value) == value else math.nan

@@ -111,7 +111,7 @@ class _Reader:
             if found(cell) != self.round_id and (not is_unknown(cell) or as_date(found(cell)))
         ]
         if others:
-            self.explained[name] = rows = column.where(set(others).__contains__)
+            self.explained[name] = rows = column.among(set(others))
             key = "round-mismatch" if is_named else "round-mismatch.several"
             place, wrong = self.sheet.table.place(rows), Few([found(cell) for cell in others], 3)
             self.sheet.findings.append(error(key, place, column=own, found=wrong, expected=self.round_id))
@@ -143,7 +143,7 @@ class _Reader:
             )
             in_doubt = is_unknown(start[row]) or is_unknown(horizon[row])
             if day and expected and day not in (expected, for_round) and not is_unknown(horizon[row]):
-                due[code] = expected = for_round or expected
+                due[code] = for_round or expected
             ends.append(
                 due[code].isoformat() if code in due and due[code].isoformat() in allowed else end[row]
             )
@@ -162,7 +162,7 @@ class _Reader:
     def _doubt_lone_rows(self, horizon: str, end: str, wrong: Mask) -> None:
         """Where a horizon's other rows have the right date, the horizon itself may be what is mistyped."""
         steps = self.columns[horizon]
-        if (rows := wrong & steps.where(set(steps.take(~wrong).present()).__contains__)).any():
+        if (rows := wrong & steps.among(set(steps.take(~wrong).present()))).any():
             self.explained[horizon] = rows
             for name, column in ((horizon, steps), (end, self.columns[end])):
                 codes = np.where(rows, len(column.values), column.codes.astype(np.int32))
@@ -194,7 +194,7 @@ class _Reader:
             wrong = {c for c in column.values if is_unknown(c) and (own, c) not in self.sheet.explained}
             if not wrong or not self.sheet.has(own):
                 continue
-            rows = column.where(wrong.__contains__)
+            rows = column.among(wrong)
             if name in self.explained:
                 rows &= ~self.explained[name]
             for part, cell_type, needed in self._parts(name, rows):
@@ -216,7 +216,7 @@ class _Reader:
                 for other, output in self.rules.round.outputs()
                 if other == kind and output.ids
             ]
-            yield rows & self.columns["output_type"].where({kind}.__contains__), cell_type, _common(needs)
+            yield rows & self.columns["output_type"].among({kind}), cell_type, _common(needs)
 
 
 def _common(needs: list[tuple[Cell, ...]]) -> list[Cell]:

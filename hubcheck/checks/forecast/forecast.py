@@ -34,8 +34,12 @@ class Block:
     series: Mask
     index: Codes | None  # None stands for all rows, and spares a copy of each column.
 
+    @property
+    def part(self) -> Codes | slice:
+        return slice(None) if self.index is None else self.index
+
     def of(self, per_row: Array) -> Array:
-        return per_row if self.index is None else per_row[self.index]  # type: ignore[return-value]
+        return per_row[self.part]  # type: ignore[return-value]
 
     def rows(self, within: Codes | Mask) -> Codes:
         """The forecast's row numbers for some of this block's rows."""
@@ -87,7 +91,7 @@ class Forecast:
         """A row with an unaccepted cell joins a block only if its other cells leave no choice."""
         types = self.per_series["output_type"]
         candidates = [
-            (task, name, output, fits & types.where({name}.__contains__))
+            (task, name, output, fits & types.among({name}))
             for task in self.rules.round.model_tasks
             if (fits := self._series_fitting(task)).any()
             for name, output in task.output_type.items()
@@ -105,7 +109,7 @@ class Forecast:
             allowed = task.values(name).allowed_set
             if not allowed.issuperset(self.per_series[name].values):
                 column = self.per_series[name]
-                fits &= column.where(allowed.__contains__) | column.where(is_unknown)
+                fits &= column.among(allowed) | column.where(is_unknown)
         return fits
 
     def _block(self, task: ModelTask, name: OutputName, output: OutputType, series: Mask) -> Block | None:
@@ -124,7 +128,7 @@ class Forecast:
         """The rows that belong to a block."""
         placed = np.zeros(self.size, bool)
         for block in self.blocks:
-            placed[slice(None) if block.index is None else block.index] = True
+            placed[block.part] = True
         return placed
 
     @cached_property

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hubcheck.checks.forecast.forecast import Block, Forecast
-from hubcheck.files.codes import Column, Groups, group
+from hubcheck.files.codes import Column, group
 from hubcheck.hub.cells import Cell
 from hubcheck.hub.tasks import ModelTask, OutputName, OutputType
 
@@ -74,12 +74,12 @@ def _needed(forecast: Forecast, task: ModelTask, name: str) -> tuple[Cell, ...]:
 
 def _add_missing_ids(gaps: Gaps, forecast: Forecast, block: Block) -> np.ndarray:
     """Returns the sure series that the block has rows of."""
-    series = Groups(block.of(forecast.series.codes), forecast.series.size)
+    series = forecast.series.take(block.part)
     counts = forecast.series.counts if block.index is None else series.counts
     present = (counts > 0) & forecast.sure_series
     if block.output.ids and (needed := block.output.ids.needed if block.output.ids.required else ()):
-        ids = Column(block.of(forecast.ids.codes), forecast.ids.values)
-        wanted = ids.where(set(needed).__contains__)
+        ids = forecast.ids.take(block.part)
+        wanted = ids.among(set(needed))
         if forecast.has_repeats:
             is_first = np.zeros(len(wanted), bool)
             is_first[group([series, ids], len(wanted)).first] = True

@@ -23,10 +23,10 @@ def centres(forecast: Forecast) -> tuple[Codes, Floats]:
     """The series that say where the figure itself will lie, and the middle of each."""
     types, values = forecast.per_series["output_type"], forecast.numbers.values
     middle = np.full(forecast.series.size, np.nan)
-    if (averaged := types.where({"mean", "median", "sample"}.__contains__)).any():
+    if (averaged := types.among({"mean", "median", "sample"})).any():
         middle[averaged] = (np.bincount(forecast.series.codes, values) / forecast.series.counts)[averaged]
-    rows = np.flatnonzero(forecast.ids.where({"0.5"}.__contains__))
-    rows = rows[types.where({"quantile"}.__contains__)[forecast.series.codes[rows]]]
+    rows = np.flatnonzero(forecast.ids.among({"0.5"}))
+    rows = rows[types.among({"quantile"})[forecast.series.codes[rows]]]
     middle[forecast.series.codes[rows]] = values[rows]
     series = np.flatnonzero(np.isfinite(middle))
     return series, middle[series]
@@ -123,7 +123,7 @@ def _summary(observations: Observations, key: tuple[Cell, ...], before: int) -> 
 
 def quantiles_spread(forecast: Forecast) -> Iterator[Finding]:
     """A week gone by may be known exactly, and a count may be surely zero. Most of the future is neither."""
-    is_quantile = forecast.per_series["output_type"].where({"quantile"}.__contains__)
+    is_quantile = forecast.per_series["output_type"].among({"quantile"})
     ahead = is_quantile & ~(steps_ahead(forecast) < 0) & (forecast.series.counts > 1)
     if not ahead.any():
         return

@@ -21,11 +21,7 @@ def counts_stay_below_population(hub: Hub, forecast: Forecast) -> Iterator[Findi
             continue
         chosen = np.full(forecast.size, not rule.targets)
         for target in rule.targets:
-            tests = [
-                forecast.columns[n].where(cells.__contains__)
-                for n, cells in target.items()
-                if n in forecast.columns
-            ]
+            tests = [forecast.columns[n].among(cells) for n, cells in target.items() if n in forecast.columns]
             chosen |= np.all(tests, axis=0)
         places = forecast.columns[rule.location_col]
         people = _populations(hub, rule.popn_file_path, rule.location_col, rule.popn_col)

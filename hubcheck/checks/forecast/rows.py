@@ -17,16 +17,14 @@ def misfits(forecast: Forecast, task: ModelTask, rows: Codes) -> dict[str, Mask]
     """For each column, which of `rows` hold something that `task` does not allow there."""
     types, ids = forecast.columns["output_type"].take(rows), forecast.ids.take(rows)
     wrong = {
-        name: ~forecast.columns[name].take(rows).where(task.values(name).allowed_set.__contains__)
+        name: ~forecast.columns[name].take(rows).among(task.values(name).allowed_set)
         for name in forecast.rules.free_task_ids
     }
-    wrong["output_type"] = ~types.where(task.output_type.__contains__)
+    wrong["output_type"] = ~types.among(task.output_type)
     wrong["output_type_id"] = np.zeros(len(rows), bool)
     for name, output in task.output_type.items():
         if output.ids:
-            wrong["output_type_id"] |= types.where({name}.__contains__) & ~ids.where(
-                output.ids.allowed_set.__contains__
-            )
+            wrong["output_type_id"] |= types.among({name}) & ~ids.among(output.ids.allowed_set)
     return wrong
 
 

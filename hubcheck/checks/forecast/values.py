@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubcheck.checks.forecast.forecast import Block, Forecast
-from hubcheck.files.codes import Codes, Column, Groups, group
+from hubcheck.files.codes import Codes, Groups, group
 from hubcheck.findings import Finding, error
 from hubcheck.hub.tasks import Bounds
 
@@ -24,7 +24,7 @@ def values_keep_to_bounds(forecast: Forecast) -> Iterator[Finding]:
     for bounds in forecast.rules.settings.bounds:
         chosen = np.ones(forecast.size, bool)
         for name, cell in bounds.where.items():
-            chosen &= name in forecast.columns and forecast.columns[name].where({cell}.__contains__)
+            chosen &= name in forecast.columns and forecast.columns[name].among({cell})
         for fault, rows in _broken(forecast.numbers.values, bounds).items():
             faults.setdefault(fault, []).append(np.flatnonzero(rows & chosen))
     for (key, limit), parts in faults.items():
@@ -107,11 +107,8 @@ def probabilities_sum_to_one(forecast: Forecast) -> Iterator[Finding]:
     for block in forecast.blocks:
         if block.name != "pmf" or not block.output.ids:
             continue
-        series, values = (
-            Groups(block.of(forecast.series.codes), forecast.series.size),
-            block.of(forecast.numbers.values),
-        )
-        ids = Column(block.of(forecast.ids.codes), forecast.ids.values)
+        series, values = forecast.series.take(block.part), block.of(forecast.numbers.values)
+        ids = forecast.ids.take(block.part)
         sums = np.bincount(series.codes, values, series.size)
         # A category that is missing, repeated or out of range has its own finding.
         distinct = series.take(group([series, ids], len(values)).first).counts

@@ -3,7 +3,6 @@
 import difflib
 import math
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache, lru_cache
@@ -11,6 +10,7 @@ from functools import cache, lru_cache
 from pydantic import ValidationError
 
 from hubcheck.checks.reading.dates import EXCEL_SERIAL, readings
+from hubcheck.files.table import normalised
 from hubcheck.hub.cells import NULLS, NUMBER, Cell, CellType, spell
 
 _OTHER_NULLS = {"na", "n/a", "#n/a", "nan", "<na>", "none", "null", "nat"}
@@ -31,9 +31,8 @@ class Reading:
 
 
 def narrowed(text: str) -> str:
-    """Without full-width and invisible characters."""
-    visible = "".join(char for char in text if unicodedata.category(char) != "Cf")
-    return unicodedata.normalize("NFKC", visible).translate(_LOOKALIKES)
+    """Normalised, and with plain minus signs and points."""
+    return normalised(text).translate(_LOOKALIKES)
 
 
 @lru_cache(maxsize=100_000)

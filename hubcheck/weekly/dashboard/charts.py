@@ -26,7 +26,7 @@ def _date(day: float) -> str:
 class Charts:
     def __init__(self, hub: Hub, scored: Scored, models: list[str]) -> None:
         self._hub, self._observations = hub, scored.truth.observations
-        self._names = [n for n in scored.task_ids if n != "horizon" and hub.tasks.kinds[n] != "date"]
+        self._names = hub.tasks.subjects
         dated = scored.forecasts[scored.forecasts["day"] > 0]
         cells = dated[self._names].astype(object).where(dated[self._names].notna(), None)
         panels = [tuple(row) for row in cells.to_numpy()]
@@ -67,10 +67,7 @@ class Charts:
     def data(self) -> dict[str, Any]:
         targets = self._hub.row_rules().round.target_columns
         return {
-            "rounds": [
-                {"id": w.round_id, "day": str(w.day), "closes": str(min(w.day, w.closes.date()))}
-                for w in self._rounds
-            ],
+            "rounds": [{"id": w.round_id, "day": str(w.day), "closes": str(w.cutoff)} for w in self._rounds],
             "subjects": [{"name": name, "isTarget": name in targets} for name in self._names],
             "panels": [
                 {
