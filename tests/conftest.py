@@ -1,3 +1,4 @@
+import datetime as dt
 import gc
 import os
 
@@ -44,3 +45,14 @@ def github(monkeypatch):
 @pytest.fixture
 def pr(hub, github, tmp_path):
     return PullRequest(hub, github, tmp_path / "runner")
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    """Gives a function that stops the hub's clock at a time such as 2026-01-08T09:00:00+08:00."""
+
+    def stop_at(moment):
+        instant = dt.datetime.fromisoformat(moment)
+        monkeypatch.setattr("hubcheck.hub.calendar.Calendar.now", lambda calendar: calendar.local(instant))
+
+    return stop_at

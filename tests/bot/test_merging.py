@@ -102,3 +102,24 @@ def test_waiting_warns_of_what_passed_for_the_round_and_is_unmerged(
     pr.push(VALID, at)
     outcome = pr.command("waiting", "--round", round_id, GITHUB_ACTIONS="true")
     assert (outcome.status, outcome.err.startswith("::warning::Pull request #7")) == (0, is_waiting)
+
+
+def test_the_author_must_own_every_file(pr, hub, github):
+    hub.write("model-metadata/other-team.yml", metadata("other-team"))
+    pr.push(VALID | {china.path("other-team"): forecast()})
+    assert (pr.status, github.merged) == ("success", None)
+
+
+def test_every_file_must_be_on_time_without_a_waiver(pr, github):
+    next_round = china.day(1)
+    next_forecast = {china.path(round_id=next_round): forecast(next_round, median=13)}
+    pr.push(VALID | next_forecast, "2026-01-12T10:00:00+08:00")
+    pr.dispatch("2026-01-12T11:00:00+08:00", "GitHub was down")
+    assert (pr.status, github.merged) == ("success", None)
+
+
+def test_another_tools_green_status_is_not_ours(pr, github):
+    pr.push(VALID, MIDNIGHT)
+    github.statuses.append({"sha": github.head, "context": "spelling", "state": "success"})
+    outcome = pr.command("waiting", "--round", china.ROUND)
+    assert (outcome.err, "No pull request" in outcome.out) == ("", True)

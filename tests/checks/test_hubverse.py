@@ -77,6 +77,20 @@ def test_probabilities_sum_to_one_within_a_tolerance(hub):
     assert hub.check(table).only("pmf-sum", '"B"', "0.99")["lines"] == [4, 5]
 
 
+@pytest.mark.parametrize(("off", "status"), [(1e-8, 0), (-1e-8, 0), (2e-8, 1), (-2e-8, 1), (0.1, 1)])
+def test_a_sum_may_be_off_by_one_and_a_half_in_a_hundred_million_either_way(hub, off, status):
+    hub.use_tasks(task({"pmf": output("low", "high")}))
+    table = grid("pmf", ["low", "high"], 0.5)
+    table[0]["value"] += off
+    assert hub.check(table).rules() == ["pmf-sum"] * status
+
+
+def test_a_cdf_follows_the_numeric_order_of_numeric_ids(hub):
+    hub.use_tasks(task({"cdf": output(10, 100, 9)}))
+    assert hub.check(grid("cdf", [9, 10, 100], lambda row: row["output_type_id"] / 100)).status == 0
+    hub.check(grid("cdf", [9, 10, 100], lambda row: 1 / row["output_type_id"])).only("cdf-falls")
+
+
 def test_a_cdf_follows_the_configured_order_of_text_ids(hub):
     hub.use_tasks(task({"cdf": output("w9", "w10")}))
     assert hub.check(grid("cdf", ["w9", "w10"], lambda row: len(row["output_type_id"]) / 3)).status == 0
@@ -160,6 +174,13 @@ class TestSamples:
 
     def test_their_number_is_held_to(self, hub):
         hub.check(self.rows(ids=range(99))).only("sample-count", "99", "100")
+
+    def test_one_too_many_fails_too(self, hub):
+        hub.check(self.rows(ids=range(101))).only("sample-count", "101", "100")
+
+    def test_samples_that_share_one_location_share_them_all(self, hub):
+        table = self.rows() + self.rows("B", range(2, 102))
+        hub.check(table).only("sample-uneven", "Sample 1 lacks", 'location "B"')
 
     def test_the_plural_gets_the_right_word(self, hub):
         hub.check([row | {"output_type": "samples"} for row in self.rows()]).only("not-allowed", '"sample"')

@@ -31,3 +31,9 @@ def test_last_weeks_values_sent_again(hub):
     hub.write(china.path(round_id=china.day(-1)), forecast(china.day(-1)))
     hub.check(forecast()).only("sent-before", china.day(-1), severity="warning")
     assert hub.check(forecast(median=12.1)).rules("warning") == []
+
+
+@pytest.mark.parametrize(("weeks_old", "expected"), [(6, ["far-from-data"]), (7, [])])
+def test_observations_older_than_six_weeks_say_nothing(hub, weeks_old, expected):
+    hub.write(SERIES, series([11, 12, 13, 12], last=-weeks_old))
+    assert hub.check(forecast(median=80)).rules("warning") == expected

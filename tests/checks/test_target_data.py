@@ -57,7 +57,14 @@ def test_target_data_json_decides_the_columns(hub):
 
 @pytest.mark.parametrize(
     ("kind", "values", "status"),
-    [("pmf", (0, 1), 0), ("pmf", (1, 1), 1), ("cdf", (1, 1), 0), ("cdf", (1, 0), 1)],
+    [
+        ("pmf", (0, 1), 0),
+        ("pmf", (1, 1), 1),
+        ("pmf", (0, 0), 1),
+        ("cdf", (1, 1), 0),
+        ("cdf", (1, 0), 1),
+        ("cdf", (0.5, 1), 1),
+    ],
 )
 def test_an_oracle_is_certain(hub, kind, values, status):
     hub.use_tasks(task({kind: output("a", "b")}, target=optional("x")))

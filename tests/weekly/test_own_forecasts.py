@@ -157,3 +157,38 @@ def test_an_ensemble_of_counts_and_required_categories_is_valid(hub):
         send(hub, f"team{number}-model", grid("quantile", [0.5], 3 * number, location=["01"]) + categories)
     assert (build(hub).status, hub.run("check").status) == (0, 0)
     assert [line.split(",")[-1] for line in hub.read(ENSEMBLE).splitlines()[1:]] == ["2", "0.5", "0.5", "0"]
+
+
+def test_probabilities_are_combined_by_their_mean(hub):
+    hub.use_tasks(task({"quantile": output(0.5), "pmf": output("a", "b")}))
+    for number, chance in enumerate((0, 0.25, 1)):
+        categories = grid("pmf", "a", chance) + grid("pmf", "b", 1 - chance)
+        send(hub, f"team{number}-model", grid("quantile", [0.5]) + categories)
+    assert build(hub).status == 0
+    combined = pd.read_csv(hub.root / ENSEMBLE).query("output_type == 'pmf'")
+    assert combined["value"].tolist() == pytest.approx([5 / 12, 7 / 12])
+
+
+def test_a_task_with_too_few_members_is_left_out(hub):
+    hub.use_tasks(task({"quantile": output(0.5)}, location=optional("A", "B")))
+    hub.configure(ensemble={"min_members": 2})
+    send(hub, "a-model", grid("quantile", [0.5], location="AB"))
+    send(hub, "b-model", grid("quantile", [0.5], location="A"))
+    assert build(hub).status == 0
+    assert pd.read_csv(hub.root / ENSEMBLE)["location"].tolist() == ["A"]
+
+
+def test_with_a_short_history_the_spread_grows_with_the_root_of_the_weeks(hub):
+    hub.write(SERIES, china.series([20, 21, 20, 21]))
+    build(hub, "baseline")
+    upper = values(hub, BASELINE).xs(0.99, level="output_type_id")
+    assert [upper[horizon] for horizon in (-1, 2, 6)] == pytest.approx([22, 23, 21 + 8**0.5])
+
+
+@pytest.mark.parametrize("kind", ["baseline", "ensemble"])
+def test_without_a_round_it_is_the_last_to_have_closed(hub, kind, set_clock):
+    hub.write(SERIES, china.series([3, 5, 4, 6]))
+    send(hub, "lab-trend", forecast())
+    set_clock("2026-01-14T23:59:59+08:00")  # The last second of the round after ours.
+    assert hub.run(kind).status == 0
+    assert [path for path in hub.snapshot() if f"/hub-{kind}/" in path] == [china.path(f"hub-{kind}")]

@@ -144,3 +144,40 @@ def test_targets_can_be_told_apart_in_a_hub_without_end_dates(hub):
 def test_an_empty_hub_and_an_unknown_column(hub):
     assert scores(hub, "--by", "horizon")[0].empty
     assert hub.run("score", "--by", "colour").status == 2
+
+
+@pytest.mark.parametrize(
+    ("observed", "covered"),
+    [(7.5, [0, 0]), (8.1, [0, 1]), (9, [1, 1]), (11, [1, 1]), (11.5, [0, 1]), (11.9, [0, 1]), (12, [0, 0])],
+)
+def test_each_interval_runs_from_its_lower_level_to_its_upper_level(hub, observed, covered):
+    send(hub, "lab-trend", forecast(median=10))  # 50%: 9 to 11. 95%: 8.1 to 11.9.
+    hub.write(SERIES, china.series([observed], last=0))
+    table, _ = scores(hub)
+    assert table.loc["lab-trend", ["interval_coverage_50", "interval_coverage_95"]].tolist() == covered
+
+
+def test_a_level_without_its_partner_plays_no_part_in_wis(hub):
+    hub.use_tasks(task({"quantile": output(0.1, 0.5)}, target=optional("a"), horizon=optional(0)))
+    hub.write(SERIES, f"date,target,value\n{ROUND},a,10\n")
+    table = grid("quantile", [0.1, 0.5], lambda row: 14 * row["output_type_id"], target="a", horizon=[0])
+    hub.write(FORECAST, table)
+    assert scores(hub)[0]["wis"].tolist() == [3]
+
+
+def test_the_skill_in_mae_comes_from_the_medians_alone(hub):
+    send(hub, "a-x", forecast(median=11, spread=20))
+    send(hub, "b-x", forecast(median=13, spread=1))
+    table, _ = scores(hub, "--baseline", "a-x")
+    assert table.loc["b-x", "ae_median_scaled_relative_skill"] == pytest.approx(3)
+    assert table.loc["b-x", "wis_scaled_relative_skill"] != pytest.approx(3)
+
+
+def test_an_oracles_probabilities_are_not_the_truth_of_quantiles(hub):
+    outputs = {"quantile": output(0.5), "pmf": output("up", is_required=False)}
+    hub.use_tasks(task(outputs, target=optional("a"), horizon=optional(0), target_end_date=optional(ROUND)))
+    hub.write(SERIES, f"target_end_date,target,observation\n{ROUND},a,10\n")
+    oracle = f"target_end_date,target,output_type,output_type_id,oracle_value\n{ROUND},a,pmf,up,1\n"
+    hub.write("target-data/oracle-output.csv", oracle)
+    hub.write(FORECAST, grid("quantile", [0.5], 12, target="a", horizon=[0], target_end_date=[ROUND]))
+    assert scores(hub)[0]["ae_median"].tolist() == [2]
