@@ -9,16 +9,17 @@ import pyarrow as pa
 
 from hubcheck.checks.checker import Checker
 from hubcheck.checks.forecast.content import Content
-from hubcheck.checks.reading.numbers import Numbers, edited
-from hubcheck.checks.reading.sheet import Sheet
 from hubcheck.checks.selection import from_outside, select
 from hubcheck.checks.target_files import read_target_file
-from hubcheck.files.codes import Column
+from hubcheck.columns import Column
 from hubcheck.files.encoding import decode
 from hubcheck.files.sources import Entry, Overlay
+from hubcheck.files.table import Origin
 from hubcheck.files.writers import csv_text, table_bytes
 from hubcheck.findings import FileReport, Report, translated
 from hubcheck.hub.hub import Hub, StrPath
+from hubcheck.reading.numbers import Numbers, edited
+from hubcheck.reading.sheet import Sheet
 from hubcheck.texts import printable
 
 
@@ -61,7 +62,7 @@ def plan_fixes(hub: Hub, paths: Iterable[StrPath], lang: str) -> Iterable[Mend]:
 def _rewritten(checker: Checker, name: str, read: Content | None) -> bytes:
     if checker.role(name) == "metadata":
         return checker.registry.file(name).text.encode()
-    if read and read.forecast and read.forecast.sheet.table.origin == "typed":
+    if read and read.forecast and read.forecast.sheet.table.origin == Origin.TYPED:
         return table_bytes(read.forecast.to_arrow(), name.rpartition(".")[2].lower())
     entry = checker.files.get(name)
     assert entry

@@ -15,7 +15,7 @@ from hubcheck.checks.metadata import Registry, check_metadata, model_of
 from hubcheck.checks.target_data import TargetChecker
 from hubcheck.checks.target_files import data_set_of
 from hubcheck.files.readers import FORMATS
-from hubcheck.files.sources import Entry, HubFiles
+from hubcheck.files.sources import Entry, EntryKind, HubFiles
 from hubcheck.files.table import Table
 from hubcheck.findings import FileReport, Finding, Unreadable, error, note, warning
 from hubcheck.hub.hub import Hub
@@ -75,7 +75,7 @@ class Checker:
                         name
                         and name.suffix == "csv"
                         and entry
-                        and entry.kind == "file"
+                        and entry.kind == EntryKind.FILE
                         and entry.size < _SMALL_BYTES
                     ):
                         self._ahead[coming] = pool.submit(
@@ -123,7 +123,7 @@ class Checker:
     def _not_a_submission(self, path: str, entry: Entry, role: Role) -> Finding | None:
         if _ODD_PATH.search(path) or any(len(name.encode()) > _LONGEST_NAME for name in path.split("/")):
             return error("odd-file.path")
-        if entry.kind != "file" and (role != "other" or self.is_pull_request):
+        if entry.kind != EntryKind.FILE and (role != "other" or self.is_pull_request):
             return error(f"odd-file.{entry.kind}")
         if role != "other" and names.is_litter(path):
             return error("stray-file", found=file_name(path))
@@ -190,7 +190,7 @@ class Checker:
             earlier.path not in known
             and own
             and (entry := self.files.get(earlier.path))
-            and entry.kind == "file"
+            and entry.kind == EntryKind.FILE
         ):
             forecast = self.contents.check_file(
                 entry, name.suffix.lower(), earlier.round_id, judge=False

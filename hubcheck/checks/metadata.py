@@ -9,7 +9,7 @@ from typing import Any
 from hubcheck.checks.metadata_file import MetadataFile, read_metadata
 from hubcheck.checks.metadata_schema import check_standard
 from hubcheck.checks.names import check_model_name, wrong_suffix
-from hubcheck.files.sources import HubFiles
+from hubcheck.files.sources import EntryKind, HubFiles
 from hubcheck.files.yaml_reader import Document
 from hubcheck.findings import Finding, error, note, warning
 from hubcheck.hub.hub import Hub
@@ -38,7 +38,7 @@ class Registry:
         if path not in self._read:
             entry = self.files.get(path)
             self._read[path] = (
-                read_metadata(self.hub, entry) if entry and entry.kind == "file" else MetadataFile()
+                read_metadata(self.hub, entry) if entry and entry.kind == EntryKind.FILE else MetadataFile()
             )
         return self._read[path]
 

@@ -5,13 +5,13 @@ import difflib
 import re
 from collections.abc import Iterable, Iterator
 
-from hubcheck.checks.reading.dates import readings
 from hubcheck.files.sources import HubFiles
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import as_date
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import METADATA_FOLDER, ForecastName, file_name, metadata_paths
 from hubcheck.hub.settings import MODEL_ID
+from hubcheck.reading.dates import readings
 from hubcheck.texts import Few, Name, Text
 
 _LITTER = re.compile(r"\.DS_Store|Thumbs\.db|desktop\.ini|\.Rhistory|\._.*|~\$.*|\.~lock\..*|.*~", re.DOTALL)

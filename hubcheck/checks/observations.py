@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from hubcheck.checks.reading.sheet import found
 from hubcheck.checks.target_files import readable_files
-from hubcheck.files.codes import Codes, Column, Floats, Groups, concatenate, group
+from hubcheck.columns import Codes, Column, Floats, Groups, concatenate, group
 from hubcheck.hub.cells import Cell, as_date
 from hubcheck.hub.hub import Hub
+from hubcheck.reading.sheet import found
 
 
 def ordinals(column: Column) -> Codes:

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hubcheck.checks.reading.listed import not_allowed
-from hubcheck.checks.reading.sheet import found, is_unknown
 from hubcheck.checks.target_files import SUFFIXES, TargetFile, data_set_of, data_set_paths, read_target_file
-from hubcheck.files.codes import Mask, concatenate, group, has_repeats
-from hubcheck.files.sources import Entry, HubFiles
+from hubcheck.columns import Mask, concatenate, group, has_repeats
+from hubcheck.files.sources import Entry, EntryKind, HubFiles
 from hubcheck.findings import Finding, Unreadable, error, warning
 from hubcheck.hub.cells import Cell, CellType, spell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.tasks import distinct
+from hubcheck.reading.listed import not_allowed
+from hubcheck.reading.sheet import found, is_unknown
 from hubcheck.texts import Few, Name, Text
 
 
@@ -57,7 +57,9 @@ class TargetChecker:
             try:
                 entry = self.files.get(path)
                 self._read[path] = (
-                    read_target_file(self.hub, path, entry) if entry and entry.kind == "file" else None
+                    read_target_file(self.hub, path, entry)
+                    if entry and entry.kind == EntryKind.FILE
+                    else None
                 )
             except Unreadable:
                 self._read[path] = None

@@ -10,18 +10,18 @@ from urllib.parse import unquote
 import numpy as np
 import pyarrow as pa
 
-from hubcheck.checks.reading.columns import Expected, match_columns
-from hubcheck.checks.reading.numbers import Numbers
-from hubcheck.checks.reading.sheet import Sheet
-from hubcheck.files.codes import Column, to_arrow
+from hubcheck.columns import Column, to_arrow
 from hubcheck.files.readers import read_table
-from hubcheck.files.sources import Entry, HubFiles
+from hubcheck.files.sources import Entry, EntryKind, HubFiles
 from hubcheck.files.table import Table, plain_name
 from hubcheck.findings import Unreadable, warning
 from hubcheck.hub.cells import CellType, Kind
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import TARGET_FOLDER
 from hubcheck.hub.tasks import HUBVERSE_KINDS, distinct
+from hubcheck.reading.columns import Expected, match_columns
+from hubcheck.reading.numbers import Numbers
+from hubcheck.reading.sheet import Sheet
 from hubcheck.texts import Name
 
 SUFFIXES = ("csv", "parquet")
@@ -111,7 +111,7 @@ def read_target_file(hub: Hub, path: str, entry: Entry) -> TargetFile:
 def readable_files(hub: Hub, data_set: str) -> Iterator[TargetFile]:
     for path in data_set_paths(hub, hub.files, data_set):
         entry = hub.files.get(path)
-        if entry and entry.kind == "file" and path.rpartition(".")[2] in SUFFIXES:
+        if entry and entry.kind == EntryKind.FILE and path.rpartition(".")[2] in SUFFIXES:
             with suppress(Unreadable):
                 yield read_target_file(hub, path, entry)
 

@@ -142,6 +142,6 @@ def score(args: Namespace, console: Console) -> int:
 
 
 def dashboard(args: Namespace, console: Console) -> int:
-    from hubcheck.weekly.dashboard import build_dashboard
+    from hubcheck.dashboard import build_dashboard
 
     return _tell(console, build_dashboard(_hub(args), args.out, console.lang, console.progress))

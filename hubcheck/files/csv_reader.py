@@ -11,13 +11,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from hubcheck.files.codes import Codes, Column
+from hubcheck.columns import Codes, Column
 from hubcheck.files.csv_header import LINES_SEARCHED, Header, find_header, split
 from hubcheck.files.csv_records import make_regular
 from hubcheck.files.encoding import LINE_END, decode, refuse_other_formats
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
-from hubcheck.files.table import Table, plain_name
+from hubcheck.files.table import Origin, Table, plain_name
 from hubcheck.findings import Unreadable, at_lines, error
 
 BLOCK = 1 << 20
@@ -57,7 +57,7 @@ def _read_regular(entry: Entry, survey: _Survey, header: Header, numbers: Collec
     lines_of = _numbering(entry, survey, rows)
     if not lines_of or any(Column.from_arrow(column).values != [""] for column in columns[width:]):
         return None
-    table = Table(header.names, columns[:width], lines_of, "csv", at_lines([1]), findings)
+    table = Table(header.names, columns[:width], lines_of, Origin.CSV, at_lines([1]), findings)
     if surplus:
         place = table.place(np.ones(rows, bool))
         findings.append(error("ragged-row.trailing", place, fixable=True, found=first_row, expected=width))
@@ -136,7 +136,7 @@ def _read_irregular(
 
     findings += header.findings + regular.findings
     return Table(
-        regular.names, columns, lines_of, "csv", at_lines([header.line]), findings, regular.unread_rows
+        regular.names, columns, lines_of, Origin.CSV, at_lines([header.line]), findings, regular.unread_rows
     )
 
 

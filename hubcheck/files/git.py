@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from hubcheck.errors import HubcheckError, problem
-from hubcheck.files.sources import GIT_MODES, Entry, HubFiles, Overlay, entry_on_disk
+from hubcheck.files.sources import GIT_MODES, Entry, EntryKind, HubFiles, Overlay, entry_on_disk
 from hubcheck.texts import Name
 
 
@@ -38,7 +38,7 @@ def files_at(root: Path, commit: str) -> HubFiles:
     for record in _records(root, "ls-tree", "-r", "-l", "-z", commit):
         facts, path = record.split("\t", 1)
         mode, _, blob, size = facts.split()
-        kind = GIT_MODES.get(mode, "file")
+        kind = GIT_MODES.get(mode, EntryKind.FILE)
         entries[path] = Entry(int(size) if size.isdigit() else 0, partial(open_blob, blob), kind)
     return Overlay(None, entries)
 
@@ -70,7 +70,7 @@ def changes_since(root: Path, commit: str) -> dict[str, Entry | None]:
     changed = _records(root, "diff", "--name-only", "--no-renames", "--relative", "-z", fork_point, "--")
     untracked = _records(root, "ls-files", "--others", "--exclude-standard", "-z")
     paths = sorted({path.rstrip("/") for path in changed + untracked})
-    submodule = Entry(0, io.BytesIO, "submodule")
+    submodule = Entry(0, io.BytesIO, EntryKind.SUBMODULE)
     return {
         path: entry_on_disk(root / path) or (submodule if (root / path / ".git").exists() else None)
         for path in paths

@@ -1,7 +1,7 @@
 """A table from a file of any format that hubs use, or from memory."""
 
 from collections.abc import Collection
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO
 
 import pyarrow as pa
 
@@ -10,7 +10,7 @@ from hubcheck.files.csv_reader import read_csv
 from hubcheck.files.encoding import refuse_other_formats
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
-from hubcheck.files.table import Table
+from hubcheck.files.table import Origin, Table
 from hubcheck.findings import Unreadable, error
 from hubcheck.texts import Name
 
@@ -33,7 +33,7 @@ def read_table(
         try:
             table = _read_parquet(stream, limits) if file_format == "parquet" else _read_arrow(stream, limits)
             table.validate(full=True)
-            return _wrap(table, "typed")
+            return _wrap(table, Origin.TYPED)
         except (pa.ArrowException, OSError, UnicodeDecodeError):
             raise Unreadable(error("damaged", format=Name(file_format))) from None
 
@@ -44,8 +44,8 @@ def table_in_memory(data: Any) -> Table:
         raise problem("no-table", found=Name(type(data).__name__))
     if hasattr(data, "iloc"):
         columns = [_from_series(data.iloc[:, i]) for i in range(data.shape[1])]
-        return _wrap(pa.table(columns, names=[str(name) for name in data.columns]), "memory")
-    return _wrap(pa.table(data), "memory")
+        return _wrap(pa.table(columns, names=[str(name) for name in data.columns]), Origin.MEMORY)
+    return _wrap(pa.table(data), Origin.MEMORY)
 
 
 def _from_series(series: Any) -> pa.Array:
@@ -55,7 +55,7 @@ def _from_series(series: Any) -> pa.Array:
         return pa.array(series.astype("string"), from_pandas=True)
 
 
-def _wrap(table: pa.Table, origin: Literal["typed", "memory"]) -> Table:
+def _wrap(table: pa.Table, origin: Origin) -> Table:
     columns = [c.cast(pa.string()) if pa.types.is_string_view(c.type) else c for c in table.columns]
     return Table(table.column_names, columns, lambda rows: rows + 1, origin)
 

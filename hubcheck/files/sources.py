@@ -8,11 +8,19 @@ import os
 import stat
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
-from typing import BinaryIO, Literal, Protocol
+from typing import BinaryIO, Protocol
 
-EntryKind = Literal["file", "symlink", "submodule", "special"]
-GIT_MODES: dict[str, EntryKind] = {"120000": "symlink", "160000": "submodule"}
+
+class EntryKind(StrEnum):
+    FILE = "file"
+    SYMLINK = "symlink"
+    SUBMODULE = "submodule"
+    SPECIAL = "special"  # A pipe or a device.
+
+
+GIT_MODES = {"120000": EntryKind.SYMLINK, "160000": EntryKind.SUBMODULE}
 
 
 @dataclass(frozen=True)
@@ -21,11 +29,15 @@ class Entry:
 
     size: int
     open: Callable[[], BinaryIO]
-    kind: EntryKind = "file"
+    kind: EntryKind = EntryKind.FILE
 
     @classmethod
     def holding(cls, content: bytes) -> Entry:
         return cls(len(content), lambda: io.BytesIO(content))
+
+    @property
+    def is_file(self) -> bool:
+        return self.kind is EntryKind.FILE
 
     def read(self, most: int = -1) -> bytes:
         with self.open() as stream:
@@ -51,8 +63,10 @@ def entry_on_disk(path: Path) -> Entry | None:
         raise
     if stat.S_ISDIR(status.st_mode):
         return None
-    kind: EntryKind = "symlink" if stat.S_ISLNK(status.st_mode) else "special"
-    return Entry(status.st_size, lambda: path.open("rb"), "file" if stat.S_ISREG(status.st_mode) else kind)
+    kind = EntryKind.SYMLINK if stat.S_ISLNK(status.st_mode) else EntryKind.SPECIAL
+    return Entry(
+        status.st_size, lambda: path.open("rb"), EntryKind.FILE if stat.S_ISREG(status.st_mode) else kind
+    )
 
 
 @dataclass(frozen=True)

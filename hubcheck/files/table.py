@@ -6,14 +6,23 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from functools import lru_cache
-from typing import Literal
 
 import numpy as np
 import pyarrow as pa
 
-from hubcheck.files.codes import Codes, Mask, to_arrow
+from hubcheck.columns import Codes, Mask, to_arrow
 from hubcheck.findings import LINES_KEPT, Finding, Place
+
+
+class Origin(Enum):
+    """Where a table came from."""
+
+    CSV = auto()
+    # A parquet or Arrow file. Only these store column types that other readers depend on.
+    TYPED = auto()
+    MEMORY = auto()
 
 
 @dataclass(frozen=True)
@@ -22,8 +31,7 @@ class Table:
     columns: list[pa.ChunkedArray]
     # The lines on which some rows start, given in ascending order.
     lines_of: Callable[[Codes], Iterable[int]]
-    # Only a "typed" file stores column types that other readers depend on.
-    origin: Literal["csv", "typed", "memory"] = "csv"
+    origin: Origin = Origin.CSV
     header: Place | None = None
     findings: list[Finding] = field(default_factory=list)
     unread_rows: int = 0

@@ -9,7 +9,7 @@ from functools import partial
 from github.GitTreeElement import GitTreeElement
 from github.Repository import Repository
 
-from hubcheck.files.sources import GIT_MODES, Entry
+from hubcheck.files.sources import GIT_MODES, Entry, EntryKind
 
 _MOST_BYTES_KEPT = 300_000_000
 
@@ -37,7 +37,9 @@ class Commits:
         element = self._find(commit, path)
         if element is None:
             return None
-        return Entry(element.size or 0, partial(self._open, element.sha), GIT_MODES.get(element.mode, "file"))
+        return Entry(
+            element.size or 0, partial(self._open, element.sha), GIT_MODES.get(element.mode, EntryKind.FILE)
+        )
 
     def fork_point(self, base: str, commit: str) -> str | None:
         """Where `commit` left `base`."""

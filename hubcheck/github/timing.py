@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from hubcheck.checks import deadline
 from hubcheck.checks.deadline import Change
 from hubcheck.checks.forecast.content import ContentChecker
+from hubcheck.files.sources import EntryKind
 from hubcheck.findings import Finding, error
 from hubcheck.github.commits import Commits, blob_id_of
 from hubcheck.github.connection import unless_absent
@@ -80,7 +81,7 @@ class Timing:
 
     def _is_valid(self, push: Push, change: Change) -> bool:
         entry, name = self.commits.entry(push.commit, change.path), change.name
-        if not entry or entry.kind != "file" or name.suffix not in self.hub.formats(name.round_id):
+        if not entry or entry.kind != EntryKind.FILE or name.suffix not in self.hub.formats(name.round_id):
             return False
         return ContentChecker(self.hub, warns=False).check_file(entry, name.suffix, name.round_id).ok
 

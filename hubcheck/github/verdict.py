@@ -7,7 +7,7 @@ from github.PullRequest import PullRequest
 from hubcheck.checks.checker import Checker
 from hubcheck.checks.forecast.forecast import Forecast
 from hubcheck.errors import problem
-from hubcheck.files.sources import Overlay
+from hubcheck.files.sources import EntryKind, Overlay
 from hubcheck.findings import FileReport, Finding, Report, Unreadable, error, translated
 from hubcheck.github.commits import Commits
 from hubcheck.github.connection import unless_absent
@@ -83,7 +83,7 @@ def _update(
     if entry is None and previous:
         with unless_absent():  # Force-pushed away.
             entry = commits.entry(previous, path)
-    if not name or not entry or entry.kind != "file":
+    if not name or not entry or entry.kind != EntryKind.FILE:
         return None
     old = checker.contents.check_file(entry, name.suffix, name.round_id, judge=False).forecast
     return what_changed(old, new) if old else None

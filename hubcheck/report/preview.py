@@ -10,7 +10,7 @@ import numpy as np
 from hubcheck.checks.forecast.forecast import Forecast
 from hubcheck.checks.forecast.plausibility import steps_ahead
 from hubcheck.checks.observations import Observations, ordinals
-from hubcheck.files.codes import Floats, concatenate, group
+from hubcheck.columns import Floats, concatenate, group
 from hubcheck.hub.cells import Cell
 from hubcheck.texts import Few, Text, markdown
 

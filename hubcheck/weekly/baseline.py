@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hubcheck.checks.observations import Observations
+from hubcheck.columns import Codes, Floats
 from hubcheck.errors import problem
-from hubcheck.files.codes import Codes, Floats
 from hubcheck.hub.blank_rows import Cells, blank_outputs, blank_tasks
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName

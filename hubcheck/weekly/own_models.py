@@ -11,7 +11,6 @@ import yaml
 
 from hubcheck.checks.checker import Checker
 from hubcheck.checks.forecast.content import ContentChecker
-from hubcheck.checks.reading.sheet import ARROW_TYPES
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.readers import FORMATS
@@ -19,6 +18,7 @@ from hubcheck.files.sources import Entry
 from hubcheck.files.writers import table_bytes
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, metadata_paths
+from hubcheck.reading.sheet import ARROW_TYPES
 from hubcheck.texts import Name, Text
 from hubcheck.weekly.submissions import forecast_paths
 

@@ -7,6 +7,7 @@ from typing import Literal
 from pydantic import AwareDatetime
 
 from hubcheck.files.atomic import write_atomically
+from hubcheck.files.sources import EntryKind
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.config_files import ConfigFolder
 from hubcheck.hub.hub import Hub
@@ -68,4 +69,4 @@ class Records:
 
     def _hash(self, path: str) -> str:
         entry = self.hub.files.get(path)
-        return hashlib.sha256(entry.read()).hexdigest() if entry and entry.kind == "file" else ""
+        return hashlib.sha256(entry.read()).hexdigest() if entry and entry.kind == EntryKind.FILE else ""

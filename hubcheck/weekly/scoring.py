@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hubcheck.checks.forecast.forecast import Forecast
-from hubcheck.files.codes import Floats, Mask, group
+from hubcheck.columns import Floats, Mask, group
 from hubcheck.hub.hub import Hub
 from hubcheck.texts import Few, Name, Text
 from hubcheck.weekly.records import Records, Timing

@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 import requests
 
-from hubcheck.checks.reading.columns import Expected, match_columns
-from hubcheck.checks.reading.listed import not_allowed
-from hubcheck.checks.reading.sheet import Sheet, is_unknown
+from hubcheck.columns import Column
 from hubcheck.errors import HubcheckError, problem
-from hubcheck.files.codes import Column
 from hubcheck.files.readers import read_table
 from hubcheck.files.sources import Entry
-from hubcheck.files.table import plain_name
+from hubcheck.files.table import Origin, plain_name
 from hubcheck.findings import Finding, Unreadable
 from hubcheck.hub.cells import CellType
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.settings import Source
+from hubcheck.reading.columns import Expected, match_columns
+from hubcheck.reading.listed import not_allowed
+from hubcheck.reading.sheet import Sheet, is_unknown
 from hubcheck.report.wording import where
 from hubcheck.texts import Few, Name, Text
 
@@ -100,7 +100,7 @@ def _chosen_rows(hub: Hub, mapping: Source, content: bytes) -> Sheet:
     if not chosen.any():
         cells = [Text("cell", name=Name(name), value=wanted) for name, wanted in mapping.where.items()]
         raise refusal(Text("source.no-rows", cells=Few(cells)))
-    kept = replace(matched, table=replace(matched.table.without(~chosen), origin="memory"))
+    kept = replace(matched, table=replace(matched.table.without(~chosen), origin=Origin.MEMORY))
     return Sheet(kept, {mapping.date: "date"}, limits)
 
 

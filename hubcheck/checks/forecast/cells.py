@@ -8,17 +8,17 @@ import numpy as np
 import pyarrow as pa
 
 from hubcheck.checks.forecast.forecast import Forecast
-from hubcheck.checks.reading.columns import Expected, match_columns
-from hubcheck.checks.reading.listed import not_allowed
-from hubcheck.checks.reading.numbers import Numbers
-from hubcheck.checks.reading.sheet import Sheet, Unknown, found, is_unknown
-from hubcheck.checks.reading.spelling import read_cell
-from hubcheck.files.codes import Column, Mask, group
+from hubcheck.columns import Column, Mask, group
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import NUMBER, Cell, CellType, as_date
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import DateRule
+from hubcheck.reading.columns import Expected, match_columns
+from hubcheck.reading.listed import not_allowed
+from hubcheck.reading.numbers import Numbers
+from hubcheck.reading.sheet import Sheet, Unknown, found, is_unknown
+from hubcheck.reading.spelling import read_cell
 from hubcheck.texts import Few, Name
 
 _ABSENT, _IN_DOUBT = Unknown.of(""), Unknown.of("?")

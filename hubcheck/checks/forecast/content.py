@@ -12,7 +12,6 @@ from hubcheck.checks.forecast.forecast import Forecast
 from hubcheck.checks.forecast.own_rules import run_own_rules
 from hubcheck.checks.forecast.population import counts_stay_below_population
 from hubcheck.checks.observations import Observations
-from hubcheck.checks.reading.sheet import Sheet, Unknown, is_unknown
 from hubcheck.files.readers import read_table
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Table, plain_name
@@ -20,6 +19,7 @@ from hubcheck.findings import Finding, Unreadable, note
 from hubcheck.hub.cells import as_date, spell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.rows import RowRules
+from hubcheck.reading.sheet import Sheet, Unknown, is_unknown
 from hubcheck.texts import Name
 
 RULES = (

@@ -11,13 +11,13 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hubcheck.checks.reading.numbers import Numbers
-from hubcheck.checks.reading.sheet import ARROW_TYPES, Sheet, found, is_unknown
-from hubcheck.files.codes import Codes, Column, Groups, Mask, group, has_repeats, row_numbers, to_arrow
+from hubcheck.columns import Codes, Column, Groups, Mask, group, has_repeats, row_numbers, to_arrow
 from hubcheck.findings import Place
 from hubcheck.hub.cells import Cell
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.tasks import ModelTask, OutputName, OutputType
+from hubcheck.reading.numbers import Numbers
+from hubcheck.reading.sheet import ARROW_TYPES, Sheet, found, is_unknown
 from hubcheck.texts import Few, Name, Text
 
 Array = TypeVar("Array", bound=NDArray[Any])

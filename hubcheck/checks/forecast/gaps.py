@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hubcheck.checks.forecast.forecast import Block, Forecast
-from hubcheck.files.codes import Column, group
+from hubcheck.columns import Column, group
 from hubcheck.hub.cells import Cell
 from hubcheck.hub.tasks import ModelTask, OutputName, OutputType
 

@@ -9,8 +9,8 @@ from types import ModuleType
 import numpy as np
 
 from hubcheck.checks.forecast.forecast import Forecast
+from hubcheck.columns import to_arrow
 from hubcheck.errors import HubcheckError
-from hubcheck.files.codes import to_arrow
 from hubcheck.findings import LINES_KEPT, SEVERITIES, Finding
 from hubcheck.hub.hub import Hub
 from hubcheck.texts import Name

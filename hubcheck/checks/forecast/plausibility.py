@@ -8,7 +8,7 @@ import numpy as np
 
 from hubcheck.checks.forecast.forecast import Forecast
 from hubcheck.checks.observations import Observations, ordinals
-from hubcheck.files.codes import Codes, Floats, group
+from hubcheck.columns import Codes, Floats, group
 from hubcheck.findings import Finding, warning
 from hubcheck.hub.cells import Cell, as_date
 

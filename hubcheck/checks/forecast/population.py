@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 
 from hubcheck.checks.forecast.forecast import Forecast
-from hubcheck.checks.reading.sheet import is_unknown
 from hubcheck.files.readers import read_table
 from hubcheck.findings import Finding, Unreadable, error
 from hubcheck.hub.cells import NUMBER, spell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.stock_checks import FILE
+from hubcheck.reading.sheet import is_unknown
 from hubcheck.texts import Name, Text
 
 

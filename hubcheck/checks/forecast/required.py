@@ -9,11 +9,11 @@ import numpy as np
 from hubcheck.checks.forecast.forecast import Forecast
 from hubcheck.checks.forecast.gaps import Gaps, find_gaps
 from hubcheck.checks.forecast.rows import closest_tasks, misfits
-from hubcheck.checks.reading.sheet import found, is_unknown
-from hubcheck.checks.reading.spelling import nearest
-from hubcheck.files.codes import group
+from hubcheck.columns import group
 from hubcheck.findings import Finding, Place, error
 from hubcheck.hub.cells import Cell
+from hubcheck.reading.sheet import found, is_unknown
+from hubcheck.reading.spelling import nearest
 from hubcheck.texts import Few, Name, Text
 
 # With more faulty rows than this, what is missing is left to the next run.

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubcheck.checks.forecast.forecast import Forecast
-from hubcheck.checks.reading.sheet import found
-from hubcheck.files.codes import Codes, Mask, group
+from hubcheck.columns import Codes, Mask, group
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import Cell
 from hubcheck.hub.tasks import ModelTask
+from hubcheck.reading.sheet import found
 from hubcheck.texts import Few, Name, Text
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from hubcheck.checks.forecast.forecast import Block, Forecast
-from hubcheck.files.codes import Codes, Groups, group
+from hubcheck.columns import Codes, Groups, group
 from hubcheck.findings import Finding, error, note
 from hubcheck.hub.tasks import SampleRule
 from hubcheck.texts import Few, Name

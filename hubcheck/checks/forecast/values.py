@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubcheck.checks.forecast.forecast import Block, Forecast
-from hubcheck.files.codes import Codes, Groups, group
+from hubcheck.columns import Codes, Groups, group
 from hubcheck.findings import Finding, error
 from hubcheck.hub.tasks import Bounds
 

@@ -11,15 +11,16 @@ from itertools import islice
 import numpy as np
 import pyarrow as pa
 
-from hubcheck.checks.reading.columns import Matched
-from hubcheck.checks.reading.dates import ORDERS, possible_orders, readings, years_near
-from hubcheck.checks.reading.numbers import Numbers, Slip, edited, read_numbers
-from hubcheck.checks.reading.spelling import Reading, narrowed, read_cell
-from hubcheck.files.codes import Column, Mask, group
+from hubcheck.columns import Column, Mask, group
 from hubcheck.files.limits import Limits
 from hubcheck.files.readers import is_text
+from hubcheck.files.table import Origin
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import ISO_DATE, Cell, CellType, Kind, spell
+from hubcheck.reading.columns import Matched
+from hubcheck.reading.dates import ORDERS, possible_orders, readings, years_near
+from hubcheck.reading.numbers import Numbers, Slip, edited, read_numbers
+from hubcheck.reading.spelling import Reading, narrowed, read_cell
 from hubcheck.texts import Name, Text
 
 ARROW_TYPES = {"text": pa.string(), "integer": pa.int32(), "double": pa.float64(), "date": pa.date32()}
@@ -69,7 +70,7 @@ class Sheet:
         self._orders: dict[CellType, tuple[str, ...]] = {}
         self._has_decimal_commas = False
         self.findings += self.table.findings + self.matched.findings
-        if self.table.origin == "typed":
+        if self.table.origin == Origin.TYPED:
             self._check_stored_types()
 
     def has(self, name: str) -> bool:
@@ -78,8 +79,10 @@ class Sheet:
     def texts(self, name: str) -> Column:
         if name not in self._texts:
             raw = Column.from_arrow(self._arrow(name))
-            column = raw if self.table.origin == "csv" else raw.relabelled([spell(v) for v in raw.values])
-            if len(column.values) > 1 and (self.table.origin != "csv" or self.matched.findings):
+            column = (
+                raw if self.table.origin == Origin.CSV else raw.relabelled([spell(v) for v in raw.values])
+            )
+            if len(column.values) > 1 and (self.table.origin != Origin.CSV or self.matched.findings):
                 column = column.compacted()  # A dictionary may hold values that no row has.
             if max(map(len, filter(None, column.values)), default=0) > self.limits.cell_length:
                 too_long = column.where(lambda cell: len(cell or "") > self.limits.cell_length)
@@ -154,7 +157,12 @@ class Sheet:
 
     def _read(self, text: Cell, cell_type: CellType) -> Reading:
         reading = read_cell(text, cell_type, self._date_orders(cell_type))
-        if self.table.origin == "typed" and text is not None and reading.accepted and reading.cell is None:
+        if (
+            self.table.origin == Origin.TYPED
+            and text is not None
+            and reading.accepted
+            and reading.cell is None
+        ):
             return Reading(None, True, "column-type.text-na")
         return reading
 

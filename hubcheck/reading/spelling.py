@@ -9,9 +9,9 @@ from functools import cache, lru_cache
 
 from pydantic import ValidationError
 
-from hubcheck.checks.reading.dates import EXCEL_SERIAL, readings
 from hubcheck.files.table import normalised
 from hubcheck.hub.cells import NULLS, NUMBER, Cell, CellType, spell
+from hubcheck.reading.dates import EXCEL_SERIAL, readings
 
 _OTHER_NULLS = {"na", "n/a", "#n/a", "nan", "<na>", "none", "null", "nat"}
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "。": "."})

@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubcheck.checks.reading.spelling import narrowed
-from hubcheck.files.codes import Codes, Column, Floats, to_arrow, to_mask, view
+from hubcheck.columns import Codes, Column, Floats, to_arrow, to_mask, view
 from hubcheck.hub.cells import NULLS, NUMBER
+from hubcheck.reading.spelling import narrowed
 
 Edits = tuple[tuple[str, str], ...]
 _TO_NINES = np.array([ord("9") if ord("0") <= byte <= ord("9") else byte for byte in range(256)], np.uint8)

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from hubcheck.checks.metadata import Registry
+from hubcheck.dashboard.charts import figures
 from hubcheck.files.git import merge_times
 from hubcheck.hub.hub import Hub
-from hubcheck.weekly.dashboard.charts import figures
 from hubcheck.weekly.leaderboard import ALL_COLUMNS, choose_baseline, rank, with_scores
 from hubcheck.weekly.scoring import Scored, ScoredFile
 

@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubcheck.files.codes import Column, Mask, to_mask
+from hubcheck.columns import Column, Mask, to_mask
 from hubcheck.files.readers import is_plain, is_text
-from hubcheck.files.table import Table, plain_name
+from hubcheck.files.table import Origin, Table, plain_name
 from hubcheck.findings import Finding, Unreadable, error
 from hubcheck.hub.cells import spell
 from hubcheck.texts import Few, Name, Text
@@ -48,7 +48,7 @@ def match_columns(table: Table, expected: Expected) -> Matched:
     for name, column in zip(table.names, table.columns, strict=True):
         if not is_plain(column.type):
             raise Unreadable(error("column-type.nested", column=name[:60]))
-    if table.origin == "csv":
+    if table.origin == Origin.CSV:
         _drop_rows_without_data(matched)
     if not matched.table.rows:
         raise Unreadable(*table.findings, *[error("empty.rows")] * (not table.unread_rows))
@@ -56,7 +56,7 @@ def match_columns(table: Table, expected: Expected) -> Matched:
         _drop_columns_without_data(matched, expected)
         _respell_names(matched, expected)
     matched.findings += _locate(matched, expected)
-    if table.origin == "csv" and matched.table.rows > 4:
+    if table.origin == Origin.CSV and matched.table.rows > 4:
         _drop_captions(matched, expected)
     return matched
 

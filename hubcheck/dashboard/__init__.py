@@ -4,12 +4,12 @@ import json
 from importlib import resources
 from pathlib import Path
 
+from hubcheck.dashboard.charts import Charts
+from hubcheck.dashboard.standings import Standings
 from hubcheck.files.atomic import write_atomically
 from hubcheck.hub.hub import Hub
 from hubcheck.texts import Name, Text
 from hubcheck.texts.catalogue import LANGUAGES, templates
-from hubcheck.weekly.dashboard.charts import Charts
-from hubcheck.weekly.dashboard.standings import Standings
 from hubcheck.weekly.scoring import score_hub
 from hubcheck.weekly.submissions import Progress
 from hubcheck.weekly.tables import as_csv

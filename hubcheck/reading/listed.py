@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from hubcheck.checks.reading.sheet import found
-from hubcheck.checks.reading.spelling import nearest
-from hubcheck.files.codes import Column, Mask
+from hubcheck.columns import Column, Mask
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import Cell, CellType, as_date
+from hubcheck.reading.sheet import found
+from hubcheck.reading.spelling import nearest
 from hubcheck.texts import Few, Text
 
 
