@@ -1,164 +1,168 @@
-// The forecast chart, its controls, and the headline figures above it.
+// The forecast section: the controls that choose what its chart shows.
 "use strict";
 
-const PALETTE = ["#e8710a", "#12a08a", "#c2449c", "#8659d6", "#b39200", "#2aa3d8", "#d9463e", "#6a9e2c", "#9c6b4e", "#6f7f99"];
-const WEEK = 7 * 24 * 3600 * 1000;
-const requested = new Set();
-const teams = HUB.charted.filter((model) => model !== HUB.ensemble);
-const colourOf = (model) => (model === HUB.ensemble ? themed("accent") : PALETTE[teams.indexOf(model) % PALETTE.length]);
-const lastValue = (panel) => panel.values.at(-1) ?? 0;
+const MODELS_SHOWN_WITHOUT_ENSEMBLE = 4;
+// The page has its own words for these. Any other subject takes the hub's label.
+const TRANSLATED_SUBJECTS = Object.freeze(["target", "location"]);
 
-Object.assign(state, {
-  round: HUB.rounds.length - 1,
-  // The largest series is usually that of the whole country.
-  panel: HUB.panels.reduce((best, panel, index) => (lastValue(panel) > lastValue(HUB.panels[best]) ? index : best), 0),
-  models: null,
-  bands: 2,
-  weeks: 20,
-});
+// Draws the forecast section and the headline figures.
+function drawForecasts() {
+  // A new hub has no round, and has no panel either until its first observation.
+  const round = HUB.rounds[state.roundIndex];
+  const panel = HUB.panels[state.panelIndex];
+  const title = panel?.title || say("forecasts");
+  byId("title").textContent = hubLabel(title);
 
-// A round's forecasts load when it is first shown.
-function fansOfRound() {
-  const { round } = state;
-  if (round >= 0 && !requested.has(round)) {
-    requested.add(round);
-    const onerror = () => requested.delete(round);
-    document.head.append(element("script", { src: `rounds/${round}.js?${HUB.version}`, onload: () => update(), onerror }));
+  let fans = {};
+  if (round) {
+    requestRound(state.roundIndex, () => update());
+    fans = loadedFans(state.roundIndex, state.panelIndex);
   }
-  return round < 0 ? {} : HUB.fans[round] && (HUB.fans[round][state.panel] ?? {});
-}
+  // The old chart stays until the round has loaded.
+  if (fans === null) return;
 
-function subjectControl(position) {
-  const { name } = HUB.subjects[position];
-  const own = HUB.panels[state.panel].cells;
-  const shared = (panel) => panel.cells.filter((cell, index) => cell === own[index]).length;
-  const choose = (cell) => {
-    const [closest] = HUB.panels.filter((panel) => panel.cells[position] === cell).sort((a, b) => shared(b) - shared(a));
-    update({ panel: HUB.panels.indexOf(closest) });
-  };
-  const cells = distinct(HUB.panels.map((panel) => panel.cells[position])).sort();
-  const title = ["target", "location"].includes(name) ? say(name) : label(name);
-  return select(`subject-${name}`, title, cells.map((cell) => [cell, label(cell ?? "NA")]), own[position], choose);
-}
-
-function drawForecastControls() {
-  const step = (id, mark, round) =>
-    element("button", { id, type: "button", ariaLabel: say(id), disabled: !HUB.rounds[round], onclick: () => update({ round }) }, mark);
-  const rounds = HUB.rounds.map(({ id }, index) => [index, id]).reverse();
-  const roundControl = select("round", say("round"), rounds, state.round, (round) => update({ round }));
-  roundControl.hidden = false;
-  const bands = [[2, say("both")], [1, "50%"], [0, say("none")]];
-  byId("forecast-controls").replaceChildren(
-    ...HUB.subjects.map((_, position) => subjectControl(position)),
-    element("div", { className: "stepper", hidden: !rounds.length }, step("earlier", "‹", state.round - 1), roundControl, step("later", "›", state.round + 1)),
-    select("bands", say("intervals"), bands, state.bands, (bands) => update({ bands })),
-    select("weeks", say("history"), [[20, say("recent")], [0, say("all")]], state.weeks, (weeks) => update({ weeks })),
-  );
-}
-
-function drawModelChips(present, chosen) {
-  const chip = (id, text, isOn, models, properties) =>
-    element("button", { id, type: "button", ariaPressed: String(isOn), onclick: () => update({ models }), ...properties }, text);
-  const chips = [...HUB.charted].sort((a, b) => (b === HUB.ensemble) - (a === HUB.ensemble)).map((model) => {
-    const about = HUB.models.find(({ model_id }) => model_id === model);
-    const isOn = chosen.includes(model);
-    const title = [about.team_name, about.methods].filter(Boolean).join("\n");
-    const models = isOn ? chosen.filter((other) => other !== model) : [...chosen, model];
-    const node = chip(`model-${model}`, model, isOn, models, { title, className: "model", disabled: !present.includes(model) });
-    node.style.setProperty("--colour", colourOf(model));
-    return node;
-  });
-  const hasAll = present.every((model) => chosen.includes(model));
-  const all = chip("all-models", say("all-models"), hasAll, hasAll ? [] : HUB.charted, { hidden: present.length < 2 });
-  byId("models").replaceChildren(...chips, all);
-}
-
-function fanTraces(model, steps, isAlone) {
-  const colour = colourOf(model);
-  const band = (low, high, opacity) => {
-    const known = steps.filter((step) => step[low] !== null && step[high] !== null);
-    const outline = [...known.map((step) => [step[0], step[high]]), ...known.map((step) => [step[0], step[low]]).reverse()];
-    const [x, y] = [0, 1].map((axis) => outline.map((point) => point[axis]));
-    return { x, y, mode: "none", fill: "toself", fillcolor: colour, opacity, hoverinfo: "skip", showlegend: false };
-  };
-  const strength = isAlone || model === HUB.ensemble ? 1 : 0.5;
-  const median = {
-    name: inert(model),
-    x: steps.map((step) => step[0]),
-    y: steps.map((step) => step[3]),
-    text: steps.map((step) => `<b>${figure(step[3])}</b> (${figure(step[1])} – ${figure(step[5])})`),
-    hovertemplate: "%{text}",
-    mode: "lines+markers",
-    line: { color: colour, width: model === HUB.ensemble ? 3 : 2 },
-    marker: { size: 5 },
-    showlegend: false,
-  };
-  return { bands: [band(2, 4, 0.26 * strength), band(1, 5, 0.14 * strength)].slice(0, state.bands), median };
-}
-
-function drawFanChart(panel, fans, shown) {
-  const round = HUB.rounds[state.round];
-  const now = Date.parse(round?.day ?? panel.days.at(-1));
-  const ends = Object.values(fans).map((steps) => Date.parse(steps.at(-1)[0]));
-  const weeks = isNarrow() ? state.weeks / 2 : state.weeks;
-  const isInView = (day) => !weeks || (Date.parse(day) >= now - weeks * WEEK && Date.parse(day) <= Math.max(now, ...ends));
-  const observed = (name, isOwn, look) => {
-    const rows = [...panel.days.keys()].filter((row) => isInView(panel.days[row]) && isOwn(panel.days[row]));
-    const y = rows.map((row) => panel.values[row]);
-    return { name: say(name), x: rows.map((row) => panel.days[row]), y, text: y.map(figure), hovertemplate: "<b>%{text}</b>", ...look };
-  };
-  const isBefore = (day) => !round || day < round.closes;
-  const ink = themed("ink");
-  const traces = shown.map((model) => fanTraces(model, fans[model], shown.length === 1));
-  const line = { color: themed("soft"), width: 1, dash: "dot" };
-  plot(
-    "fan-chart",
-    [
-      ...traces.flatMap(({ bands }) => bands),
-      ...traces.map(({ median }) => median),
-      observed("observed", isBefore, { mode: "lines+markers", line: { color: ink, width: 1.5 }, marker: { size: 6 } }),
-      observed("observed-later", (day) => !isBefore(day), {
-        mode: "markers",
-        marker: { size: 7, color: themed("card"), line: { color: ink, width: 1.5 } },
-      }),
-    ],
-    {
-      height: isNarrow() ? 340 : 440,
-      hovermode: "x unified",
-      showlegend: true,
-      xaxis: { type: "date", showgrid: false, showline: true, tickformat: "%Y-%m-%d", hoverformat: "%Y-%m-%d", tickangle: 0, nticks: isNarrow() ? 4 : 9 },
-      yaxis: { rangemode: "tozero", title: { text: inert(label(panel.unit)), standoff: 8 } },
-      shapes: round ? [{ type: "line", x0: round.day, x1: round.day, yref: "paper", y0: 0, y1: 1, line }] : [],
-    },
-  );
-}
-
-function drawHeadlines(panel, fans) {
-  const round = HUB.rounds[state.round];
-  const amount = (value) => figure(value) + (panel.unit === "percent" ? "%" : "");
-  const tile = (title, value, detail) =>
-    element("div", {}, element("dt", {}, title), element("dd", { className: "value" }, value), element("dd", {}, detail));
-  const step = fans[HUB.ensemble]?.find(([day]) => day > round.day);
-  const senders = HUB.files.filter(([model, id]) => id === round?.id && model !== HUB.ensemble);
-  const tiles = [
-    panel.days.length && tile(say("latest"), amount(lastValue(panel)), panel.days.at(-1)),
-    step && tile(say("outlook"), amount(step[3]), `${step[0]} · ${say("interval", `${figure(step[1])}–${figure(step[5])}`)}`),
-    round && tile(say("senders"), String(senders.length), round.id),
-  ];
-  byId("headlines").replaceChildren(...tiles.filter(Boolean));
-}
-
-views.push(function drawForecasts() {
-  const panel = HUB.panels[state.panel];
-  const fans = fansOfRound();
-  byId("title").textContent = label(panel?.title || say("forecasts"));
-  if (!fans) return;
-  const present = Object.keys(fans);
-  byId("no-forecasts").hidden = present.length > 0;
+  const availableModels = Object.keys(fans);
+  byId("no-forecasts").hidden = availableModels.length > 0;
   if (!panel) return;
-  const chosen = state.models ?? (present.includes(HUB.ensemble) ? [HUB.ensemble] : present.slice(0, 4));
+
+  const chosenModels = state.models ?? defaultModels(availableModels);
+  const shownModels = chosenModels.filter((model) => availableModels.includes(model));
   drawForecastControls();
-  drawModelChips(present, chosen);
-  drawFanChart(panel, fans, chosen.filter((model) => present.includes(model)));
-  drawHeadlines(panel, fans);
-});
+  drawModelButtons(availableModels, chosenModels);
+  drawFanChart(panel, round, fans, shownModels);
+  drawHeadlines(panel, round, fans);
+}
+
+// Returns the models to show until the reader chooses: the ensemble, or else the first few.
+function defaultModels(availableModels) {
+  if (availableModels.includes(HUB.ensemble)) return [HUB.ensemble];
+  return availableModels.slice(0, MODELS_SHOWN_WITHOUT_ENSEMBLE);
+}
+
+// Draws the row of controls above the chart.
+function drawForecastControls() {
+  const subjectControls = HUB.subjects.map((subject, position) => subjectControl(subject.name, position));
+  const controls = [...subjectControls, roundControl(), intervalsControl(), historyControl()];
+  byId("forecast-controls").replaceChildren(...controls);
+}
+
+// Returns the drop-down list for one subject, such as the location. `position` is its place in `cells`.
+function subjectControl(name, position) {
+  const values = distinct(HUB.panels.map((panel) => panel.cells[position])).sort();
+  const currentPanel = HUB.panels[state.panelIndex];
+  return dropDown({
+    id: `subject-${name}`,
+    title: TRANSLATED_SUBJECTS.includes(name) ? say(name) : hubLabel(name),
+    options: values.map((value) => ({ value, text: hubLabel(value ?? "NA") })),
+    current: currentPanel.cells[position],
+    onChoose: (value) => update({ panelIndex: closestPanelIndex(currentPanel, position, value) }),
+  });
+}
+
+// Returns the index of the panel that has `value` at `position` and is otherwise most like the current one.
+// Not every combination exists: a target may be forecast for some locations only.
+function closestPanelIndex(currentPanel, position, value) {
+  const candidates = HUB.panels.filter((panel) => panel.cells[position] === value);
+  candidates.sort((a, b) => countSharedCells(b, currentPanel) - countSharedCells(a, currentPanel));
+  const [closest] = candidates;
+  return HUB.panels.indexOf(closest);
+}
+
+// Counts the subjects on which two panels agree.
+function countSharedCells(panel, otherPanel) {
+  const shared = panel.cells.filter((cell, position) => cell === otherPanel.cells[position]);
+  return shared.length;
+}
+
+// Returns the list of rounds, newest first, between buttons for the earlier and the later round.
+function roundControl() {
+  const oldestFirst = HUB.rounds.map((round, index) => ({ value: index, text: round.id }));
+  const list = dropDown({
+    id: "round",
+    title: say("round"),
+    options: oldestFirst.reverse(),
+    current: state.roundIndex,
+    onChoose: (roundIndex) => update({ roundIndex }),
+  });
+  // Even with nothing to choose, it says which round is shown.
+  list.hidden = false;
+  const earlier = roundButton("earlier", "‹", state.roundIndex - 1);
+  const later = roundButton("later", "›", state.roundIndex + 1);
+  return element("div", { className: "stepper", hidden: HUB.rounds.length === 0 }, earlier, list, later);
+}
+
+// Returns a button that goes to a round, disabled if there is no such round.
+function roundButton(id, arrow, roundIndex) {
+  return button(id, arrow, {
+    ariaLabel: say(id),
+    disabled: !HUB.rounds[roundIndex],
+    onclick: () => update({ roundIndex }),
+  });
+}
+
+// Returns the drop-down list that chooses the prediction intervals.
+function intervalsControl() {
+  return dropDown({
+    id: "bands",
+    title: say("intervals"),
+    options: [
+      { value: Intervals.BOTH, text: say("both") },
+      { value: Intervals.ONLY_50, text: "50%" },
+      { value: Intervals.NONE, text: say("none") },
+    ],
+    current: state.intervals,
+    onChoose: (intervals) => update({ intervals }),
+  });
+}
+
+// Returns the drop-down list that chooses how far back the observations go.
+function historyControl() {
+  return dropDown({
+    id: "weeks",
+    title: say("history"),
+    options: [
+      { value: HistoryLength.RECENT, text: say("recent") },
+      { value: HistoryLength.ALL, text: say("all") },
+    ],
+    current: state.historyLength,
+    onChoose: (historyLength) => update({ historyLength }),
+  });
+}
+
+// Draws the buttons under the chart: the ensemble's, each other model's, and one for all of them.
+function drawModelButtons(availableModels, chosenModels) {
+  const ensemble = HUB.charted.filter((model) => model === HUB.ensemble);
+  const otherModels = HUB.charted.filter((model) => model !== HUB.ensemble);
+  const models = [...ensemble, ...otherModels];
+  const buttons = models.map((model) => modelButton(model, availableModels, chosenModels));
+  byId("models").replaceChildren(...buttons, allModelsButton(availableModels, chosenModels));
+}
+
+// Returns a button that shows or hides one model.
+function modelButton(model, availableModels, chosenModels) {
+  const metadata = metadataOf(model);
+  const tooltipLines = [metadata.team_name, metadata.methods].filter((line) => line !== "");
+  const isChosen = chosenModels.includes(model);
+  const otherChosen = chosenModels.filter((other) => other !== model);
+  const modelsAfterClick = isChosen ? otherChosen : [...otherChosen, model];
+  const node = button(`model-${model}`, model, {
+    ariaPressed: String(isChosen),
+    title: tooltipLines.join("\n"),
+    className: "model",
+    disabled: !availableModels.includes(model),
+    onclick: () => update({ models: modelsAfterClick }),
+  });
+  node.style.setProperty("--colour", modelColour(model));
+  return node;
+}
+
+// Returns a button that shows all models, or hides them if all are shown.
+function allModelsButton(availableModels, chosenModels) {
+  const allAreChosen = availableModels.every((model) => chosenModels.includes(model));
+  const modelsAfterClick = allAreChosen ? [] : HUB.charted;
+  return button("all-models", say("all-models"), {
+    ariaPressed: String(allAreChosen),
+    hidden: availableModels.length < 2,
+    onclick: () => update({ models: modelsAfterClick }),
+  });
+}

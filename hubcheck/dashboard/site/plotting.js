@@ -1,0 +1,82 @@
+// What the two charts share: colours, their look, and the call to Plotly.
+"use strict";
+
+const PALETTE = Object.freeze([
+  "#e8710a", "#12a08a", "#c2449c", "#8659d6", "#b39200",
+  "#2aa3d8", "#d9463e", "#6a9e2c", "#9c6b4e", "#6f7f99",
+]);
+const TRANSPARENT = "rgba(0,0,0,0)";
+// In pixels. style.css changes its layout at the same width.
+const NARROW_BELOW = 640;
+
+// Tells whether the window is as narrow as a phone's.
+function isNarrow() {
+  return innerWidth < NARROW_BELOW;
+}
+
+// Returns one of the colours that style.css names, for the light or dark theme in use.
+function themeColour(name) {
+  const style = getComputedStyle(document.body);
+  return style.getPropertyValue(`--${name}`).trim();
+}
+
+// Returns a model's colour, which is the same in every round.
+function modelColour(model) {
+  if (model === HUB.ensemble) return themeColour("accent");
+  const otherModels = HUB.charted.filter((other) => other !== HUB.ensemble);
+  const position = otherModels.indexOf(model);
+  return PALETTE[position % PALETTE.length];
+}
+
+// Escapes text for a chart, since Plotly reads HTML tags and %{...} templates in its labels.
+function escapeForPlotly(text) {
+  return text.replace(/[&<>%]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+// Returns a dotted line at `x`, over the whole height of a chart.
+function verticalLine(x, colour) {
+  const line = { color: colour, width: 1, dash: "dot" };
+  return { type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line };
+}
+
+// Returns the layout that every chart starts from.
+function commonLayout() {
+  return {
+    font: {
+      family: getComputedStyle(document.body).fontFamily,
+      color: themeColour("soft"),
+      size: isNarrow() ? 11 : 13,
+    },
+    paper_bgcolor: TRANSPARENT,
+    plot_bgcolor: TRANSPARENT,
+    hoverlabel: {
+      bgcolor: themeColour("card"),
+      bordercolor: themeColour("line"),
+      font: { color: themeColour("ink") },
+      // Plotly would otherwise cut long model names short.
+      namelength: -1,
+    },
+    margin: { l: 8, r: 12, t: 28, b: 8 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+    dragmode: false,
+  };
+}
+
+// Draws or redraws a chart in the element `id`. A "trace" is Plotly's word for one series.
+function plot(id, traces, ownLayout) {
+  const commonAxis = {
+    gridcolor: themeColour("grid"),
+    linecolor: themeColour("line"),
+    zeroline: false,
+    fixedrange: true,
+    automargin: true,
+  };
+  const layout = {
+    ...commonLayout(),
+    ...ownLayout,
+    xaxis: { ...commonAxis, ...ownLayout.xaxis },
+    yaxis: { ...commonAxis, ...ownLayout.yaxis },
+  };
+  byId(id).style.height = `${layout.height}px`;
+  Plotly.react(id, traces, layout, { displayModeBar: false, responsive: true });
+}
