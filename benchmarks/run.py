@@ -1,4 +1,8 @@
-"""Times whole processes in turn with their floor, and prints the median ratios. For Linux and macOS."""
+"""Times hubcheck's commands, and prints a Markdown table of the medians. For Linux and macOS.
+
+Each command runs as a whole process, in turn with its "floor": the simpler work that it is compared with,
+such as only reading the same file. Their ratio varies less on a busy machine than either time does.
+"""
 
 import argparse
 import compileall
@@ -12,116 +16,212 @@ from statistics import median
 
 HERE = Path(__file__).parent
 REPOSITORY = HERE.parent
-READ = """
+IMPORT_LIBRARIES = "import pyarrow.csv, pyarrow.compute, pydantic, yaml"
+READ_CSV_FILES = """
 import pathlib, sys, pyarrow.csv
 for file in pathlib.Path(sys.argv[1]).rglob("*.csv"):
     pyarrow.csv.read_csv(file)
 """
+COLUMNS = ["Work / floor", "Time", "Memory", "Time ratio", "Memory ratio", "Goal"]
+# The system gives peak memory in bytes on macOS, and in kilobytes on Linux.
+MEMORY_UNITS_PER_MEGABYTE = 1e6 if sys.platform == "darwin" else 1e3
+
+# The arguments that follow `python`.
 Command = list[str]
 
 
 @dataclass(frozen=True)
 class Case:
-    work: str
+    """One row of the table: a command, the floor that it is compared with, and the goal for their ratio."""
+
+    title: str
     command: Command
     floor: Command | None
     goal: str
-    status: int = 0
+    expected_status: int = 0
     # Short runs are noisy, so they are repeated more.
     repeats: int = 1
 
 
-def cases(data: Path) -> dict[str, Case]:
-    def hubcheck(command: str, hub: Path, *arguments: str) -> Command:
-        return ["-m", "hubcheck", command, "--hub", str(hub), *arguments]
+@dataclass(frozen=True)
+class Cost:
+    """The wall time and the peak memory of one process."""
 
-    def large(model: str) -> Command:
-        return hubcheck("check", data / "large", f"model-output/{model}")
+    seconds: float
+    megabytes: float
 
-    valid, many = large("ten-million"), data / "many"
-    imports = ["-c", "import pyarrow.csv, pyarrow.compute, pydantic, yaml"]
-    tenth = [f"model-output/team{number:03}-model" for number in range(5)]
+
+def hubcheck(subcommand: str, hub: Path, *arguments: str) -> Command:
+    """Return the command that runs hubcheck on a hub."""
+    return ["-m", "hubcheck", subcommand, "--hub", str(hub), *arguments]
+
+
+def read_csv_files(folder: Path) -> Command:
+    """Return the command that reads every CSV file under a folder, and checks nothing."""
+    return ["-c", READ_CSV_FILES, str(folder)]
+
+
+def cases(data_folder: Path) -> dict[str, Case]:
+    """Return the cases by name. They use the hubs that synthetic.py builds in `data_folder`."""
+    large_hub = data_folder / "large"
+    many_files_hub = data_folder / "many"
+    check_ten_million = hubcheck("check", large_hub, "model-output/ten-million")
+    check_one_million = hubcheck("check", large_hub, "model-output/one-million")
+    check_many_files = hubcheck("check", many_files_hub)
+    five_model_folders = [f"model-output/team{number:03}-model" for number in range(5)]
     return {
         "small": Case(
-            "230 rows / the imports",
-            hubcheck("check", REPOSITORY, "model-output/example-trend"),
-            imports,
-            "2x",
+            title="230 rows / the imports",
+            command=hubcheck("check", REPOSITORY, "model-output/example-trend"),
+            floor=["-c", IMPORT_LIBRARIES],
+            goal="2x",
             repeats=4,
         ),
         "large": Case(
-            "10 million rows / read_csv",
-            valid,
-            ["-c", READ, str(data / "large/model-output/ten-million")],
-            "2.5x, memory 1x",
+            title="10 million rows / read_csv",
+            command=check_ten_million,
+            floor=read_csv_files(large_hub / "model-output/ten-million"),
+            goal="2.5x, memory 1x",
         ),
-        "parquet": Case("as parquet / the valid CSV", large("as-parquet"), valid, "1.5x"),
-        "values": Case("every value wrong / the valid CSV", large("fault-values"), valid, "1.5x", status=1),
-        "dates": Case("every date wrong / the valid CSV", large("fault-dates"), valid, "1.5x", status=1),
-        "scaling": Case("10 million rows / 1 million", valid, large("one-million"), "11x"),
+        "parquet": Case(
+            title="as parquet / the valid CSV",
+            command=hubcheck("check", large_hub, "model-output/as-parquet"),
+            floor=check_ten_million,
+            goal="1.5x",
+        ),
+        "values": Case(
+            title="every value wrong / the valid CSV",
+            command=hubcheck("check", large_hub, "model-output/fault-values"),
+            floor=check_ten_million,
+            goal="1.5x",
+            expected_status=1,
+        ),
+        "dates": Case(
+            title="every date wrong / the valid CSV",
+            command=hubcheck("check", large_hub, "model-output/fault-dates"),
+            floor=check_ten_million,
+            goal="1.5x",
+            expected_status=1,
+        ),
+        "scaling": Case(
+            title="10 million rows / 1 million",
+            command=check_ten_million,
+            floor=check_one_million,
+            goal="11x",
+        ),
         "title": Case(
-            "1 million under a title / without", large("fault-title"), large("one-million"), "none", status=1
+            title="1 million under a title / without",
+            command=hubcheck("check", large_hub, "model-output/fault-title"),
+            floor=check_one_million,
+            goal="none",
+            expected_status=1,
         ),
         "grid": Case(
-            "100 million combinations / tight",
-            hubcheck("check", data / "grids/loose"),
-            hubcheck("check", data / "grids/tight"),
-            "1.5x, memory 1.5x",
+            title="100 million combinations / tight",
+            command=hubcheck("check", data_folder / "grids/loose"),
+            floor=hubcheck("check", data_folder / "grids/tight"),
+            goal="1.5x, memory 1.5x",
             repeats=4,
         ),
         "hub": Case(
-            "2,000 files / a read_csv loop",
-            hubcheck("check", many),
-            ["-c", READ, str(many / "model-output")],
-            "3x",
+            title="2,000 files / a read_csv loop",
+            command=check_many_files,
+            floor=read_csv_files(many_files_hub / "model-output"),
+            goal="3x",
         ),
         "growth": Case(
-            "2,000 files / 200 files",
-            hubcheck("check", many),
-            hubcheck("check", many, *tenth),
-            "memory about 1x",
+            title="2,000 files / 200 files",
+            command=check_many_files,
+            floor=hubcheck("check", many_files_hub, *five_model_folders),
+            goal="memory about 1x",
         ),
         "score": Case(
-            "scoring 1,500 files", hubcheck("score", many, "--to", "2026-08-01"), None, "30 s, 3 GB"
+            title="scoring 1,500 files",
+            command=hubcheck("score", many_files_hub, "--to", "2026-08-01"),
+            floor=None,
+            goal="30 s, 3 GB",
         ),
     }
 
 
-def measure(command: Command, status: int = 0) -> tuple[float, float]:
-    """Seconds on the clock, and peak megabytes."""
-    start, quiet = time.perf_counter(), subprocess.DEVNULL
-    process = subprocess.Popen([sys.executable, *command], cwd=REPOSITORY, stdout=quiet, stderr=quiet)
-    _, outcome, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(outcome)
-    if process.returncode != status:
-        sys.exit(f"{command} exited {process.returncode}, not {status}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+def measure(command: Command, expected_status: int = 0) -> Cost:
+    """Run a command once and return its cost. Stop the benchmark if its exit status is unexpected."""
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, *command], cwd=REPOSITORY, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    # Unlike process.wait(), this also gives the memory that the process used.
+    _, wait_status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(wait_status)
+    if process.returncode != expected_status:
+        sys.exit(f"{command} exited {process.returncode}, not {expected_status}")
+    seconds = time.perf_counter() - start
+    megabytes = usage.ru_maxrss / MEMORY_UNITS_PER_MEGABYTE
+    return Cost(seconds, megabytes)
 
 
-def report(case: Case, runs: int) -> str:
-    def pair() -> tuple[float, ...]:
-        return (*measure(case.command, case.status), *(measure(case.floor) if case.floor else (1, 1)))
+def run_case(case: Case, runs: int) -> list[str]:
+    """Run a case's command and its floor in turn, and return the cells of its row in the table."""
+    # A first run, which is not counted, brings the files into the system's cache.
+    measure(case.command, case.expected_status)
+    if case.floor:
+        measure(case.floor)
 
-    _warm_up, *pairs = (pair() for _ in range(1 + runs * case.repeats))
-    seconds, megabytes = (median(figures[column] for figures in pairs) for column in (0, 1))
-    ratios = [median(figures[column] / figures[column + 2] for figures in pairs) for column in (0, 1)]
-    shown = [f"{ratio:.2f}x" if case.floor else "" for ratio in ratios]
-    return f"| {case.work} | {seconds:.2f} s | {megabytes:.0f} MB | {shown[0]} | {shown[1]} | {case.goal} |"
+    costs = []
+    time_ratios = []
+    memory_ratios = []
+    for _ in range(runs * case.repeats):
+        cost = measure(case.command, case.expected_status)
+        costs.append(cost)
+        if case.floor:
+            floor_cost = measure(case.floor)
+            time_ratios.append(cost.seconds / floor_cost.seconds)
+            memory_ratios.append(cost.megabytes / floor_cost.megabytes)
+
+    seconds = median(cost.seconds for cost in costs)
+    megabytes = median(cost.megabytes for cost in costs)
+    return [
+        case.title,
+        f"{seconds:.2f} s",
+        f"{megabytes:.0f} MB",
+        format_median_ratio(time_ratios),
+        format_median_ratio(memory_ratios),
+        case.goal,
+    ]
+
+
+def format_median_ratio(ratios: list[float]) -> str:
+    """Return the median as in "1.50x", or nothing for a case that has no floor."""
+    if not ratios:
+        return ""
+    return f"{median(ratios):.2f}x"
+
+
+def print_row(cells: list[str]) -> None:
+    """Print one row of a Markdown table."""
+    row = " | ".join(cells)
+    print(f"| {row} |", flush=True)
 
 
 def main() -> None:
+    """Build any hub that is missing, then run the named cases, or all of them."""
+    case_names = ", ".join(cases(HERE))
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"some of: {', '.join(cases(HERE))}")
+    parser.add_argument("names", nargs="*", help=f"some of: {case_names}")
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--data", type=Path, default=HERE / "data", help="about 4 GB, built once")
     args = parser.parse_args()
+
     # In its own process, since a child's peak memory starts from its parent's.
     subprocess.run([sys.executable, HERE / "synthetic.py", args.data], check=True)
-    compileall.compile_dir(REPOSITORY / "hubcheck", quiet=1)  # As pip does for the floor's packages.
-    print("| Work / floor | Time | Memory | Time ratio | Memory ratio | Goal |", "|" + " --- |" * 6, sep="\n")
+    # For a fair comparison, since pip has compiled the packages that the floor imports.
+    compileall.compile_dir(REPOSITORY / "hubcheck", quiet=1)
+
+    print_row(COLUMNS)
+    print_row(["---"] * len(COLUMNS))
     for name, case in cases(args.data.resolve()).items():
-        if name in args.names or not args.names:
-            print(report(case, args.runs), flush=True)
+        if not args.names or name in args.names:
+            print_row(run_case(case, args.runs))
 
 
 if __name__ == "__main__":

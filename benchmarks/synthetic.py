@@ -15,123 +15,201 @@ import pyarrow.csv
 import pyarrow.parquet
 
 FIRST_ROUND = dt.date(2026, 1, 10)
-LEVELS = [0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.975, 0.99]
+EVERY_FIVE_PERCENT = [percent / 100 for percent in range(5, 100, 5)]
+QUANTILE_LEVELS = [0.01, 0.025, *EVERY_FIVE_PERCENT, 0.975, 0.99]
 HORIZONS = range(5)
 RANDOM = np.random.default_rng(0)
 
+# The values of each task id that says what is forecast, such as {"location": ["L000", "L001"]}.
+Subjects = dict[str, list[str]]
 
-def weeks(count: int) -> list[dt.date]:
+
+def weekly_dates(count: int) -> list[dt.date]:
+    """Return `count` dates a week apart, starting with the first round."""
     return [FIRST_ROUND + dt.timedelta(weeks=week) for week in range(count)]
 
 
-def names(prefix: str, count: int) -> list[str]:
+def numbered_names(prefix: str, count: int) -> list[str]:
+    """Return `count` names such as L000, L001 and L002."""
     return [f"{prefix}{number:03}" for number in range(count)]
 
 
-def write_hub(root: Path, models: Sequence[str], rounds: int, optional: dict[str, list[str]]) -> None:
-    lists = optional | {"reference_date": weeks(rounds), "target_end_date": weeks(rounds + len(HORIZONS))}
-    task_ids: dict[str, Any] = {
-        name: {"required": None, "optional": [*map(str, cells)]} for name, cells in lists.items()
+def tasks_config(round_count: int, subjects: Subjects) -> dict[str, Any]:
+    """Return the tasks.json of a hub that takes weekly quantile forecasts for any of the subjects."""
+    round_dates = weekly_dates(round_count)
+    end_dates = weekly_dates(round_count + len(HORIZONS))
+    optional_values = {
+        **subjects,
+        "reference_date": [str(day) for day in round_dates],
+        "target_end_date": [str(day) for day in end_dates],
     }
-    task_ids |= {"target": {"required": ["cases"]}, "horizon": {"required": [*HORIZONS]}}
+    task_ids: dict[str, Any] = {}
+    for name, values in optional_values.items():
+        task_ids[name] = {"required": None, "optional": values}
+    task_ids["target"] = {"required": ["cases"]}
+    task_ids["horizon"] = {"required": list(HORIZONS)}
+
     quantile = {
-        "output_type_id": {"required": LEVELS},
+        "output_type_id": {"required": QUANTILE_LEVELS},
         "is_required": True,
         "value": {"type": "double", "minimum": 0},
     }
-    entry = {
+    weekly_round = {
         "round_id_from_variable": True,
         "round_id": "reference_date",
         "model_tasks": [{"task_ids": task_ids, "output_type": {"quantile": quantile}}],
         "submissions_due": {"relative_to": "reference_date", "start": -6, "end": -3},
     }
-    files = {
-        "hub-config/tasks.json": {"rounds": [entry], "derived_task_ids": ["target_end_date"]},
-        "hub-config/admin.json": {"name": "Synthetic", "file_format": ["csv", "parquet"], "timezone": "UTC"},
-        "hub-config/hubcheck.yml": {"dates": {}},
-        "hub-config/model-metadata-schema.json": {"type": "object"},
-    } | {f"model-metadata/{model}.yml": {"model_id": model} for model in models}
-    for path, content in files.items():
-        (root / path).parent.mkdir(parents=True, exist_ok=True)
-        (root / path).write_text(json.dumps(content))
+    return {"rounds": [weekly_round], "derived_task_ids": ["target_end_date"]}
 
 
-def forecast(day: dt.date, subjects: dict[str, list[str]]) -> pa.Table:
-    axes: dict[str, Sequence[object]] = {**subjects, "horizon": HORIZONS, "output_type_id": LEVELS}
-    shape = [len(cells) for cells in axes.values()]
-    codes = dict(zip(axes, np.indices(shape, np.int32).reshape(len(shape), -1), strict=True))
-    rows = len(codes["horizon"])
-    ends = pa.array([day + dt.timedelta(weeks=horizon) for horizon in HORIZONS])
-    values = 100 + RANDOM.uniform(0, 9, (rows // len(LEVELS), len(LEVELS))).cumsum(axis=1)
-    return pa.table(
-        {"reference_date": pa.repeat(day, rows), "target": pa.repeat("cases", rows)}
-        | {name: pa.array(cells).take(codes[name]) for name, cells in axes.items()}
-        | {"target_end_date": ends.take(codes["horizon"]), "output_type": pa.repeat("quantile", rows)}
-        | {"value": values.ravel().round(4)}
-    )
+def write_json(path: Path, content: object) -> None:
+    """Write a JSON file, and make its folder. JSON is valid YAML, so this serves for .yml files too."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(content))
 
 
-def save(table: pa.Table, root: Path, model: str, day: dt.date = FIRST_ROUND, suffix: str = "csv") -> None:
-    (path := root / f"model-output/{model}/{day}-{model}.{suffix}").parent.mkdir(parents=True, exist_ok=True)
-    if suffix == "parquet":
+def write_hub(root: Path, models: Sequence[str], round_count: int, subjects: Subjects) -> None:
+    """Write a hub's configuration and its models' metadata."""
+    admin = {"name": "Synthetic", "file_format": ["csv", "parquet"], "timezone": "UTC"}
+    write_json(root / "hub-config/tasks.json", tasks_config(round_count, subjects))
+    write_json(root / "hub-config/admin.json", admin)
+    write_json(root / "hub-config/hubcheck.yml", {"dates": {}})
+    write_json(root / "hub-config/model-metadata-schema.json", {"type": "object"})
+    for model in models:
+        write_json(root / f"model-metadata/{model}.yml", {"model_id": model})
+
+
+def every_combination(values_by_column: dict[str, Sequence[object]]) -> dict[str, np.ndarray]:
+    """Lay out a row for each combination of the columns' values, with the last column changing fastest.
+
+    Returns, for each column, the position of each row's value in that column's list.
+    itertools.product gives the same order, but is too slow for ten million rows.
+    """
+    sizes = [len(values) for values in values_by_column.values()]
+    grids = np.indices(sizes, np.int32)
+    return {column: grid.ravel() for column, grid in zip(values_by_column, grids, strict=True)}
+
+
+def random_quantiles(task_count: int) -> np.ndarray:
+    """Return the quantiles of `task_count` tasks, one task after another."""
+    # Summing positive steps makes each task's quantiles rise with the level, as valid ones must.
+    steps = RANDOM.uniform(0, 9, (task_count, len(QUANTILE_LEVELS)))
+    quantiles = 100 + steps.cumsum(axis=1)
+    return quantiles.ravel().round(4)
+
+
+def forecast(round_date: dt.date, subjects: Subjects) -> pa.Table:
+    """Return a valid forecast, with a row for each combination of subjects, horizon and quantile level."""
+    values_by_column = {**subjects, "horizon": HORIZONS, "output_type_id": QUANTILE_LEVELS}
+    positions = every_combination(values_by_column)
+    row_count = len(positions["horizon"])
+    end_dates = [round_date + dt.timedelta(weeks=horizon) for horizon in HORIZONS]
+
+    columns = {
+        "reference_date": pa.repeat(round_date, row_count),
+        "target": pa.repeat("cases", row_count),
+    }
+    for column, values in values_by_column.items():
+        columns[column] = pa.array(values).take(positions[column])
+    columns["target_end_date"] = pa.array(end_dates).take(positions["horizon"])
+    columns["output_type"] = pa.repeat("quantile", row_count)
+    columns["value"] = random_quantiles(row_count // len(QUANTILE_LEVELS))
+    return pa.table(columns)
+
+
+def replace_column(table: pa.Table, name: str, values: pa.Array) -> pa.Table:
+    """Return the table with other values in one column."""
+    position = table.column_names.index(name)
+    return table.set_column(position, name, values)
+
+
+def write_forecast(
+    table: pa.Table, root: Path, model: str, round_date: dt.date = FIRST_ROUND, file_format: str = "csv"
+) -> Path:
+    """Write a model's forecast into a hub, and return the file's path."""
+    path = root / f"model-output/{model}/{round_date}-{model}.{file_format}"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if file_format == "parquet":
         pyarrow.parquet.write_table(table, path)
     else:
         pyarrow.csv.write_csv(table, path, pyarrow.csv.WriteOptions(quoting_style="none"))
+    return path
 
 
-def large(root: Path) -> None:
-    subjects = {"location": names("L", 1000), "age_group": names("A", 87)}
-    table = forecast(FIRST_ROUND, subjects)
-    tables = {
-        "ten-million": table,
-        "one-million": table.slice(0, len(table) // 10),
-        "fault-title": table.slice(0, len(table) // 10),
-        "fault-values": table.set_column(8, "value", pc.negate(table["value"])),
-        "fault-dates": table.set_column(0, "reference_date", pa.repeat("2026/1/10", len(table))),
-    }
-    write_hub(root, [*tables, "as-parquet"], 1, subjects)
-    for model, rows in tables.items():
-        save(rows, root, model)
-    save(table, root, "as-parquet", suffix="parquet")
-    (titled,) = (root / "model-output/fault-title").iterdir()
-    titled.write_bytes(b"Our forecast\n" + titled.read_bytes())
+def write_observations(root: Path, locations: list[str], week_count: int) -> None:
+    """Write a hub's target data: a random count for each week and location."""
+    lines = ["target_end_date,location,target,observation"]
+    for day in weekly_dates(week_count):
+        for location in locations:
+            observation = RANDOM.integers(150, 250)
+            lines.append(f"{day},{location},cases,{observation}")
+    folder = root / "target-data"
+    folder.mkdir()
+    (folder / "time-series.csv").write_text("\n".join(lines))
 
 
-def grids(root: Path) -> None:
-    used = {"location": names("L", 57), "age_group": names("A", 10)}
-    table = forecast(FIRST_ROUND, used)
-    for name, allowed in {
-        "tight": used,
-        "loose": {"location": names("L", 1000), "age_group": names("A", 870)},
-    }.items():
-        write_hub(root / name, ["lab-trend"], 1, allowed)
-        save(table, root / name, "lab-trend")
+def build_large_files_hub(root: Path) -> None:
+    """Build a hub with files of up to ten million rows. Each model is named for what its file tests."""
+    subjects = {"location": numbered_names("L", 1000), "age_group": numbered_names("A", 87)}
+    ten_million = forecast(FIRST_ROUND, subjects)
+    one_million = ten_million.slice(0, len(ten_million) // 10)
+    negative_values = pc.negate(ten_million["value"])
+    misspelt_dates = pa.repeat("2026/1/10", len(ten_million))
+    with_wrong_values = replace_column(ten_million, "value", negative_values)
+    with_wrong_dates = replace_column(ten_million, "reference_date", misspelt_dates)
+
+    models = ["ten-million", "one-million", "fault-values", "fault-dates", "as-parquet", "fault-title"]
+    write_hub(root, models, round_count=1, subjects=subjects)
+    write_forecast(ten_million, root, "ten-million")
+    write_forecast(one_million, root, "one-million")
+    write_forecast(with_wrong_values, root, "fault-values")
+    write_forecast(with_wrong_dates, root, "fault-dates")
+    write_forecast(ten_million, root, "as-parquet", file_format="parquet")
+    titled_file = write_forecast(one_million, root, "fault-title")
+    titled_file.write_bytes(b"Our forecast\n" + titled_file.read_bytes())
 
 
-def many(root: Path) -> None:
-    subjects, models = {"location": names("L", 53)}, [f"{team}-model" for team in names("team", 50)]
-    write_hub(root, models, 40, subjects)
+def build_grid_hubs(root: Path) -> None:
+    """Build two hubs with the same forecast.
+
+    "tight" allows only the rows that the forecast has, and "loose" allows 100 million combinations.
+    """
+    used_subjects = {"location": numbered_names("L", 57), "age_group": numbered_names("A", 10)}
+    many_subjects = {"location": numbered_names("L", 1000), "age_group": numbered_names("A", 870)}
+    table = forecast(FIRST_ROUND, used_subjects)
+    for name, allowed_subjects in [("tight", used_subjects), ("loose", many_subjects)]:
+        write_hub(root / name, ["lab-trend"], round_count=1, subjects=allowed_subjects)
+        write_forecast(table, root / name, "lab-trend")
+
+
+def build_many_files_hub(root: Path) -> None:
+    """Build a hub with 2,000 files, from 50 models in 40 rounds, and observations to score them against."""
+    round_count = 40
+    locations = numbered_names("L", 53)
+    subjects = {"location": locations}
+    models = [f"{team}-model" for team in numbered_names("team", 50)]
+    write_hub(root, models, round_count, subjects)
     for model in models:
-        for day in weeks(40):
-            save(forecast(day, subjects), root, model, day)
-    lines = [
-        f"{day},{place},cases,{RANDOM.integers(150, 250)}"
-        for day in weeks(45)
-        for place in subjects["location"]
-    ]
-    (root / "target-data").mkdir()
-    (root / "target-data/time-series.csv").write_text(
-        "\n".join(["target_end_date,location,target,observation", *lines])
-    )
+        for round_date in weekly_dates(round_count):
+            table = forecast(round_date, subjects)
+            write_forecast(table, root, model, round_date)
+    write_observations(root, locations, week_count=round_count + len(HORIZONS))
 
 
-def main(folder: Path) -> None:
-    for build in (large, grids, many):
-        if not (root := folder / build.__name__).exists():
-            print(f"Building {root}", file=sys.stderr)
-            shutil.rmtree(draft := root.with_suffix(".draft"), ignore_errors=True)
-            build(draft)
-            draft.rename(root)
+def main(data_folder: Path) -> None:
+    """Build each hub that `data_folder` does not have yet."""
+    builders = {"large": build_large_files_hub, "grids": build_grid_hubs, "many": build_many_files_hub}
+    for name, build in builders.items():
+        root = data_folder / name
+        if root.exists():
+            continue
+        print(f"Building {root}", file=sys.stderr)
+        # Under another name until it is complete, so that an interrupted build is not taken for a hub.
+        draft = root.with_suffix(".draft")
+        shutil.rmtree(draft, ignore_errors=True)
+        build(draft)
+        draft.rename(root)
 
 
 if __name__ == "__main__":
