@@ -7,7 +7,7 @@ from hubcheck.checks.metadata_schema import check_schema
 from hubcheck.files.encoding import LINE_END, decode, hidden_gbk
 from hubcheck.files.sources import Entry
 from hubcheck.files.yaml_reader import Document, read_yaml
-from hubcheck.files.yaml_repair import repair_yaml
+from hubcheck.files.yaml_repair import TypingMistake, repair_yaml
 from hubcheck.findings import Finding, Unreadable, at_lines, error, warning
 from hubcheck.hub.hub import Hub
 
@@ -60,7 +60,7 @@ def _with_slips_mended(hub: Hub, typed: MetadataFile) -> MetadataFile:
     mended = min((_parse(hub, repair.text) for repair in repairs), key=_badness)
     if not typed.findings:
         # Curly quotes are legal, but they become part of the text.
-        if numbers := slips.get("quotes"):
+        if numbers := slips.get(TypingMistake.QUOTES):
             typed.findings.append(
                 warning("yaml-typing.quotes", at_lines(numbers), found=lines[numbers[0] - 1].strip())
             )
@@ -68,8 +68,8 @@ def _with_slips_mended(hub: Hub, typed: MetadataFile) -> MetadataFile:
     if typed.document and _badness(mended) >= _badness(typed):
         return typed
     mended.findings[:0] = [
-        error(f"yaml-typing.{variant}", at_lines(numbers), fixable=True, found=lines[numbers[0] - 1].strip())
-        for variant, numbers in slips.items()
+        error(mistake.value, at_lines(numbers), fixable=True, found=lines[numbers[0] - 1].strip())
+        for mistake, numbers in slips.items()
     ]
     return mended
 

@@ -15,134 +15,197 @@ from hubcheck.files.limits import Limits
 from hubcheck.findings import Finding, Place, Unreadable, at_lines, error
 from hubcheck.texts import Name
 
+# The keys and list positions that lead to a value, such as ("model_contributors", 0, "email").
 KeyPath = tuple[str | int, ...]
 _TAG = "tag:yaml.org,2002:"
 # Dates and times of day stay text, as they do for R's reader and in JSON.
-_TYPED = {_TAG + name for name in ("null", "bool", "int", "float")}
+_TYPED_TAGS = {_TAG + name for name in ("null", "bool", "int", "float")}
+_MERGE_TAG = _TAG + "merge"  # That of the key `<<`.
 
 
 @dataclass
 class Document:
+    """A YAML file's data, the line of each value, and the faults that did not stop the reading."""
+
     data: Any = None
     lines: dict[KeyPath, int] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
 
     def place(self, *path: str | int) -> Place:
-        """The line of `path`, or of the nearest thing that holds it."""
-        while path and path not in self.lines:
+        """Return the line of `path`, or else of the nearest list or mapping that contains it."""
+        while path:
+            if path in self.lines:
+                return at_lines([self.lines[path]])
             path = path[:-1]
-        return at_lines([self.lines[path]] if path else [])
+        return at_lines([])
 
 
 def read_yaml(text: str, limits: Limits) -> Document:
-    lines = LINE_END.split(text)
-    markers = [number for number, line in enumerate(lines, 1) if CONFLICT_MARKER.match(line)]
-    if any(lines[number - 1][0] in "<>" for number in markers):
-        raise Unreadable(error("conflict", at_lines(markers), found=lines[markers[0] - 1]))
+    """Read one YAML document. Raises Unreadable if its syntax is wrong, or it is past a limit."""
+    _refuse_merge_conflict(text)
     try:
         root = _LimitedLoader(text, limits).get_single_node()
     except yaml.MarkedYAMLError as fault:
-        # An unclosed quote or bracket is noticed far from where it opens.
-        opened = fault.context_mark if re.search("quoted|simple key|flow", fault.context or "") else None
-        mark = opened or fault.problem_mark
-        raise Unreadable(_syntax(text, mark.index if mark else 0, fault.problem or "")) from None
+        raise Unreadable(_syntax_error(text, _index_of_cause(fault), fault.problem or "")) from None
     except yaml.reader.ReaderError as fault:
-        raise Unreadable(_syntax(text, fault.position, fault.reason)) from None
+        raise Unreadable(_syntax_error(text, fault.position, fault.reason)) from None
+    if root is None:
+        return Document()
     builder = _Builder(text, limits)
-    builder.document.data = root and builder.build(root, ())
-    return builder.document
+    data = builder.build(root, ())
+    return Document(data, builder.lines, builder.findings)
 
 
-def _line_at(text: str, index: int) -> int:
-    # YAML also breaks lines at characters where editors do not.
-    return len(LINE_END.findall(text, 0, index)) + 1
+def _refuse_merge_conflict(text: str) -> None:
+    """Raise Unreadable if git's conflict markers are left in `text`."""
+    lines = LINE_END.split(text)
+    markers = {number: line for number, line in enumerate(lines, 1) if CONFLICT_MARKER.match(line)}
+    # A line of ======= alone may just underline a heading.
+    if any(line.startswith(("<", ">")) for line in markers.values()):
+        first_marker = markers[min(markers)]
+        raise Unreadable(error("conflict", at_lines(markers), found=first_marker))
 
 
-def _syntax(text: str, index: int, detail: str) -> Finding:
-    line = _line_at(text, min(index, len(text.rstrip())))
-    return error(
-        "yaml-syntax.backslash" if "escape" in detail else "yaml-syntax",
-        at_lines([line]),
-        found=LINE_END.split(text)[line - 1],
-        detail=Name(detail[:90]),
-    )
+def _index_of_cause(fault: yaml.MarkedYAMLError) -> int:
+    """Return the position in the text to which a syntax error should point."""
+    # An unclosed quote or bracket is noticed far from where it opens.
+    is_unclosed = re.search("quoted|simple key|flow", fault.context or "")
+    if is_unclosed and fault.context_mark:
+        return fault.context_mark.index
+    if fault.problem_mark:
+        return fault.problem_mark.index
+    return 0
+
+
+def _syntax_error(text: str, index: int, detail: str) -> Finding:
+    """Report the parser's complaint, `detail`, on the line of `text[index]`."""
+    # A fault at the very end is shown on the last line that has content.
+    index = min(index, len(text.rstrip()))
+    # The parser's own line numbers will not do: YAML also breaks lines at characters where editors do not.
+    number = len(LINE_END.findall(text, 0, index)) + 1
+    line = LINE_END.split(text)[number - 1]
+    short_detail = Name(detail[:90])
+    if "escape" in detail:
+        return error("yaml-syntax.backslash", at_lines([number]), found=line, detail=short_detail)
+    return error("yaml-syntax", at_lines([number]), found=line, detail=short_detail)
 
 
 class _LimitedLoader(yaml.SafeLoader):
+    """A parser that stops as soon as the text is nested too deeply, or has too many aliases."""
+
     def __init__(self, text: str, limits: Limits) -> None:
         super().__init__(text)
-        self._limits, self._depth, self._aliases = limits, 0, 0
+        self._limits = limits
+        self._depth = 0
+        self._aliases = 0
 
     def get_event(self) -> Any:
         event = super().get_event()  # type: ignore[no-untyped-call]
-        self._depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(
-            event, yaml.CollectionEndEvent
-        )
-        self._aliases += isinstance(event, yaml.AliasEvent)
+        if isinstance(event, yaml.CollectionStartEvent):
+            self._depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            self._depth -= 1
+        elif isinstance(event, yaml.AliasEvent):
+            self._aliases += 1
         self._limits.enforce("yaml_depth", self._depth)
         self._limits.enforce("yaml_aliases", self._aliases)
         return event
 
 
 class _Builder:
+    """Turns the parser's nodes into plain data, noting each value's line and each repeated key."""
+
     def __init__(self, text: str, limits: Limits) -> None:
-        self.document = Document()
+        self.lines: dict[KeyPath, int] = {}
+        self.findings: list[Finding] = []
         self._limits = limits
         self._expanded_size = 0
-        self._line_starts = [0, *(end.end() for end in LINE_END.finditer(text))]
+        self._line_starts = [0] + [line_end.end() for line_end in LINE_END.finditer(text)]
 
     def build(self, node: yaml.Node, path: KeyPath) -> Any:
-        # A few aliases can stand for a vast or endless document.
-        self._expanded_size += len(node.value) if isinstance(node, yaml.ScalarNode) else 1
-        if self._expanded_size > 2 * self._limits.yaml_bytes:
-            raise self._limits.exceeded("yaml_aliases")
-        self._limits.enforce("yaml_depth", len(path))
-        self.document.lines.setdefault(path, self._line(node))
+        """Return the list, dict or single value for `node`, which stands at `path`."""
+        self._enforce_limits(node, path)
+        self.lines.setdefault(path, self._line_of(node))
         if isinstance(node, yaml.SequenceNode):
             return [self.build(item, (*path, index)) for index, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
-            return self._mapping(node, path)
-        return _scalar(node)
+            return self._build_mapping(node, path)
+        return _scalar_value(node)
 
-    def _line(self, node: yaml.Node) -> int:
+    def _enforce_limits(self, node: yaml.Node, path: KeyPath) -> None:
+        """Count `node` against the limits again: a few aliases can stand for a vast or endless document."""
+        if isinstance(node, yaml.ScalarNode):
+            self._expanded_size += len(node.value)
+        else:
+            self._expanded_size += 1
+        if self._expanded_size > 2 * self._limits.yaml_bytes:
+            raise self._limits.exceeded("yaml_aliases")
+        self._limits.enforce("yaml_depth", len(path))
+
+    def _line_of(self, node: yaml.Node) -> int:
         return bisect_right(self._line_starts, node.start_mark.index)
 
-    def _mapping(self, node: yaml.MappingNode, path: KeyPath) -> dict[str, Any]:
+    def _build_mapping(self, node: yaml.MappingNode, path: KeyPath) -> dict[str, Any]:
+        """Return a mapping's own entries, over those that it inherits with `<<`.
+
+        A repeated key is reported, and keeps its first value.
+        """
+        is_list_item = len(path) > 0 and isinstance(path[-1], int)
         own: dict[str, Any] = {}
-        merged: dict[str, Any] = {}
+        inherited: dict[str, Any] = {}
         for key_node, value_node in node.value:
-            key = _scalar_text(key_node.value) if isinstance(key_node, yaml.ScalarNode) else "?"
-            line = self._line(key_node)
+            key = _key_text(key_node)
+            key_path = (*path, key)
+            line = self._line_of(key_node)
             if key in own:
-                first = self.document.lines[*path, key]
-                # In a list, the first repeat is where the next item should have begun.
-                is_item = bool(path) and isinstance(path[-1], int)
-                variant = "yaml-repeated-key.item" if is_item else "yaml-repeated-key"
-                self.document.findings.append(error(variant, at_lines([line]), key=key, first=first))
-                if is_item:
+                place = at_lines([line])
+                first_line = self.lines[key_path]
+                if is_list_item:
+                    # The next item should have begun here, so the remaining keys belong to it.
+                    self.findings.append(error("yaml-repeated-key.item", place, key=key, first=first_line))
                     break
+                self.findings.append(error("yaml-repeated-key", place, key=key, first=first_line))
                 continue
-            self.document.lines[*path, key] = line
-            value = self.build(value_node, (*path, key))
+
+            self.lines[key_path] = line
+            value = self.build(value_node, key_path)
             parents = value if isinstance(value, list) else [value]
-            if key_node.tag == _TAG + "merge" and all(isinstance(parent, dict) for parent in parents):
-                merged = {name: item for parent in reversed(parents) for name, item in parent.items()}
+            if key_node.tag == _MERGE_TAG and all(isinstance(parent, dict) for parent in parents):
+                inherited = _merge(parents)
             else:
                 own[key] = value
-        return merged | own
+        return inherited | own
 
 
-def _scalar(node: yaml.Node) -> Any:
-    if node.tag in _TYPED and ":" not in node.value:
-        try:
-            value = yaml.constructor.SafeConstructor().construct_object(node)
-            if not isinstance(value, int | float) or math.isfinite(value):
-                return value
-        except (ValueError, LookupError, OverflowError):
-            pass
-    return _scalar_text(node.value)
+def _merge(mappings: list[dict[str, Any]]) -> dict[str, Any]:
+    """Combine mappings as YAML's `<<` does: the first that has a key gives its value."""
+    merged: dict[str, Any] = {}
+    for mapping in reversed(mappings):
+        merged.update(mapping)
+    return merged
 
 
-def _scalar_text(text: str) -> str:
-    """Joins the surrogate pairs that JSON writers escape, and replaces stray halves."""
+def _key_text(node: yaml.Node) -> str:
+    if isinstance(node, yaml.ScalarNode):
+        return _valid_unicode(node.value)
+    return "?"  # YAML's sign for a key that is itself a list or a mapping.
+
+
+def _scalar_value(node: yaml.Node) -> Any:
+    """Return a null, boolean or finite number as such, and anything else as text."""
+    text = _valid_unicode(node.value)
+    # YAML would read the time 23:00 as a number in base 60.
+    if node.tag not in _TYPED_TAGS or ":" in text:
+        return text
+    try:
+        value = yaml.constructor.SafeConstructor().construct_object(node)
+        if isinstance(value, int | float) and not math.isfinite(value):
+            return text
+    except (ValueError, LookupError, OverflowError):
+        return text
+    return value
+
+
+def _valid_unicode(text: str) -> str:
+    """Join the surrogate pairs that JSON writers escape, and replace any half that has no partner."""
     return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
