@@ -6,9 +6,9 @@ from pathlib import Path
 
 
 def write_atomically(path: Path, content: bytes | str) -> bool:
-    """Returns whether the file changed."""
+    """Write `content` to a draft beside `path`, then rename the draft. Returns whether the file changed."""
     data = content.encode() if isinstance(content, str) else content
-    if path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data:
+    if _already_contains(path, data):
         return False
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
@@ -23,3 +23,9 @@ def write_atomically(path: Path, content: bytes | str) -> bool:
     finally:
         draft.unlink(missing_ok=True)
     return True
+
+
+def _already_contains(path: Path, data: bytes) -> bool:
+    if not path.is_file() or path.stat().st_size != len(data):
+        return False
+    return path.read_bytes() == data

@@ -10,12 +10,26 @@ from hubcheck.files.table import plain_name
 from hubcheck.findings import Finding, Unreadable, at_lines, error
 from hubcheck.texts import Text
 
-SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", "，": "wide-comma", " ": "space"}
+# Each with the catalogue key of its name.
+_WRONG_SEPARATORS = {
+    ";": "separators.semicolon",
+    "\t": "separators.tab",
+    "|": "separators.bar",
+    "，": "separators.wide-comma",
+    " ": "separators.space",
+}
+SEPARATORS = (",", *_WRONG_SEPARATORS)
 LINES_SEARCHED = 50
+LONGEST_HEADER = 20_000
+_MOST_CELLS_IN_A_TITLE = 4
+# Excel's way to declare a separator: a first line such as `sep=;`.
+_SEP_LINE = re.compile(r'"?sep=', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Header:
+    """The column names, the line that they are on (the first is 1), and what is wrong with them."""
+
     line: int
     names: list[str]
     separator: str
@@ -23,6 +37,7 @@ class Header:
 
 
 def split(line: str, separator: str) -> list[str]:
+    """Split a line into its cells. A separator inside quotes does not count."""
     if '"' not in line:
         return line.split(separator)
     try:
@@ -32,40 +47,72 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def find_header(lines: Sequence[str], expected: Collection[str]) -> Header:
-    """The first line that holds half of the expected names, or else the one that holds most."""
+    """Find the first line that has over half of the `expected` names, or else the one that has most.
+
+    Each line is tried with each separator. Raises Unreadable if no line has any of the names.
+    """
     wanted = {plain_name(name) for name in expected}
-    best = (0, 0, ",")
+    most_matches = 0
+    best_line, best_separator = 0, ","
     for number, line in enumerate(lines[:LINES_SEARCHED], 1):
         for separator in SEPARATORS:
-            score = len(wanted & {plain_name(name) for name in split(line[:20_000], separator)})
-            if score > best[0]:
-                best = (score, number, separator)
-            if 2 * best[0] > len(wanted):
-                return _header(lines, *best[1:])
-    if best[0]:
-        return _header(lines, *best[1:])
-    raise Unreadable(_why_no_header(lines, expected))
+            cells = split(line[:LONGEST_HEADER], separator)
+            names = {plain_name(cell) for cell in cells}
+            matches = len(wanted & names)
+            if matches > len(wanted) / 2:
+                return _header_at(lines, number, separator)
+            if matches > most_matches:
+                most_matches = matches
+                best_line, best_separator = number, separator
+    if most_matches == 0:
+        raise Unreadable(_why_no_header(lines, expected))
+    return _header_at(lines, best_line, best_separator)
 
 
-def _header(lines: Sequence[str], number: int, separator: str) -> Header:
-    findings = []
-    above = [n for n, line in enumerate(lines[: number - 1], 1) if line and not CONFLICT_MARKER.match(line)]
-    if above:
-        variant = "sep" if re.match(r'"?sep=', lines[above[0] - 1], re.IGNORECASE) else "above"
-        # A row of figures above the header is data, which `fix` must not drop.
-        has_data = any(sum(map(bool, split(lines[n - 1], separator))) > 4 for n in above if separator != " ")
-        found = lines[above[0] - 1]
-        findings.append(error(f"header.{variant}", at_lines(above), fixable=not has_data, found=found))
+def _header_at(lines: Sequence[str], number: int, separator: str) -> Header:
+    """Read line `number` as the header, reporting lines above it and a separator that is no comma."""
+    findings = _check_lines_above(lines[: number - 1], separator)
     if separator != ",":
-        name = Text(f"separators.{SEPARATORS[separator]}")
-        findings.append(error("separator", at_lines([number]), fixable=True, separator=name))
-    return Header(number, split(lines[number - 1], separator), separator, findings)
+        separator_name = Text(_WRONG_SEPARATORS[separator])
+        findings.append(error("separator", at_lines([number]), fixable=True, separator=separator_name))
+    names = split(lines[number - 1], separator)
+    return Header(number, names, separator, findings)
+
+
+def _check_lines_above(lines_above: Sequence[str], separator: str) -> list[Finding]:
+    """Report what stands above the header. Conflict markers are left to the reading of the rows."""
+    numbers = []
+    texts = []
+    for number, line in enumerate(lines_above, 1):
+        if line and not CONFLICT_MARKER.match(line):
+            numbers.append(number)
+            texts.append(line)
+    if not texts:
+        return []
+
+    # `fix` drops the lines above the header, and must not drop data.
+    fixable = not any(_looks_like_data(line, separator) for line in texts)
+    if _SEP_LINE.match(texts[0]):
+        return [error("header.sep", at_lines(numbers), fixable=fixable, found=texts[0])]
+    return [error("header.above", at_lines(numbers), fixable=fixable, found=texts[0])]
+
+
+def _looks_like_data(line: str, separator: str) -> bool:
+    """Tell a row of data from a title, by its number of filled cells."""
+    if separator == " ":
+        # Each word of a title would count as a cell.
+        return False
+    filled_cells = [cell for cell in split(line, separator) if cell]
+    return len(filled_cells) > _MOST_CELLS_IN_A_TITLE
 
 
 def _why_no_header(lines: Sequence[str], expected: Collection[str]) -> Finding:
-    number, first = next(((n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;"')), (0, ""))
-    if not first:
-        return error("empty.file")
-    if first.startswith('"') and len(split(first, ",")) == 1 and plain_name(first).count(",") > 1:
-        return error("header.one-column", at_lines([number]))
-    return error("header.absent", at_lines([number]), found=first, expected=list(expected))
+    """Explain a missing header from the first line that has any content."""
+    for number, line in enumerate(lines, 1):
+        if not line.strip(' \t,;"'):
+            continue
+        is_one_quoted_cell = line.startswith('"') and len(split(line, ",")) == 1
+        if is_one_quoted_cell and plain_name(line).count(",") > 1:
+            return error("header.one-column", at_lines([number]))
+        return error("header.absent", at_lines([number]), found=line, expected=list(expected))
+    return error("empty.file")

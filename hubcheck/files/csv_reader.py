@@ -1,9 +1,12 @@
-"""CSV bytes to a table of text. Regular files go straight to Arrow; the rest are straightened first."""
+"""CSV bytes to a table of text.
+
+A regular file is UTF-8, starts with its header, and has one row of the same width on each line.
+It goes straight to Arrow. Any other file is first made regular line by line, which is much slower.
+"""
 
 import io
 from collections.abc import Callable, Collection, Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import BinaryIO
 
@@ -12,147 +15,236 @@ import pyarrow as pa
 import pyarrow.csv
 
 from hubcheck.columns import Codes, Column
-from hubcheck.files.csv_header import LINES_SEARCHED, Header, find_header, split
+from hubcheck.files.csv_header import LINES_SEARCHED, LONGEST_HEADER, Header, find_header, split
 from hubcheck.files.csv_records import make_regular
-from hubcheck.files.encoding import LINE_END, decode, refuse_other_formats
+from hubcheck.files.encoding import LINE_END, SIGNATURE_BYTES, decode, refuse_other_formats
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Origin, Table, plain_name
 from hubcheck.findings import Unreadable, at_lines, error
 
-BLOCK = 1 << 20
+BLOCK = 1 << 20  # The bytes read at a time.
+_TAIL_BYTES = 4096
+_FIRST_ROW_BYTES = 4000
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
-_LF, _CR = b"\n\r"
+_LINE_FEED = ord("\n")
+_CARRIAGE_RETURN = ord("\r")
 
 
 @dataclass(frozen=True)
 class _Survey:
-    start: bytes
-    lines: int  # Up to the last line that holds anything.
-    is_regular: bool
+    """What one quick pass over a file's bytes shows."""
+
+    first_block: bytes
+    line_count: int  # Without the blank lines at the end.
+    may_be_regular: bool
 
 
 def read_csv(entry: Entry, expected: Collection[str], numbers: Collection[str], limits: Limits) -> Table:
-    """`expected` names find the header. `numbers` are columns of mostly distinct cells."""
+    """Read a CSV file, keeping every cell as text.
+
+    The header is found by the `expected` column names. The columns named in `numbers` have mostly
+    distinct cells, so they alone are not stored as codes.
+    """
     survey = _survey(entry, limits)
-    first_line = survey.start[:20_000].partition(b"\n")[0].partition(b"\r")[0]
-    if survey.is_regular and (header := _plain_header(first_line, tuple(expected))):
-        limits.enforce("columns", len(header.names), at_lines([1]))
-        with suppress(pa.ArrowInvalid):
-            if table := _read_regular(entry, survey, header, numbers):
+    if survey.may_be_regular:
+        header = _header_on_first_line(_first_line(survey.first_block), tuple(expected))
+        if header is not None:
+            limits.enforce("columns", len(header.names), at_lines([1]))
+            table = _read_regular(entry, survey, header, numbers)
+            if table is not None:
                 return table
     return _read_irregular(entry, expected, numbers, limits)
 
 
-def _read_regular(entry: Entry, survey: _Survey, header: Header, numbers: Collection[str]) -> Table | None:
-    """None unless each row is one line, so that a row's number gives its line."""
-    first_row = b"".join(survey.start[:4000].splitlines()[1:2]).decode(errors="replace")
-    surplus = split(first_row, header.separator)[len(header.names) :]
-    if any(surplus):
-        return None
-    with entry.open() as stream:
-        source = pa.BufferReader(survey.start) if entry.size <= BLOCK else stream
-        columns = _parse(source, header.names + surplus, numbers, entry.size, 1, header.separator)
-    rows, width, findings = len(columns[0]), len(header.names), list(header.findings)
-    lines_of = _numbering(entry, survey, rows)
-    if not lines_of or any(Column.from_arrow(column).values != [""] for column in columns[width:]):
-        return None
-    table = Table(header.names, columns[:width], lines_of, Origin.CSV, at_lines([1]), findings)
-    if surplus:
-        place = table.place(np.ones(rows, bool))
-        findings.append(error("ragged-row.trailing", place, fixable=True, found=first_row, expected=width))
-    return table
-
-
-def _numbering(entry: Entry, survey: _Survey, rows: int) -> Callable[[Codes], Codes] | None:
-    """From rows to their lines. Arrow skips blank lines, so they are looked for if the counts differ."""
-    if rows == survey.lines - 1:
-        return lambda some: some + 2
-    with io.TextIOWrapper(entry.open(), "latin-1") as text:
-        filled = np.flatnonzero(np.fromiter(map("\n".__ne__, text), bool))
-    return (lambda some: filled[some + 1] + 1) if rows == len(filled) - 1 else None
-
-
 def _survey(entry: Entry, limits: Limits) -> _Survey:
-    """One quick pass, so that a file past a limit is never loaded."""
-    breaks, is_regular = 0, True
+    """Count the file's lines a block at a time, so that a file past a limit is never loaded."""
+    line_breaks = 0
+    has_nul_byte = False
+    tail = b""
     with entry.open() as stream:
-        start = block = stream.read(BLOCK)
-        refuse_other_formats(start[:200])
-        tail = b""
+        first_block = stream.read(BLOCK)
+        refuse_other_formats(first_block[:SIGNATURE_BYTES])
+        block = first_block
         while block:
-            content = np.frombuffer(block, np.uint8)
-            found = int(np.count_nonzero(content == _LF) or np.count_nonzero(content == _CR))
-            if not found and len(block) == BLOCK and block.count(b"\0") < BLOCK // 2:
-                widest = "columns" if block.count(b",") > limits.columns else "cell_length"
-                raise limits.exceeded(widest, at_lines([breaks + 1]))
-            breaks += found
-            limits.enforce("rows", breaks - 1)
-            is_regular = is_regular and b"\0" not in block
-            tail, block = (tail + block[-4096:])[-4096:], stream.read(BLOCK)
-    filled = tail.rstrip(b"\r\n")
-    lines = breaks + 1 - len(LINE_END.findall(tail[len(filled) :].decode()))
-    limits.enforce("rows", lines - 1)
+            breaks_in_block = _count_line_breaks(block)
+            if breaks_in_block == 0:
+                _refuse_endless_line(block, line_breaks + 1, limits)
+            line_breaks += breaks_in_block
+            limits.enforce("rows", line_breaks - 1)
+            if b"\0" in block:
+                has_nul_byte = True
+            tail += block[-_TAIL_BYTES:]
+            tail = tail[-_TAIL_BYTES:]
+            block = stream.read(BLOCK)
+
+    tail_content = tail.rstrip(b"\r\n")
+    final_breaks = LINE_END.findall(tail.removeprefix(tail_content).decode())
+    line_count = line_breaks + 1 - len(final_breaks)
+    limits.enforce("rows", line_count - 1)
+
     # Arrow forgives a quote that is still open at the end of the file; other readers do not.
-    return _Survey(start, lines, is_regular and filled.rpartition(b"\n")[2].count(b'"') % 2 == 0)
+    _, _, last_line = tail_content.rpartition(b"\n")
+    ends_inside_quote = last_line.count(b'"') % 2 == 1
+    return _Survey(first_block, line_count, may_be_regular=not has_nul_byte and not ends_inside_quote)
+
+
+def _count_line_breaks(block: bytes) -> int:
+    """Count line feeds, or carriage returns where there are none, as in files from old Macs."""
+    content = np.frombuffer(block, np.uint8)
+    line_feeds = int(np.count_nonzero(content == _LINE_FEED))
+    if line_feeds:
+        return line_feeds
+    return int(np.count_nonzero(content == _CARRIAGE_RETURN))
+
+
+def _refuse_endless_line(block: bytes, line: int, limits: Limits) -> None:
+    """Raise Unreadable if `block`, which has no line break, is a full block of text."""
+    if len(block) < BLOCK:
+        return
+    if block.count(b"\0") >= BLOCK // 2:
+        # This is binary data, which decoding will report as such.
+        return
+    if block.count(b",") > limits.columns:
+        raise limits.exceeded("columns", at_lines([line]))
+    raise limits.exceeded("cell_length", at_lines([line]))
+
+
+def _first_line(first_block: bytes) -> bytes:
+    lines = first_block[:LONGEST_HEADER].splitlines()
+    return lines[0] if lines else b""
+
+
+def _second_line(first_block: bytes) -> bytes:
+    lines = first_block[:_FIRST_ROW_BYTES].splitlines()
+    return lines[1] if len(lines) > 1 else b""
 
 
 @cache
-def _plain_header(first_line: bytes, expected: tuple[str, ...]) -> Header | None:
+def _header_on_first_line(first_line: bytes, expected: tuple[str, ...]) -> Header | None:
+    """Return the header if the first line is clearly it, and has a separator that Arrow can use."""
     try:
         header = find_header([first_line.decode("utf-8-sig")], expected)
     except (UnicodeDecodeError, Unreadable):
         return None
-    known = {plain_name(name) for name in header.names} & {plain_name(name) for name in expected}
-    return (
-        header
-        if header.separator.isascii() and 2 * len(known) > min(len(expected), len(header.names))
-        else None
-    )
+    if not header.separator.isascii():
+        return None
+    found_names = {plain_name(name) for name in header.names}
+    expected_names = {plain_name(name) for name in expected}
+    possible_matches = min(len(expected), len(header.names))
+    if len(found_names & expected_names) > possible_matches / 2:
+        return header
+    return None
+
+
+def _read_regular(entry: Entry, survey: _Survey, header: Header, numbers: Collection[str]) -> Table | None:
+    """Read the file with Arrow alone. Returns None if it turns out not to be regular.
+
+    One fault is read past here too: the same trailing separators on every row.
+    """
+    width = len(header.names)
+    first_row = _second_line(survey.first_block).decode(errors="replace")
+    trailing_cells = split(first_row, header.separator)[width:]
+    if any(trailing_cells):
+        return None
+
+    names = header.names + trailing_cells
+    with entry.open() as stream:
+        # A small file is in memory already.
+        source = pa.BufferReader(survey.first_block) if entry.size <= BLOCK else stream
+        try:
+            columns = _parse(source, entry.size, names, numbers, header.separator, is_original=True)
+        except pa.ArrowInvalid:
+            return None
+
+    row_count = len(columns[0])
+    lines_of = _line_numbering(entry, survey, row_count)
+    if lines_of is None:
+        return None
+    for trailing_column in columns[width:]:
+        if Column.from_arrow(trailing_column).values != [""]:
+            return None
+
+    table = Table(header.names, columns[:width], lines_of, Origin.CSV, at_lines([1]), list(header.findings))
+    if not trailing_cells:
+        return table
+    every_row = table.place(np.ones(row_count, bool))
+    trailing = error("ragged-row.trailing", every_row, fixable=True, found=first_row, expected=width)
+    return replace(table, findings=[*header.findings, trailing])
+
+
+def _line_numbering(entry: Entry, survey: _Survey, row_count: int) -> Callable[[Codes], Codes] | None:
+    """Return a function from row numbers to line numbers, or None unless each row is one line."""
+    if row_count == survey.line_count - 1:
+        # Rows count from 0, lines from 1, and the header takes a line.
+        return lambda rows: rows + 2
+
+    # Arrow skips blank lines, which may explain why there are fewer rows than lines.
+    with io.TextIOWrapper(entry.open(), "latin-1") as lines:
+        # Mapping a built-in method runs no Python code for each line.
+        is_filled = np.fromiter(map("\n".__ne__, lines), bool)
+    filled_indexes = np.flatnonzero(is_filled)
+    row_indexes = filled_indexes[1:]  # The first is the header.
+    if row_count != len(row_indexes):
+        return None
+    return lambda rows: row_indexes[rows] + 1
 
 
 def _read_irregular(
     entry: Entry, expected: Collection[str], numbers: Collection[str], limits: Limits
 ) -> Table:
-    text, findings = decode(entry.read())
+    """Decode the file, find its header and make its rows regular, with a finding for each fault."""
+    text, encoding_findings = decode(entry.read())
     lines = LINE_END.split(text)
-    del text
+    del text  # Each form of the file is as large as the file, so it is freed once it has been used.
     try:
         header = find_header(lines[:LINES_SEARCHED], expected)
     except Unreadable as stop:
-        raise Unreadable(*findings, *stop.findings) from None
-    limits.enforce("columns", len(header.names), at_lines([header.line]))
+        raise Unreadable(*encoding_findings, *stop.findings) from None
+    header_place = at_lines([header.line])
+    limits.enforce("columns", len(header.names), header_place)
+
     regular = make_regular(lines, header)
     del lines
+    source = pa.BufferReader(regular.content or b"\n")  # Arrow refuses a file of no bytes.
     try:
-        columns = _parse(
-            pa.BufferReader(regular.content or b"\n"), regular.names, numbers, len(regular.content)
-        )
+        columns = _parse(source, len(regular.content), regular.names, numbers, ",", is_original=False)
     except pa.ArrowInvalid:  # A row that is longer than a block.
         raise limits.exceeded("cell_length") from None
 
     def lines_of(rows: Codes) -> Iterable[int]:
         return (regular.lines[row] for row in rows)
 
-    findings += header.findings + regular.findings
-    return Table(
-        regular.names, columns, lines_of, Origin.CSV, at_lines([header.line]), findings, regular.unread_rows
-    )
+    findings = encoding_findings + header.findings + regular.findings
+    return Table(regular.names, columns, lines_of, Origin.CSV, header_place, findings, regular.unread_rows)
 
 
 def _parse(
     source: BinaryIO | pa.NativeFile,
+    size: int,
     names: Sequence[str],
     numbers: Collection[str],
-    size: int,
-    skip: int = 0,
-    separator: str = ",",
+    separator: str,
+    *,
+    is_original: bool,
 ) -> list[pa.ChunkedArray]:
-    types = {str(i): pa.string() if plain_name(n) in numbers else _CODED_TEXT for i, n in enumerate(names)}
+    """Parse `size` bytes of CSV with Arrow, into a column of text for each of `names`.
+
+    An original file has a header to skip. One that was made regular has none, and may have
+    line breaks inside its cells.
+    """
+    # Arrow knows the columns by position, since names may be empty or repeated.
+    types = {}
+    for position, name in enumerate(names):
+        if plain_name(name) in numbers:
+            types[str(position)] = pa.string()
+        else:
+            types[str(position)] = _CODED_TEXT
+    header_lines = 1 if is_original else 0
     table = pyarrow.csv.read_csv(
         source,
-        pyarrow.csv.ReadOptions(column_names=list(types), skip_rows=skip, use_threads=size > BLOCK),
-        pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=not skip),
+        pyarrow.csv.ReadOptions(column_names=list(types), skip_rows=header_lines, use_threads=size > BLOCK),
+        pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=not is_original),
         pyarrow.csv.ConvertOptions(column_types=types, strings_can_be_null=False),
     )
     return list(table.columns)

@@ -1,16 +1,33 @@
-"""Walking an irregular CSV file line by line: slow, but it knows where each row stands."""
+"""Reading an irregular CSV file line by line: slow, but it knows the line of each row."""
 
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from itertools import islice
 
 from hubcheck.files.csv_header import Header, split
 from hubcheck.files.encoding import CONFLICT_MARKER
 from hubcheck.findings import Finding, at_lines, error
 
+# A quote that is still open after this many more lines is taken to be a mistake.
 LONGEST_QUOTED_RUN = 20
+_ROWS_SEARCHED_FOR_ROW_NAMES = 5
+
+
+class LineFault(StrEnum):
+    """What can be wrong with the form of a line. The value is the catalogue key of its message."""
+
+    CONFLICT_MARKER = "conflict"
+    UNCLOSED_QUOTE = "ragged-row.quote"
+    TOO_FEW_CELLS = "ragged-row.short"
+    TOO_MANY_CELLS = "ragged-row.long"
+    TRAILING_SEPARATORS = "ragged-row.trailing"
+
+
+# A row with one of these faults is left out, since its cells cannot be matched to the columns.
+_UNREADABLE_ROW = {LineFault.UNCLOSED_QUOTE, LineFault.TOO_FEW_CELLS, LineFault.TOO_MANY_CELLS}
 
 
 @dataclass(frozen=True)
@@ -19,83 +36,136 @@ class Regular:
 
     names: list[str]
     content: bytes
-    lines: Sequence[int]
+    lines: Sequence[int]  # The line of the original file on which each row starts.
     findings: list[Finding]
     unread_rows: int
 
 
 def make_regular(lines: Sequence[str], header: Header) -> Regular:
-    names = ["", *header.names] if _has_row_names(lines, header) else header.names
-    width, named = len(names), max(i for i, name in enumerate(names, 1) if name.strip())
-    rows, starts = [], array("l")
-    faults: dict[str, list[int]] = defaultdict(list)
-    widths: dict[str, int] = {}
-    faults["conflict"] = [n for n, line in enumerate(lines[: header.line], 1) if CONFLICT_MARKER.match(line)]
-    for number, cells in _records(lines, header):
-        if isinstance(cells, str):
-            faults[cells].append(number)
+    """Rewrite the rows below `header` so that Arrow can read them, and report the faulty lines."""
+    names = header.names
+    if _has_row_names(lines, header):
+        names = ["", *names]
+    width = len(names)
+    # A header with trailing separators ends in nameless columns, which a row need not fill.
+    named_width = max(position for position, name in enumerate(names, 1) if name.strip())
+
+    rows = []
+    row_lines = array("l")
+    lines_by_fault: dict[LineFault, list[int]] = defaultdict(list)
+    lines_by_fault[LineFault.CONFLICT_MARKER] = _conflict_markers(lines[: header.line])
+    first_cell_count: dict[LineFault, int] = {}
+    for number, record in _records(lines, header):
+        if not isinstance(record, list):
+            lines_by_fault[record].append(number)
             continue
-        if len(cells) != width and any(cell.strip() for cell in cells):
-            if len(cells) < named or any(cell.strip() for cell in cells[width:]):
-                variant = "ragged-row.short" if len(cells) < width else "ragged-row.long"
-                faults[variant].append(number)
-                widths.setdefault(variant, len(cells))
+        cells = record
+        if len(cells) != width:
+            fault = _fault_of_width(cells, width, named_width)
+            if fault:
+                lines_by_fault[fault].append(number)
+            if fault in _UNREADABLE_ROW:
+                first_cell_count.setdefault(fault, len(cells))
                 continue
-            if len(cells) > width:
-                faults["ragged-row.trailing"].append(number)
-        rows.append(_joined([*cells, *[""] * (width - len(cells))][:width]))
-        starts.append(number)
-    findings = [
-        error(
-            key,
-            at_lines(numbers),
-            fixable=key == "ragged-row.trailing",
-            found=lines[numbers[0] - 1],
-            cells=widths.get(key, 0),
-            expected=named,
-        )
-        for key, numbers in faults.items()
-        if numbers
-    ]
-    unread = sum(len(faults[key]) for key in ("ragged-row.short", "ragged-row.long", "ragged-row.quote"))
-    return Regular(names, "".join(rows).encode(), starts, findings, unread)
+            padding = [""] * (width - len(cells))
+            cells = cells[:width] + padding
+        rows.append(_as_csv_line(cells))
+        row_lines.append(number)
+
+    findings = []
+    for fault, numbers in lines_by_fault.items():
+        if numbers:
+            finding = error(
+                fault.value,
+                at_lines(numbers),
+                fixable=fault is LineFault.TRAILING_SEPARATORS,
+                found=lines[numbers[0] - 1],
+                cells=first_cell_count.get(fault, 0),
+                expected=named_width,
+            )
+            findings.append(finding)
+    unread_rows = sum(len(lines_by_fault[fault]) for fault in _UNREADABLE_ROW)
+    return Regular(names, "".join(rows).encode(), row_lines, findings, unread_rows)
 
 
-def _records(lines: Sequence[str], header: Header) -> Iterator[tuple[int, list[str] | str]]:
-    """Each record's first line and its cells, or the key of the fault that it is instead."""
-    index = header.line
-    while index < len(lines):
-        line, number = lines[index], index + 1
-        index += 1
+def _conflict_markers(lines: Sequence[str]) -> list[int]:
+    return [number for number, line in enumerate(lines, 1) if CONFLICT_MARKER.match(line)]
+
+
+def _fault_of_width(cells: list[str], width: int, named_width: int) -> LineFault | None:
+    """Name the fault of a row that is not as wide as the header, or return None if it does no harm."""
+    is_blank = not "".join(cells).strip()
+    if is_blank:
+        # Blank rows have a rule of their own.
+        return None
+    if len(cells) < named_width:
+        return LineFault.TOO_FEW_CELLS
+    if len(cells) <= width:
+        return None
+    extra_content = "".join(cells[width:]).strip()
+    if extra_content:
+        return LineFault.TOO_MANY_CELLS
+    return LineFault.TRAILING_SEPARATORS
+
+
+def _records(lines: Sequence[str], header: Header) -> Iterator[tuple[int, list[str] | LineFault]]:
+    """Yield each record's line number and its cells, or the fault that keeps it from having any.
+
+    A record is one line, or several if a quoted cell has line breaks. Empty lines are skipped.
+    """
+    number = header.line
+    while number < len(lines):
+        number += 1
+        line = lines[number - 1]
+        if not line:
+            continue
         if CONFLICT_MARKER.match(line):
-            yield number, "conflict"
+            yield number, LineFault.CONFLICT_MARKER
         elif line.count('"') % 2 == 0:
-            if line:
-                yield number, split(line, header.separator)
-        elif (end := _closing_line(lines, index, header)) is None:
-            yield number, "ragged-row.quote"
+            yield number, split(line, header.separator)
         else:
-            yield number, split("\n".join(lines[number - 1 : end]), header.separator)
-            index = end
+            last_line = _line_closing_quote(lines, number, header)
+            if last_line is None:
+                yield number, LineFault.UNCLOSED_QUOTE
+            else:
+                yield number, _cells_across(lines, number, last_line, header)
+                number = last_line
 
 
-def _closing_line(lines: Sequence[str], opened: int, header: Header) -> int | None:
-    """The line that ends a quoted line break which starts on line `opened`, if that gives a whole row."""
-    for end in range(opened + 1, min(opened + LONGEST_QUOTED_RUN, len(lines)) + 1):
-        if lines[end - 1].count('"') % 2:
-            cells = split("\n".join(lines[opened - 1 : end]), header.separator)
-            return end if len(cells) == len(header.names) else None
+def _line_closing_quote(lines: Sequence[str], first_line: int, header: Header) -> int | None:
+    """Find the line that closes the quote opened on `first_line`, if the lines then make one whole row."""
+    last_searched = min(first_line + LONGEST_QUOTED_RUN, len(lines))
+    for number in range(first_line + 1, last_searched + 1):
+        closes_quote = lines[number - 1].count('"') % 2 == 1
+        if closes_quote:
+            cells = _cells_across(lines, first_line, number, header)
+            if len(cells) == len(header.names):
+                return number
+            return None
     return None
 
 
+def _cells_across(lines: Sequence[str], first_line: int, last_line: int, header: Header) -> list[str]:
+    record = "\n".join(lines[first_line - 1 : last_line])
+    return split(record, header.separator)
+
+
 def _has_row_names(lines: Sequence[str], header: Header) -> bool:
-    """R's write.table numbers the rows, and gives that column no place in the header."""
-    first = [cells for _, cells in islice(_records(lines, header), 5)]
-    return bool(first) and all(
-        len(cells) == len(header.names) + 1 and cells[0] == str(n) and cells[-1]
-        for n, cells in enumerate(first, 1)
-    )
+    """Tell whether rows are numbered in a column that the header lacks, as by R's write.table."""
+    first_records = list(islice(_records(lines, header), _ROWS_SEARCHED_FOR_ROW_NAMES))
+    if not first_records:
+        return False
+    for row_number, (_, record) in enumerate(first_records, 1):
+        if isinstance(record, LineFault):
+            return False
+        # An empty last cell comes from a trailing separator, not from an extra column.
+        has_extra_column = len(record) == len(header.names) + 1 and record[-1] != ""
+        if not has_extra_column or record[0] != str(row_number):
+            return False
+    return True
 
 
-def _joined(cells: list[str]) -> str:
-    return '"' + '","'.join([cell.replace('"', '""') for cell in cells]) + '"\n'
+def _as_csv_line(cells: list[str]) -> str:
+    """Join cells with commas, each in quotes."""
+    escaped = [cell.replace('"', '""') for cell in cells]
+    return '"' + '","'.join(escaped) + '"\n'

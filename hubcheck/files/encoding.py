@@ -10,102 +10,151 @@ from hubcheck.texts import Name
 
 LINE_END = re.compile(r"\r\n|\r|\n")
 CONFLICT_MARKER = re.compile(r"(<{7}|>{7}|\|{7})( |$)|={7}$")
+
+# This much of a file's start is enough to tell its format.
+SIGNATURE_BYTES = 200
+# How files of other formats start, by the catalogue key of the message that names the format.
 _SIGNATURES = {
-    "workbook": re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0"),
-    "lfs": re.compile(rb"version https://git-lfs"),
-    "parquet": re.compile(rb"PAR1|ARROW1"),
-    "compressed": re.compile(rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!"),
-    "page": re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml|table)", re.IGNORECASE),
-    "document": re.compile(rb"%PDF|\{\\rtf"),
+    "not-text.workbook": re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0"),
+    "not-text.lfs": re.compile(rb"version https://git-lfs"),
+    "not-text.parquet": re.compile(rb"PAR1|ARROW1"),
+    "not-text.compressed": re.compile(rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!"),
+    "not-text.page": re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml|table)", re.IGNORECASE),
+    "not-text.document": re.compile(rb"%PDF|\{\\rtf"),
 }
 # UTF-32 comes first, because its mark begins with that of UTF-16.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
     codecs.BOM_UTF32_BE: "UTF-32",
     codecs.BOM_UTF16_LE: "UTF-16",
     codecs.BOM_UTF16_BE: "UTF-16",
 }
-_SAMPLE = 20_000
+# An encoding is guessed from at most this many bytes or characters.
+_SAMPLE_SIZE = 20_000
+# What a decoder puts in the place of bytes that it cannot read.
+_UNDECODABLE = "\ufffd"
+_FIRST_THREE_BYTE_CHARACTER = "\u0800"  # In UTF-8.
+_SHORT_NON_ASCII_WORD = re.compile(r"(?<![A-Za-z])[^\x00-\x7f]{2,4}(?![A-Za-z])")
+_UNLIKE_WESTERN_TEXT = re.compile(
+    r"[^\x00-\x7f]{4}"  # Accented letters do not come four in a row.
+    r"|[A-Za-z][^\x00-\x7fÀ-ÿ’–—\xa0][A-Za-z]"  # Symbols do not stand inside words.
+    r"|[ŠŽŸšžŒ‡ˆ‰]"  # These are rare, but other code pages have common letters at their bytes.
+)
 
 
 def refuse_other_formats(start: bytes) -> None:
-    for name, signature in _SIGNATURES.items():
+    """Raise Unreadable if a file starts like a workbook, an archive or another format that is not text."""
+    for message_key, signature in _SIGNATURES.items():
         if signature.match(start):
-            raise Unreadable(error(f"not-text.{name}"))
+            raise Unreadable(error(message_key))
 
 
 def decode(content: bytes) -> tuple[str, list[Finding]]:
-    """The text of a file, and a finding if it was not UTF-8."""
-    refuse_other_formats(content[:200])
-    if encoding := _wide_encoding(content[:_SAMPLE]):
+    """Return the text of a file, with a finding if it was not UTF-8. Raises Unreadable if it is no text."""
+    refuse_other_formats(content[:SIGNATURE_BYTES])
+    encoding = _detect_utf16_or_utf32(content[:_SAMPLE_SIZE])
+    if encoding:
         text = content.decode(encoding, "replace")
-        return text, [error("encoding", fixable="\ufffd" not in text, encoding=Name(encoding))]
+        return text, [error("encoding", fixable=_UNDECODABLE not in text, encoding=Name(encoding))]
     if b"\0" in content:
-        line = content.count(b"\n", 0, content.index(b"\0")) + 1
-        raise Unreadable(error("not-text.binary", at_lines([line])))
+        place = _place_of_byte(content, content.index(b"\0"))
+        raise Unreadable(error("not-text.binary", place))
     try:
         return content.decode("utf-8-sig"), []
     except UnicodeDecodeError as fault:
-        return _decode_legacy(content, at_lines([content.count(b"\n", 0, fault.start) + 1]))
+        return _decode_code_page(content, _place_of_byte(content, fault.start))
 
 
 def hidden_gbk(text: str) -> Iterator[Finding]:
-    """A few names in GBK happen to be valid UTF-8 too, and then read as a jumble of alphabets."""
-    for word in (
-        re.finditer(r"(?<![A-Za-z])[^\x00-\x7f]{2,4}(?![A-Za-z])", text)
-        if max(text, default="") < "\u0800"
-        else ()
-    ):
-        alphabets = {unicodedata.name(char, char).split()[0] for char in word[0]}
-        if len(alphabets) > 1 and _reads_as_chinese(meant := word[0].encode().decode("gb18030", "replace")):
-            yield warning(
-                "encoding.hidden",
-                at_lines([text.count("\n", 0, word.start()) + 1]),
-                found=word[0],
-                meant=meant,
-            )
+    """Warn of the first word that looks like Chinese which was saved as GBK and read as UTF-8.
+
+    A few names in GBK happen to be valid UTF-8 too, and then read as a jumble of alphabets.
+    """
+    # Such accidents give characters of two bytes. Longer ones show that the file really is UTF-8.
+    if max(text, default="") >= _FIRST_THREE_BYTE_CHARACTER:
+        return
+    for match in _SHORT_NON_ASCII_WORD.finditer(text):
+        word = match[0]
+        alphabets = {_alphabet_of(character) for character in word}
+        if len(alphabets) == 1:
+            continue
+        as_gbk = word.encode().decode("gb18030", "replace")
+        if _reads_as_chinese(as_gbk):
+            line = text.count("\n", 0, match.start()) + 1
+            yield warning("encoding.hidden", at_lines([line]), found=word, meant=as_gbk)
             return
 
 
-def _wide_encoding(start: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _alphabet_of(character: str) -> str:
+    """Return the first word of the character's Unicode name, such as GREEK or CYRILLIC."""
+    unicode_name = unicodedata.name(character, character)
+    return unicode_name.split()[0]
+
+
+def _place_of_byte(content: bytes, index: int) -> Place:
+    line = content.count(b"\n", 0, index) + 1
+    return at_lines([line])
+
+
+def _detect_utf16_or_utf32(start: bytes) -> str | None:
+    """Name the encoding if a byte-order mark, or the pattern of NUL bytes, shows it to be one of these."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 50:
-        return "UTF-16LE" if odd > even else "UTF-16BE"
+    # ASCII text in UTF-16 has a NUL as every other byte, and hardly any in between.
+    nuls_at_even = start[0::2].count(0)
+    nuls_at_odd = start[1::2].count(0)
+    many = len(start) / 4
+    few = len(start) / 50
+    if nuls_at_odd > many and nuls_at_even < few:
+        return "UTF-16LE"
+    if nuls_at_even > many and nuls_at_odd < few:
+        return "UTF-16BE"
     return None
 
 
-def _decode_legacy(content: bytes, place: Place) -> tuple[str, list[Finding]]:
-    lossy = content.decode("utf-8-sig", "replace")
-    foreign = _non_ascii(lossy)
-    # Text that is mostly UTF-8 has been damaged, and any one code page would garble the rest.
-    if foreign.count("\ufffd") > len(foreign) / 3 and not content.startswith(codecs.BOM_UTF8):
-        for codec, name, is_likely in (
-            ("gb18030", "GBK", _reads_as_chinese),
-            ("cp1252", "Windows-1252 (Latin-1)", _reads_as_western),
-        ):
-            text = content.decode(codec, "replace")
-            if "\ufffd" not in text and is_likely(text):
-                return text.removeprefix("\ufeff"), [
-                    error("encoding", place, fixable=True, encoding=Name(name))
-                ]
-    return lossy, [error("encoding.unknown", place)]
+def _decode_code_page(content: bytes, place: Place) -> tuple[str, list[Finding]]:
+    """Decode bytes that are not valid UTF-8 as GBK or Windows-1252, if either gives likely text."""
+    as_utf8 = content.decode("utf-8-sig", "replace")
+    non_ascii = _non_ascii_sample(as_utf8)
+    is_mostly_utf8 = non_ascii.count(_UNDECODABLE) <= len(non_ascii) / 3
+    if is_mostly_utf8 or content.startswith(codecs.BOM_UTF8):
+        # This is UTF-8 that has been damaged, and any one code page would garble the rest.
+        return as_utf8, [error("encoding.unknown", place)]
+
+    candidates = [
+        ("gb18030", "GBK", _reads_as_chinese),
+        ("cp1252", "Windows-1252 (Latin-1)", _reads_as_western),
+    ]
+    for codec, name, is_likely in candidates:
+        text = content.decode(codec, "replace")
+        if _UNDECODABLE not in text and is_likely(text):
+            finding = error("encoding", place, fixable=True, encoding=Name(name))
+            return text.removeprefix("\ufeff"), [finding]  # Without a byte-order mark.
+    return as_utf8, [error("encoding.unknown", place)]
 
 
-def _non_ascii(text: str) -> str:
-    return re.sub(r"[\x00-\x7f]+", "", text)[:_SAMPLE]
+def _non_ascii_sample(text: str) -> str:
+    non_ascii = re.sub(r"[\x00-\x7f]+", "", text)
+    return non_ascii[:_SAMPLE_SIZE]
 
 
 def _reads_as_chinese(text: str) -> bool:
-    """Other code pages often decode as GBK too, but into rare characters."""
-    foreign = _non_ascii(text)
-    leads = foreign.encode("gb2312", "ignore")[::2]
-    common = sum(lead < 0xA4 or 0xB0 <= lead < 0xD8 for lead in leads)
-    return len(leads) >= 0.8 * len(foreign) and common >= (0.5 if len(foreign) < 5 else 0.75) * len(foreign)
+    """Tell whether most of the non-ASCII characters are everyday Chinese ones.
+
+    Text in other code pages often decodes as GBK too, but into rare characters.
+    """
+    non_ascii = _non_ascii_sample(text)
+    # GB2312 is the core of GBK. It has two bytes to a character, and the first tells its kind.
+    first_bytes = non_ascii.encode("gb2312", "ignore")[::2]
+    if len(first_bytes) < 0.8 * len(non_ascii):
+        return False
+    punctuation = sum(byte < 0xA4 for byte in first_bytes)
+    everyday_characters = sum(0xB0 <= byte < 0xD8 for byte in first_bytes)
+    # A few characters are likely a name, and names use rarer ones.
+    share_needed = 0.5 if len(non_ascii) < 5 else 0.75
+    return punctuation + everyday_characters >= share_needed * len(non_ascii)
 
 
 def _reads_as_western(text: str) -> bool:
-    """Accents stand alone or in pairs, and symbols do not stand inside words."""
-    return not re.search(r"[^\x00-\x7f]{4}|[A-Za-z][^\x00-\x7fÀ-ÿ’–—\xa0][A-Za-z]|[ŠŽŸšžŒ‡ˆ‰]", text)
+    return not _UNLIKE_WESTERN_TEXT.search(text)

@@ -4,7 +4,6 @@ import datetime as dt
 import io
 import os
 import subprocess
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -12,66 +11,92 @@ from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.sources import GIT_MODES, Entry, EntryKind, HubFiles, Overlay, entry_on_disk
 from hubcheck.texts import Name
 
+# Starts each commit in the output of `git log`, where NUL already separates the paths.
+_COMMIT_START = "\x01"
+
 
 def _git(root: Path, *arguments: str) -> bytes:
+    """Run git in `root` and return its output. Raises HubcheckError if it fails or is not installed."""
     try:
-        return subprocess.run(["git", *arguments], cwd=root, capture_output=True, check=True).stdout
+        result = subprocess.run(["git", *arguments], cwd=root, capture_output=True, check=True)
     except subprocess.CalledProcessError as failure:
-        raise problem("git", detail=Name(failure.stderr.decode(errors="replace").strip())) from failure
+        complaint = failure.stderr.decode(errors="replace").strip()
+        raise problem("git", detail=Name(complaint)) from failure
     except OSError as failure:
         raise problem("git", detail=Name(failure)) from failure
+    return result.stdout
 
 
-def _records(root: Path, *arguments: str) -> list[str]:
-    return os.fsdecode(_git(root, *arguments)).split("\0")[:-1]
+def _git_line(root: Path, *arguments: str) -> str:
+    return _git(root, *arguments).decode().strip()
+
+
+def _git_records(root: Path, *arguments: str) -> list[str]:
+    """Run a git command that has `-z`, and return the records, each of which it ends with a NUL."""
+    output = os.fsdecode(_git(root, *arguments))
+    return output.split("\0")[:-1]
 
 
 def resolve(root: Path, ref: str) -> str:
-    return _git(root, "rev-parse", "--verify", "--end-of-options", f"{ref}^{{commit}}").decode().strip()
+    """Return the hash of the commit that a branch, tag or other reference names."""
+    return _git_line(root, "rev-parse", "--verify", "--end-of-options", ref + "^{commit}")
 
 
 def files_at(root: Path, commit: str) -> HubFiles:
+    """Return the files as they are in `commit`. Each is read from git only when it is opened."""
+
     def open_blob(blob: str) -> io.BytesIO:
         return io.BytesIO(_git(root, "cat-file", "blob", blob))
 
     entries = {}
-    for record in _records(root, "ls-tree", "-r", "-l", "-z", commit):
-        facts, path = record.split("\t", 1)
-        mode, _, blob, size = facts.split()
+    for record in _git_records(root, "ls-tree", "-r", "-l", "-z", commit):
+        details, path = record.split("\t", 1)
+        mode, _, blob, listed_size = details.split()
         kind = GIT_MODES.get(mode, EntryKind.FILE)
-        entries[path] = Entry(int(size) if size.isdigit() else 0, partial(open_blob, blob), kind)
+        size = int(listed_size) if listed_size.isdigit() else 0  # A submodule's size is listed as "-".
+        entries[path] = Entry(size, partial(open_blob, blob), kind)
     return Overlay(None, entries)
 
 
 def merge_times(root: Path, folders: list[str]) -> dict[str, dt.datetime]:
-    """When each file last changed on this branch. Nothing where the history is absent or cut short."""
-    times: dict[str, dt.datetime] = {}
-    with suppress(HubcheckError):
-        if _git(root, "rev-parse", "--is-shallow-repository").strip() == b"false":
-            options = [
-                "--first-parent",
-                "--no-renames",
-                "--relative",
-                "--name-only",
-                "--format=%x01%ct",
-                "-z",
-            ]
-            for commit in reversed(
-                os.fsdecode(_git(root, "log", *options, "--", *folders)).split("\x01")[1:]
-            ):
-                seconds, *paths = (part.strip("\n") for part in commit.split("\0"))
-                times |= dict.fromkeys(paths, dt.datetime.fromtimestamp(int(seconds), dt.UTC))
+    """Return when each file in `folders` last changed on this branch.
+
+    The result is empty if there is no git history, or only part of it, as in a shallow clone.
+    """
+    options = ["--first-parent", "--no-renames", "--relative", "--name-only", "--format=%x01%ct", "-z"]
+    try:
+        has_full_history = _git_line(root, "rev-parse", "--is-shallow-repository") == "false"
+        if not has_full_history:
+            return {}
+        log = os.fsdecode(_git(root, "log", *options, "--", *folders))
+    except HubcheckError:
+        return {}
+
+    times = {}
+    newest_first = log.split(_COMMIT_START)[1:]
+    for commit in reversed(newest_first):
+        timestamp, *paths = [field.strip("\n") for field in commit.split("\0")]
+        committed_at = dt.datetime.fromtimestamp(int(timestamp), dt.UTC)
+        for path in paths:
+            times[path] = committed_at
     return times
 
 
 def changes_since(root: Path, commit: str) -> dict[str, Entry | None]:
-    """All that differs from where this branch left `commit`, committed or not. None is a deletion."""
-    fork_point = _git(root, "merge-base", commit, "HEAD").decode().strip()
-    changed = _records(root, "diff", "--name-only", "--no-renames", "--relative", "-z", fork_point, "--")
-    untracked = _records(root, "ls-files", "--others", "--exclude-standard", "-z")
-    paths = sorted({path.rstrip("/") for path in changed + untracked})
-    submodule = Entry(0, io.BytesIO, EntryKind.SUBMODULE)
-    return {
-        path: entry_on_disk(root / path) or (submodule if (root / path / ".git").exists() else None)
-        for path in paths
-    }
+    """Return the files that differ from where this branch left `commit`, committed or not.
+
+    A deleted file has None for its entry.
+    """
+    fork_point = _git_line(root, "merge-base", commit, "HEAD")
+    changed = _git_records(root, "diff", "--name-only", "--no-renames", "--relative", "-z", fork_point, "--")
+    untracked = _git_records(root, "ls-files", "--others", "--exclude-standard", "-z")
+    # Git lists a repository inside this one as a folder, with a final slash.
+    paths = {path.rstrip("/") for path in changed + untracked}
+    return {path: _entry_in_work_tree(root / path) for path in sorted(paths)}
+
+
+def _entry_in_work_tree(path: Path) -> Entry | None:
+    entry = entry_on_disk(path)
+    if entry is None and (path / ".git").exists():
+        return Entry(0, io.BytesIO, EntryKind.SUBMODULE)
+    return entry

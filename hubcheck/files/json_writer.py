@@ -5,19 +5,32 @@ import textwrap
 from typing import Any
 
 _WIDTH = 110
+_ROOM_FOR_A_KEY = 20
 
 
 def to_json(data: Any, indent: str = "") -> str:
-    flat, inner = json.dumps(data, ensure_ascii=False), indent + "  "
-    if not isinstance(data, dict | list) or len(indent + flat) <= _WIDTH - 20:
-        return flat
+    """Write `data` on one line if it fits, and otherwise on several. `indent` is that of its first line."""
+    one_line = json.dumps(data, ensure_ascii=False)
+    fits = len(indent + one_line) <= _WIDTH - _ROOM_FOR_A_KEY
+    if fits or not isinstance(data, dict | list):
+        return one_line
+
+    inner_indent = indent + "  "
     if isinstance(data, dict):
-        items = [f"{inner}{to_json(key)}: {to_json(value, inner)}" for key, value in data.items()]
-        return "{\n" + ",\n".join(items) + f"\n{indent}}}"
-    items = [to_json(item, inner) for item in data]
-    if any(isinstance(item, dict | list) or " " in str(item) for item in data):
-        return "[\n" + ",\n".join(inner + item for item in items) + f"\n{indent}]"
-    lines = textwrap.wrap(
-        ", ".join(items), _WIDTH - len(inner), break_on_hyphens=False, break_long_words=False
-    )
-    return "[\n" + "\n".join(inner + line for line in lines) + f"\n{indent}]"
+        members = [f"{to_json(key)}: {to_json(value, inner_indent)}" for key, value in data.items()]
+        body = ",\n".join(inner_indent + member for member in members)
+        return "{\n" + body + "\n" + indent + "}"
+
+    items = [to_json(item, inner_indent) for item in data]
+    if any(_needs_own_line(item) for item in data):
+        body = ",\n".join(inner_indent + item for item in items)
+    else:
+        width = _WIDTH - len(inner_indent)
+        lines = textwrap.wrap(", ".join(items), width, break_on_hyphens=False, break_long_words=False)
+        body = "\n".join(inner_indent + line for line in lines)
+    return "[\n" + body + "\n" + indent + "]"
+
+
+def _needs_own_line(item: object) -> bool:
+    # Filling lines breaks them at spaces, which must not happen inside a string.
+    return isinstance(item, dict | list) or " " in str(item)

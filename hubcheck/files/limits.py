@@ -5,6 +5,19 @@ from pydantic import BaseModel, ConfigDict, PositiveInt
 from hubcheck.findings import Place, Unreadable, error
 from hubcheck.texts import Name
 
+# The catalogue key of the message for each field of `Limits`.
+_MESSAGE_KEYS = {
+    "bytes": "limit.bytes",
+    "rows": "limit.rows",
+    "columns": "limit.columns",
+    "cell_length": "limit.cell_length",
+    "unlisted_values": "limit.unlisted_values",
+    "yaml_bytes": "limit.yaml_bytes",
+    "yaml_depth": "limit.yaml_depth",
+    "yaml_aliases": "limit.yaml_aliases",
+    "pull_request_files": "limit.pull_request_files",
+}
+
 
 class Limits(BaseModel):
     """The `limits` of hubcheck.yml."""
@@ -22,9 +35,12 @@ class Limits(BaseModel):
     pull_request_files: PositiveInt = 500
 
     def enforce(self, name: str, found: int, place: Place | None = None) -> None:
+        """Raise Unreadable if `found` is above the limit called `name`."""
         if found > getattr(self, name):
             raise self.exceeded(name, place)
 
     def exceeded(self, name: str, place: Place | None = None, column: str | None = None) -> Unreadable:
-        limit, setting = getattr(self, name), Name(f"limits.{name}")
-        return Unreadable(error(f"limit.{name}", place, column=column, limit=limit, setting=setting))
+        """Return the exception that reports the limit called `name`, for the caller to raise."""
+        limit = getattr(self, name)
+        setting = Name(f"limits.{name}")
+        return Unreadable(error(_MESSAGE_KEYS[name], place, column=column, limit=limit, setting=setting))

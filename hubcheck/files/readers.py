@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from hubcheck.errors import problem
 from hubcheck.files.csv_reader import read_csv
-from hubcheck.files.encoding import refuse_other_formats
+from hubcheck.files.encoding import SIGNATURE_BYTES, refuse_other_formats
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Origin, Table
@@ -15,37 +15,56 @@ from hubcheck.findings import Unreadable, error
 from hubcheck.texts import Name
 
 FORMATS = ("csv", "parquet", "arrow")
-_MAGIC = {"parquet": b"PAR1", "arrow": b"ARROW1"}
+# The bytes with which each binary format starts.
+_SIGNATURES = {"parquet": b"PAR1", "arrow": b"ARROW1"}
 
 
 def read_table(
     entry: Entry, file_format: str, expected: Collection[str], numbers: Collection[str], limits: Limits
 ) -> Table:
+    """Read a file in one of FORMATS. Raises Unreadable if it is damaged, or past a limit.
+
+    `expected` and `numbers` matter only for CSV: see `read_csv`.
+    """
     limits.enforce("bytes", entry.size)
     if file_format == "csv":
         return read_csv(entry, expected, numbers, limits)
-    start = entry.read(200)
-    if not start.startswith(_MAGIC[file_format]):
-        if not start.startswith(tuple(_MAGIC.values())):
-            refuse_other_formats(start)
-        raise Unreadable(error("damaged.other" if start else "empty.file", format=Name(file_format)))
+    _require_signature(entry, file_format)
+    read_file = _read_parquet if file_format == "parquet" else _read_arrow
     with entry.open() as stream:
         try:
-            table = _read_parquet(stream, limits) if file_format == "parquet" else _read_arrow(stream, limits)
+            table = read_file(stream, limits)
             table.validate(full=True)
-            return _wrap(table, Origin.TYPED)
+            return _from_arrow(table, Origin.TYPED)
         except (pa.ArrowException, OSError, UnicodeDecodeError):
             raise Unreadable(error("damaged", format=Name(file_format))) from None
 
 
+def _require_signature(entry: Entry, file_format: str) -> None:
+    """Raise Unreadable, saying what the file is instead, unless it starts as `file_format` does."""
+    start = entry.read(SIGNATURE_BYTES)
+    if start.startswith(_SIGNATURES[file_format]):
+        return
+    if not start:
+        raise Unreadable(error("empty.file", format=Name(file_format)))
+    # Parquet under Arrow's suffix, or the reverse, must not be told that it should be text.
+    is_parquet_or_arrow = start.startswith(tuple(_SIGNATURES.values()))
+    if not is_parquet_or_arrow:
+        refuse_other_formats(start)
+    raise Unreadable(error("damaged.other", format=Name(file_format)))
+
+
 def table_in_memory(data: Any) -> Table:
-    """From an Arrow table or a pandas DataFrame, whose index plays no part."""
+    """Make a table from an Arrow table, or from a pandas DataFrame without its index."""
     if not hasattr(data, "columns"):
         raise problem("no-table", found=Name(type(data).__name__))
-    if hasattr(data, "iloc"):
-        columns = [_from_series(data.iloc[:, i]) for i in range(data.shape[1])]
-        return _wrap(pa.table(columns, names=[str(name) for name in data.columns]), Origin.MEMORY)
-    return _wrap(pa.table(data), Origin.MEMORY)
+    is_data_frame = hasattr(data, "iloc")  # `isinstance` would need pandas to be imported.
+    if not is_data_frame:
+        return _from_arrow(pa.table(data), Origin.MEMORY)
+    names = [str(name) for name in data.columns]
+    # By position, since names may be repeated.
+    columns = [_from_series(data.iloc[:, position]) for position in range(len(names))]
+    return _from_arrow(pa.table(columns, names=names), Origin.MEMORY)
 
 
 def _from_series(series: Any) -> pa.Array:
@@ -55,38 +74,51 @@ def _from_series(series: Any) -> pa.Array:
         return pa.array(series.astype("string"), from_pandas=True)
 
 
-def _wrap(table: pa.Table, origin: Origin) -> Table:
-    columns = [c.cast(pa.string()) if pa.types.is_string_view(c.type) else c for c in table.columns]
+def _from_arrow(table: pa.Table, origin: Origin) -> Table:
+    """Wrap an Arrow table. It has no lines, so findings give the row instead, counting from 1."""
+    columns = []
+    for column in table.columns:
+        if pa.types.is_string_view(column.type):
+            column = column.cast(pa.string())
+        columns.append(column)
     return Table(table.column_names, columns, lambda rows: rows + 1, origin)
 
 
 def _read_parquet(stream: BinaryIO, limits: Limits) -> pa.Table:
+    """Read a parquet file, with its text as codes, if its metadata shows it to be within the limits."""
     import pyarrow.parquet as pq
 
-    facts = pq.read_metadata(stream)
-    groups = [facts.row_group(i) for i in range(facts.num_row_groups)]
-    limits.enforce("rows", max(facts.num_rows, sum(group.num_rows for group in groups)))
-    limits.enforce("columns", facts.num_columns)
-    limits.enforce("bytes", sum(group.total_byte_size for group in groups))
-    texts = [field.name for field in facts.schema.to_arrow_schema() if is_text(field.type)]
-    return pq.ParquetFile(stream, metadata=facts, read_dictionary=texts).read()
+    metadata = pq.read_metadata(stream)
+    row_groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
+    rows_in_groups = sum(group.num_rows for group in row_groups)
+    uncompressed_bytes = sum(group.total_byte_size for group in row_groups)
+    # The file states its number of rows twice, and the two need not agree.
+    limits.enforce("rows", max(metadata.num_rows, rows_in_groups))
+    limits.enforce("columns", metadata.num_columns)
+    limits.enforce("bytes", uncompressed_bytes)
+
+    schema = metadata.schema.to_arrow_schema()
+    text_columns = [field.name for field in schema if is_text(field.type)]
+    return pq.ParquetFile(stream, metadata=metadata, read_dictionary=text_columns).read()
 
 
 def _read_arrow(stream: BinaryIO, limits: Limits) -> pa.Table:
+    """Read an Arrow file, if its metadata shows it to be within the limits."""
     import pyarrow.dataset
 
     reader = pa.ipc.open_file(stream)
     limits.enforce("columns", len(reader.schema))
-    limits.enforce("rows", pyarrow.dataset.IpcFileFormat().make_fragment(stream).count_rows())
+    # A fragment can count its rows without loading them.
+    fragment = pyarrow.dataset.IpcFileFormat().make_fragment(stream)
+    limits.enforce("rows", fragment.count_rows())
     return reader.read_all()
 
 
 def is_plain(data_type: pa.DataType) -> bool:
-    """Whether a column of this type holds text, numbers, dates or the like."""
-    types = pa.types
-    if types.is_dictionary(data_type):
+    """Tell whether a column of this type holds text, numbers, dates or the like."""
+    if pa.types.is_dictionary(data_type):
         return is_plain(data_type.value_type)
-    return is_text(data_type) or types.is_primitive(data_type) or types.is_decimal(data_type)
+    return is_text(data_type) or pa.types.is_primitive(data_type) or pa.types.is_decimal(data_type)
 
 
 def is_text(data_type: pa.DataType) -> bool:

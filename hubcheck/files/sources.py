@@ -6,7 +6,7 @@ import errno
 import io
 import os
 import stat
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -20,6 +20,7 @@ class EntryKind(StrEnum):
     SPECIAL = "special"  # A pipe or a device.
 
 
+# The modes by which git marks what is not an ordinary file.
 GIT_MODES = {"120000": EntryKind.SYMLINK, "160000": EntryKind.SUBMODULE}
 
 
@@ -33,6 +34,7 @@ class Entry:
 
     @classmethod
     def holding(cls, content: bytes) -> Entry:
+        """Make a file in memory."""
         return cls(len(content), lambda: io.BytesIO(content))
 
     @property
@@ -40,6 +42,7 @@ class Entry:
         return self.kind is EntryKind.FILE
 
     def read(self, most: int = -1) -> bytes:
+        """Read the first `most` bytes, or by default all."""
         with self.open() as stream:
             return stream.read(most)
 
@@ -47,13 +50,15 @@ class Entry:
 class HubFiles(Protocol):
     """Paths are relative to the hub and use forward slashes."""
 
-    def get(self, path: str) -> Entry | None: ...
+    def get(self, path: str) -> Entry | None:
+        """Return the file at `path`, or None if there is none."""
 
     def under(self, folder: str) -> list[str]:
-        """The sorted paths of all files below `folder`, at any depth."""
+        """Return the sorted paths of all files below `folder`, at any depth."""
 
 
 def entry_on_disk(path: Path) -> Entry | None:
+    """Return the file at `path`, or None for a folder or nothing. A symbolic link is not followed."""
     try:
         status = path.lstat()
     except OSError as fault:
@@ -63,14 +68,19 @@ def entry_on_disk(path: Path) -> Entry | None:
         raise
     if stat.S_ISDIR(status.st_mode):
         return None
-    kind = EntryKind.SYMLINK if stat.S_ISLNK(status.st_mode) else EntryKind.SPECIAL
-    return Entry(
-        status.st_size, lambda: path.open("rb"), EntryKind.FILE if stat.S_ISREG(status.st_mode) else kind
-    )
+    if stat.S_ISREG(status.st_mode):
+        kind = EntryKind.FILE
+    elif stat.S_ISLNK(status.st_mode):
+        kind = EntryKind.SYMLINK
+    else:
+        kind = EntryKind.SPECIAL
+    return Entry(status.st_size, lambda: path.open("rb"), kind)
 
 
 @dataclass(frozen=True)
 class Folder:
+    """The files on disk below `root`."""
+
     root: Path
 
     def get(self, path: str) -> Entry | None:
@@ -78,10 +88,12 @@ class Folder:
 
     def under(self, folder: str) -> list[str]:
         paths: list[str] = []
-        for parent, folders, names in os.walk(self.root / folder):
-            prefix = Path(parent).relative_to(self.root).as_posix()
-            links = [name for name in folders if Path(parent, name).is_symlink()]
-            paths += [name if prefix == "." else f"{prefix}/{name}" for name in names + links]
+        for parent, subfolders, file_names in os.walk(self.root / folder):
+            relative_parent = Path(parent).relative_to(self.root).as_posix()
+            prefix = "" if relative_parent == "." else f"{relative_parent}/"
+            # To git, a link to a folder is a file.
+            links = [name for name in subfolders if Path(parent, name).is_symlink()]
+            paths += [prefix + name for name in file_names + links]
         return sorted(paths)
 
 
@@ -98,9 +110,9 @@ class Overlay:
         return self.base.get(path)
 
     def under(self, folder: str) -> list[str]:
-        paths = {*(self.base.under(folder) if self.base else ()), *_within(folder, self.entries)}
-        return sorted(path for path in paths if self.entries.get(path, True))
-
-
-def _within(folder: str, paths: Iterable[str]) -> list[str]:
-    return [path for path in paths if path.startswith(f"{folder}/")]
+        paths = set()
+        if self.base is not None:
+            paths.update(self.base.under(folder))
+        paths.update(path for path in self.entries if path.startswith(f"{folder}/"))
+        removed = {path for path, entry in self.entries.items() if entry is None}
+        return sorted(paths - removed)

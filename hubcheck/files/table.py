@@ -15,6 +15,9 @@ import pyarrow as pa
 from hubcheck.columns import Codes, Mask, to_arrow
 from hubcheck.findings import LINES_KEPT, Finding, Place
 
+_ROWS_SEARCHED_FIRST = 10_000
+_INVISIBLE = "Cf"  # Unicode's category of zero-width spaces, byte-order marks and the like.
+
 
 class Origin(Enum):
     """Where a table came from."""
@@ -27,13 +30,16 @@ class Origin(Enum):
 
 @dataclass(frozen=True)
 class Table:
+    """Named columns, and the faults of form that were found in reading them."""
+
     names: list[str]
     columns: list[pa.ChunkedArray]
-    # The lines on which some rows start, given in ascending order.
+    # Takes row numbers in ascending order, and gives the lines on which those rows start.
     lines_of: Callable[[Codes], Iterable[int]]
     origin: Origin = Origin.CSV
     header: Place | None = None
     findings: list[Finding] = field(default_factory=list)
+    # Rows of the file that are left out, because their cells could not be matched to the columns.
     unread_rows: int = 0
     # Columns that a partition's folder names give, and the file itself does not hold.
     from_path: tuple[str, ...] = ()
@@ -43,26 +49,37 @@ class Table:
         return len(self.columns[0]) if self.columns else 0
 
     def place(self, rows: Codes | Mask) -> Place:
-        chosen = np.zeros(self.rows, bool)
-        chosen[rows] = True
-        start = int(chosen.argmax()) if self.rows else 0
-        # Where every row is at fault, there is no need to number them all.
-        first = start + np.flatnonzero(chosen[start : start + 10_000])
-        first = (first if len(first) >= LINES_KEPT else np.flatnonzero(chosen))[:LINES_KEPT]
-        return Place(tuple(int(line) for line in self.lines_of(first)), int(np.count_nonzero(chosen)))
+        """Return the lines of the first few of `rows`, and how many rows there are in all."""
+        is_chosen = np.zeros(self.rows, bool)
+        is_chosen[rows] = True
+        first_rows = _first_true_positions(is_chosen, LINES_KEPT)
+        lines = tuple(int(line) for line in self.lines_of(first_rows))
+        return Place(lines, int(np.count_nonzero(is_chosen)))
 
     def without(self, dropped: Mask) -> Table:
+        """Return the table without some rows. The others keep their line numbers."""
         kept = np.flatnonzero(~dropped)
         columns = [column.take(to_arrow(kept)) for column in self.columns]
         return replace(self, columns=columns, lines_of=lambda rows: self.lines_of(kept[rows]))
 
 
+def _first_true_positions(mask: Mask, count: int) -> Codes:
+    """Return `np.flatnonzero(mask)[:count]`, without listing millions of rows where all are true."""
+    start = int(mask.argmax()) if len(mask) else 0
+    nearby = start + np.flatnonzero(mask[start : start + _ROWS_SEARCHED_FIRST])
+    if len(nearby) >= count:
+        return nearby[:count]
+    return np.flatnonzero(mask)[:count]
+
+
 def normalised(text: str) -> str:
-    """Without full-width and invisible characters."""
-    return unicodedata.normalize("NFKC", "".join(char for char in text if unicodedata.category(char) != "Cf"))
+    """Drop invisible characters, and turn full-width ones into plain ones: `１２` becomes `12`."""
+    visible = "".join(char for char in text if unicodedata.category(char) != _INVISIBLE)
+    return unicodedata.normalize("NFKC", visible)
 
 
 @lru_cache(maxsize=256)
 def plain_name(name: str) -> str:
-    """A column's or key's name without the case, spacing and width that people vary."""
-    return re.sub(r"[\s._-]+", "_", normalised(name).strip(" \t\r\n'\"“”").lower())
+    """Reduce a column's or key's name to one spelling: `"Target End.Date"` becomes `target_end_date`."""
+    unquoted = normalised(name).strip(" \t\r\n'\"“”")
+    return re.sub(r"[\s._-]+", "_", unquoted.lower())

@@ -7,6 +7,9 @@ from collections.abc import Iterable
 
 import pyarrow as pa
 
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9.]+")
+
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
     output = io.StringIO()
@@ -15,21 +18,32 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
 
 
 def as_inert_text(cell: object) -> object:
-    """Spreadsheets run a cell that starts like a formula."""
-    is_formula = isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@＝＋－＠")
-    return f"'{cell}" if is_formula and not re.fullmatch(r"-[0-9.]+", str(cell)) else cell
+    """Put an apostrophe before text that a spreadsheet would run as a formula, such as `=A1`."""
+    if not isinstance(cell, str) or _NEGATIVE_NUMBER.fullmatch(cell):
+        return cell
+    if cell.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return cell
 
 
 def table_bytes(table: pa.Table, file_format: str) -> bytes:
+    """Return the content of a `csv`, `parquet` or `arrow` file that holds `table`."""
     if file_format == "csv":
-        columns = (column.cast(pa.string()).fill_null("NA").to_pylist() for column in table.columns)
-        return csv_text([table.column_names, *zip(*columns, strict=True)]).encode()
-    sink = io.BytesIO()
+        columns = [_cells_as_text(column) for column in table.columns]
+        rows = zip(*columns, strict=True)
+        return csv_text([table.column_names, *rows]).encode()
+    output = io.BytesIO()
     if file_format == "parquet":
         import pyarrow.parquet as pq
 
-        pq.write_table(table, sink)
+        pq.write_table(table, output)
     else:
-        with pa.ipc.new_file(sink, table.schema) as writer:
+        with pa.ipc.new_file(output, table.schema) as writer:
             writer.write_table(table)
-    return sink.getvalue()
+    return output.getvalue()
+
+
+def _cells_as_text(column: pa.ChunkedArray) -> list[str]:
+    texts = column.cast(pa.string()).fill_null("NA")
+    cells: list[str] = texts.to_pylist()
+    return cells
