@@ -11,37 +11,53 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import DTypeLike, NDArray
 
-Codes = NDArray[np.integer[Any]]
-Mask = NDArray[np.bool_]
+Codes = NDArray[np.integer[Any]]  # Whole numbers: the codes of values or groups, or row numbers.
+Mask = NDArray[np.bool_]  # True or false for each row.
 Floats = NDArray[np.float64]
 
 
 def row_numbers(rows: Codes | Mask) -> Codes:
-    return np.flatnonzero(rows) if rows.dtype == bool else cast(Codes, rows)
+    """Return `rows` as row numbers, whether they are that already or a mask."""
+    if rows.dtype == bool:
+        return np.flatnonzero(rows)
+    return cast(Codes, rows)
 
 
 def view(array: pa.Array, dtype: DTypeLike) -> NDArray[Any]:
-    """The values of a fixed-width array, not copied. Those under a null mean nothing."""
-    if not len(array):
+    """Return the values of a fixed-width array without copying them. Those at a null mean nothing."""
+    if len(array) == 0:
         return np.empty(0, dtype)
-    return np.frombuffer(array.buffers()[1], dtype, len(array), array.offset * np.dtype(dtype).itemsize)
+    values_buffer = array.buffers()[1]  # The first buffer marks the nulls.
+    offset_in_bytes = array.offset * np.dtype(dtype).itemsize
+    return np.frombuffer(values_buffer, dtype, len(array), offset_in_bytes)
 
 
 def to_mask(flags: pa.Array | pa.ChunkedArray) -> Mask:
-    small = flags.cast(pa.uint8())
-    return view(small.combine_chunks() if isinstance(small, pa.ChunkedArray) else small, np.bool_)
+    """Convert Arrow's booleans, which take a bit each, to NumPy's, which take a byte."""
+    as_bytes = flags.cast(pa.uint8())
+    if isinstance(as_bytes, pa.ChunkedArray):
+        as_bytes = as_bytes.combine_chunks()
+    return view(as_bytes, np.bool_)
 
 
 def to_arrow(values: NDArray[Any]) -> pa.Array:
-    buffer = pa.py_buffer(np.ascontiguousarray(values))
-    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
+    """Convert a NumPy array of numbers to an Arrow array with no nulls."""
+    arrow_type = pa.from_numpy_dtype(values.dtype)
+    values_buffer = pa.py_buffer(np.ascontiguousarray(values))
+    return pa.Array.from_buffers(arrow_type, len(values), [None, values_buffer])
 
 
 def narrowest(size: int) -> DTypeLike:
-    return np.uint8 if size <= 1 << 8 else np.uint16 if size <= 1 << 16 else np.int32
+    """Return the smallest integer type for the codes of `size` distinct values."""
+    if size <= 2**8:
+        return np.uint8
+    if size <= 2**16:
+        return np.uint16
+    return np.int32
 
 
 def seen_codes(key: Codes, span: int) -> Mask:
+    """Mark which of the codes from 0 to `span` - 1 occur in `key`."""
     seen = np.zeros(span, bool)
     seen[key] = True
     return seen

@@ -15,32 +15,43 @@ from hubcheck.columns.arrays import Codes, Mask, narrowest, seen_codes, to_mask,
 
 @dataclass(frozen=True)
 class Column:
-    """Row `i` holds `values[codes[i]]`."""
+    """Row `i` has the value `values[codes[i]]`, as in an R factor or a pandas Categorical.
+
+    The rows US, 01, US are the codes [0, 1, 0] with the values ["US", "01"].
+    """
 
     codes: Codes
     values: list[Any]
 
     @classmethod
     def constant(cls, value: object, rows: int) -> Column:
+        """Make a column with the same value in every row."""
         return cls(np.zeros(rows, np.uint8), [value])
 
     @classmethod
     def from_arrow(cls, array: pa.ChunkedArray) -> Column:
+        """Encode an Arrow column. Nulls become the value None, which comes last."""
         if not pa.types.is_dictionary(array.type):
             array = array.dictionary_encode()
         elif array.type.index_type != pa.int32():
             array = array.cast(pa.dictionary(pa.int32(), array.type.value_type))
-        chunks = (array.unify_dictionaries() if array.num_chunks > 1 else array).chunks
+        if array.num_chunks > 1:
+            # Until now, each chunk has codes of its own.
+            array = array.unify_dictionaries()
+
+        chunks = array.chunks
         values = chunks[0].dictionary.to_pylist() if chunks else []
+        null_code = len(values)
         if array.null_count:
             values.append(None)
+
         codes = np.empty(len(array), narrowest(len(values)))
         start = 0
         for chunk in chunks:
-            part = codes[start : start + len(chunk)]
-            part[:] = view(chunk.indices, np.int32)
+            chunk_codes = codes[start : start + len(chunk)]  # A view: writing to it fills `codes`.
+            chunk_codes[:] = view(chunk.indices, np.int32)
             if chunk.null_count:
-                part[to_mask(chunk.is_null())] = len(values) - 1
+                chunk_codes[to_mask(chunk.is_null())] = null_code
             start += len(chunk)
         return cls(codes, values)
 
@@ -48,45 +59,67 @@ class Column:
         return self.values[self.codes[row]]
 
     def take(self, rows: Codes | Mask | slice) -> Column:
+        """Select some rows. All values keep their codes, even those that no row has any more."""
         return Column(self.codes[rows], self.values)
 
     def where(self, test: Callable[[Any], object]) -> Mask:
-        """Asks `test` once for each distinct value, and gives its answer for each row."""
+        """Mark the rows whose value passes `test`, which is called once for each distinct value."""
         answers = [bool(test(value)) for value in self.values]
-        if all(answers) or not any(answers):
-            return np.full(len(self.codes), any(answers))
+        # Filling an array is much quicker than looking up each row.
+        if not any(answers):
+            return np.full(len(self.codes), False)
+        if all(answers):
+            return np.full(len(self.codes), True)
         return np.array(answers)[self.codes]
 
     def among(self, values: Container[Any]) -> Mask:
+        """Mark the rows whose value is one of `values`."""
         return self.where(values.__contains__)
 
     def decoded(self) -> NDArray[np.object_]:
+        """Return the value of each row."""
         return np.array(self.values, object)[self.codes]
 
     def relabelled(self, values: list[Any]) -> Column:
-        """This column with other values in the places of its own. Equal ones get one code."""
-        distinct = {value: code for code, value in enumerate(dict.fromkeys(values))}
+        """Replace each of `self.values` with its counterpart in `values`. Equal ones then share a code.
+
+        Relabelling ["US", "us", "01"] as ["US", "US", "01"] leaves the two values ["US", "01"].
+        """
+        distinct = list(dict.fromkeys(values))
         if len(distinct) == len(values):
             return Column(self.codes, values)
-        recode = np.array([distinct[value] for value in values], narrowest(len(distinct)))
-        return Column(recode[self.codes], list(distinct))
+        code_of_value = {value: code for code, value in enumerate(distinct)}
+        new_codes = [code_of_value[value] for value in values]
+        new_code_of_old = np.array(new_codes, narrowest(len(distinct)))
+        return Column(new_code_of_old[self.codes], distinct)
 
     def present(self) -> list[Any]:
-        """The values that some row holds."""
-        return [self.values[code] for code in np.flatnonzero(seen_codes(self.codes, len(self.values)))]
+        """Return the values that some row has, in the order of their codes."""
+        is_used = seen_codes(self.codes, len(self.values))
+        return [self.values[code] for code in np.flatnonzero(is_used)]
 
     def compacted(self) -> Column:
-        used = seen_codes(self.codes, len(self.values))
-        if used.all():
+        """Drop the values that no row has, and close the gaps in the codes."""
+        is_used = seen_codes(self.codes, len(self.values))
+        if is_used.all():
             return self
-        recode = (np.cumsum(used) - 1).astype(narrowest(len(self.values)))
-        return Column(recode[self.codes], [self.values[code] for code in np.flatnonzero(used)])
+        # A value's new code is the number of used values before it.
+        new_code_of_old = np.cumsum(is_used) - 1
+        new_code_of_old = new_code_of_old.astype(narrowest(len(self.values)))
+        used_values = [self.values[code] for code in np.flatnonzero(is_used)]
+        return Column(new_code_of_old[self.codes], used_values)
 
 
 def concatenate(columns: Sequence[Column]) -> Column:
+    """Join columns end to end. A value that several of them have gets one code."""
     if len(columns) == 1:
         return columns[0]
-    starts = np.cumsum([0, *(len(column.values) for column in columns)])
-    codes = np.concatenate([column.codes + start for column, start in zip(columns, starts, strict=False)])
-    values = [value for column in columns for value in column.values]
+    values: list[Any] = []
+    shifted_codes = []
+    for column in columns:
+        # The sum needs a wider type than the column's own codes, which may be single bytes.
+        shifted_codes.append(np.add(column.codes, len(values), dtype=np.int64))
+        values += column.values
+    codes = np.concatenate(shifted_codes)
+    del shifted_codes  # Free these before relabelling makes another array.
     return Column(codes, values).relabelled(values)
