@@ -12,10 +12,13 @@ FILE = "model-metadata-schema.json"
 
 
 def _never_fetch(uri: str) -> Any:
+    """Refuse a `$ref` to another document, so that a check never uses the network."""
     raise ValueError(f"hubcheck does not fetch {uri}")
 
 
 class MetadataSchema:
+    """The schema as data, and a validator for it."""
+
     def __init__(self, config: ConfigFolder) -> None:
         self.schema = config.json(FILE)
         try:
@@ -24,36 +27,51 @@ class MetadataSchema:
             )
         except (ValueError, jsonschema_rs.ReferencingError) as fault:
             place = dotted(tuple(getattr(fault, "instance_path", ())))
-            raise config.broken(FILE, place, Name(str(fault).splitlines()[0])) from None
+            first_line = str(fault).splitlines()[0]
+            raise config.broken(FILE, place, Name(first_line)) from None
 
     @property
     def keys(self) -> set[str]:
-        """The names of properties, at any depth."""
-        return {name for part in _parts(self.schema) for name in part.get("properties", ())}
+        """Return the names of the schema's properties, at any depth."""
+        return set(_property_names(self.schema))
 
     def resolve(self, part: Any) -> dict[str, Any]:
-        """A part of the schema, with a local `$ref` followed."""
+        """Return a part of the schema, together with what its local `$ref` points to."""
         if not isinstance(part, dict):
             return {}
+        if "$ref" not in part:
+            return part
         target = self.schema
-        for step in str(part.get("$ref", "")).split("/")[1:]:
-            target = target.get(step, {}) if isinstance(target, dict) else {}
-        return target | part if "$ref" in part and isinstance(target, dict) else part
+        steps = str(part["$ref"]).split("/")[1:]  # "#/$defs/person" gives "$defs", "person".
+        for step in steps:
+            if not isinstance(target, dict):
+                return part
+            target = target.get(step)
+        if not isinstance(target, dict):
+            return part
+        return target | part
 
     def at(self, path: tuple[str | int, ...]) -> dict[str, Any]:
-        """What the schema says of the value at `path`."""
+        """Return what the schema says of the value at `path`, such as ("model_contributors", 0, "email")."""
         part = self.resolve(self.schema)
         for step in path:
-            part = self.resolve(
-                part.get("items") if isinstance(step, int) else part.get("properties", {}).get(step)
-            )
+            if isinstance(step, int):
+                child = part.get("items")
+            else:
+                properties = part.get("properties", {})
+                child = properties.get(step)
+            part = self.resolve(child)
         return part
 
 
-def _parts(schema: Any) -> Iterator[dict[str, Any]]:
-    if isinstance(schema, dict):
-        if isinstance(schema.get("properties", {}), dict):
-            yield schema
-        schema = list(schema.values())
-    for item in schema if isinstance(schema, list) else ():
-        yield from _parts(item)
+def _property_names(part: Any) -> Iterator[str]:
+    """Yield the names under every `properties` in a part of a schema."""
+    if isinstance(part, list):
+        for item in part:
+            yield from _property_names(item)
+    elif isinstance(part, dict):
+        properties = part.get("properties")
+        if isinstance(properties, dict):
+            yield from properties
+        for child in part.values():
+            yield from _property_names(child)

@@ -10,12 +10,18 @@ from typing import Any, Self
 
 from hubcheck.texts.catalogue import template
 
+# How many characters are shown of a user's cell, of a name, and of a message that a hub wrote itself.
 LONGEST_ECHO = 60
 LONGEST_NAME = 200
+_LONGEST_MESSAGE = 1000
+_LIST_ITEMS_SHOWN = 25
 # `{count}` is a value; `{count:row|rows}` is the word that agrees with it.
 PLACEHOLDER = re.compile(r"\{(\w+)(?::([^|}]*)\|([^}]*))?\}")
+# A number, a date or NA.
 _NEEDS_NO_QUOTES = re.compile(r"-?[0-9][-0-9.e]*|NA")
 _ZERO_WIDTH_SPACE = "\u200b"
+# In the order of `date.weekday()`, which starts on Monday.
+_WEEKDAY_KEYS = ("weekday.0", "weekday.1", "weekday.2", "weekday.3", "weekday.4", "weekday.5", "weekday.6")
 
 
 class Name(str):
@@ -32,8 +38,8 @@ class Few:
 
     items: Sequence[object]
     shown: int = 5
-    total: int | None = None
-    separator: str = "list.comma"
+    total: int | None = None  # The length of the whole list, if `items` is only its start.
+    separator: str = "list.comma"  # A catalogue key.
 
 
 class Text(str):
@@ -43,95 +49,129 @@ class Text(str):
     values: dict[str, Any]
 
     def __new__(cls, key: str, /, **values: object) -> Self:
-        return cls._create(key, values, _fill(key, values, "en", markdown=False))
+        sentence = _fill(key, values, "en", as_markdown=False)
+        return cls._create(key, values, sentence)
 
     @classmethod
     def _create(cls, key: str, values: dict[str, Any], sentence: str) -> Self:
         text = str.__new__(cls, sentence)
-        text.key, text.values = key, values
+        text.key = key
+        text.values = values
         return text
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Let a Text be copied and pickled with its key, its values and its language."""
         return Text._create, (self.key, self.values, str(self))
 
 
 def translate(text: str, lang: str) -> str:
-    """`text` in `lang`. A plain string, such as a hub's own message, has no translation."""
+    """Return `text` in `lang`. A plain string, such as a hub's own message, has no translation."""
     if not isinstance(text, Text):
-        return printable(text, 1000)
-    return Text._create(text.key, text.values, _fill(text.key, text.values, lang, markdown=False))
+        return printable(text, _LONGEST_MESSAGE)
+    sentence = _fill(text.key, text.values, lang, as_markdown=False)
+    return Text._create(text.key, text.values, sentence)
 
 
 def markdown(text: str, lang: str) -> str:
-    """`text` as Markdown, with all that came from a user inside code spans."""
-    return _fill(text.key, text.values, lang, markdown=True) if isinstance(text, Text) else code(text, 1000)
+    """Return `text` in `lang` as Markdown, with all that came from a user inside code spans."""
+    if not isinstance(text, Text):
+        return code(text, _LONGEST_MESSAGE)
+    return _fill(text.key, text.values, lang, as_markdown=True)
 
 
 def printable(text: str, longest: int = LONGEST_ECHO) -> str:
-    """A short piece of `text` on one line, which no terminal or Actions log takes for a command."""
-    piece = text if len(text) <= longest else text[: longest - 3] + "..."
-    if not piece.isprintable():
-        piece = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in piece)
-    return piece.replace("##[", "##\\[")
+    """Shorten `text` and put it on one line, so that no terminal or Actions log takes it for a command."""
+    if len(text) > longest:
+        text = text[: longest - len("...")] + "..."
+    if not text.isprintable():
+        text = "".join(_escape_unprintable(character) for character in text)
+    # GitHub Actions obeys `##[command]` anywhere in a line of its log.
+    return text.replace("##[", "##\\[")
+
+
+def _escape_unprintable(character: str) -> str:
+    """Write a control character as Python would, such as `\\n` or `\\x1b`. Others stay as they are."""
+    if character.isprintable():
+        return character
+    in_quotes = ascii(character)
+    return in_quotes[1:-1]
 
 
 def code(text: str, longest: int = LONGEST_NAME) -> str:
-    """A code span: the one place where GitHub makes no link, mention, emoji or HTML."""
-    piece = printable(text, longest).replace("`", "'")
-    if not piece or piece != piece.strip():
-        piece = f'"{piece}"'
+    """Put `text` in a code span: the one place where GitHub makes no link, mention, emoji or HTML."""
+    shown = printable(text, longest).replace("`", "'")
+    if not shown or shown != shown.strip():
+        # Without quotes, empty text and spaces at either end could not be seen.
+        shown = f'"{shown}"'
     # The bot finds its own state in an HTML comment, and folds text with HTML tags.
-    return "`" + piece.replace("<", "<" + _ZERO_WIDTH_SPACE) + "`"
+    shown = shown.replace("<", "<" + _ZERO_WIDTH_SPACE)
+    return f"`{shown}`"
 
 
-def _fill(key: str, values: dict[str, Any], lang: str, *, markdown: bool) -> str:
-    def replace(match: re.Match[str]) -> str:
-        name, one, many = match.groups()
-        if one is None:
-            return _show(values[name], lang, markdown)
-        return one if values[name] == 1 else many
-
-    if (sentence := template(lang, key)) is None:
+def _fill(key: str, values: dict[str, Any], lang: str, *, as_markdown: bool) -> str:
+    """Look up the sentence for `key`, and put `values` in its placeholders."""
+    sentence = template(lang, key)
+    if sentence is None:
         raise KeyError(key)
-    return PLACEHOLDER.sub(replace, sentence)
+
+    def fill_placeholder(placeholder: re.Match[str]) -> str:
+        name, singular, plural = placeholder.groups()
+        if singular is None:
+            return _show(values[name], lang, as_markdown)
+        if values[name] == 1:
+            return singular
+        return plural
+
+    return PLACEHOLDER.sub(fill_placeholder, sentence)
 
 
-def _show(value: object, lang: str, markdown: bool) -> str:
+def _show(value: object, lang: str, as_markdown: bool) -> str:
+    """Write a value as it should appear in a sentence."""
     match value:
+        # Text and Markup are kinds of str, so they come before it.
         case Text():
-            return _fill(value.key, value.values, lang, markdown=markdown)
+            return _fill(value.key, value.values, lang, as_markdown=as_markdown)
         case Markup():
             return value
         case str():
-            return _show_string(value, markdown)
+            return _show_string(value, as_markdown)
         case None:
-            return _show_string("NA", markdown)
+            return _show_string("NA", as_markdown)
         case Few():
-            return _show_few(value, lang, markdown)
+            return _show_few(value, lang, as_markdown)
         case list() | tuple():
-            return _show_few(Few(value, 25), lang, markdown)
+            return _show_few(Few(value, _LIST_ITEMS_SHOWN), lang, as_markdown)
         case dt.datetime():
-            weekday = Text(f"weekday.{value.weekday()}")
-            return _show(Text("moment", day=value.date(), weekday=weekday, time=value.time()), lang, markdown)
+            weekday = Text(_WEEKDAY_KEYS[value.weekday()])
+            moment = Text("moment", day=value.date(), weekday=weekday, time=value.time())
+            return _show(moment, lang, as_markdown)
         case dt.time():
             return f"{value:%H:%M:%S}"
         case float():
             return f"{value:.12g}"
-        case int() if abs(value) >= 10_000:
+        case int() if abs(value) >= 10_000:  # A year gets no comma.
             return f"{value:,}"
     return str(value)
 
 
-def _show_string(value: str, markdown: bool) -> str:
-    longest = LONGEST_NAME if isinstance(value, Name) else LONGEST_ECHO
-    if markdown:
+def _show_string(value: str, as_markdown: bool) -> str:
+    """Write a user's text harmlessly: in a code span, or in quotes unless it is a name or a number."""
+    is_name = isinstance(value, Name)
+    longest = LONGEST_NAME if is_name else LONGEST_ECHO
+    if as_markdown:
         return code(value, longest)
-    piece = printable(value, longest)
-    return piece if isinstance(value, Name) or _NEEDS_NO_QUOTES.fullmatch(piece) else f'"{piece}"'
+    shown = printable(value, longest)
+    if is_name or _NEEDS_NO_QUOTES.fullmatch(shown):
+        return shown
+    return f'"{shown}"'
 
 
-def _show_few(few: Few, lang: str, markdown: bool) -> str:
-    shown = [_show(item, lang, markdown) for item in few.items[: few.shown]]
-    more = (few.total or len(few.items)) - len(shown)
-    rest = _fill("list.more", {"count": more}, lang, markdown=markdown) if more > 0 else ""
-    return _fill(few.separator, {}, lang, markdown=markdown).join(shown) + rest
+def _show_few(few: Few, lang: str, as_markdown: bool) -> str:
+    """Write the first items of a list, and how many more there are."""
+    shown = [_show(item, lang, as_markdown) for item in few.items[: few.shown]]
+    separator = _fill(few.separator, {}, lang, as_markdown=as_markdown)
+    listing = separator.join(shown)
+    total = few.total or len(few.items)
+    if total > len(shown):
+        listing += _fill("list.more", {"count": total - len(shown)}, lang, as_markdown=as_markdown)
+    return listing
