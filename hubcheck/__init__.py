@@ -8,20 +8,23 @@ if TYPE_CHECKING:
     from hubcheck.findings import Finding, Report
     from hubcheck.hub.hub import Hub
     from hubcheck.hub.metadata import ModelMetadata
-    from hubcheck.hub.rows import ForecastRow
+    from hubcheck.hub.row_model import ForecastRow
 else:
+    _MODULES = {
+        "Finding": "hubcheck.findings",
+        "ForecastRow": "hubcheck.hub.row_model",
+        "Hub": "hubcheck.hub.hub",
+        "ModelMetadata": "hubcheck.hub.metadata",
+        "Report": "hubcheck.findings",
+        "check": "hubcheck.api",
+        "check_table": "hubcheck.api",
+    }
 
     def __getattr__(name: str) -> object:
-        """Each name is imported at its first use, so that the command pays only for what it runs."""
-        if name not in __all__:
+        """Import each name at its first use, so that a command pays only for what it runs."""
+        if name not in _MODULES:
             raise AttributeError(f"module 'hubcheck' has no attribute {name!r}")
-        homes = {
-            "Finding": "findings",
-            "Hub": "hub.hub",
-            "ModelMetadata": "hub.metadata",
-            "ForecastRow": "hub.rows",
-        }
-        return getattr(import_module(f"hubcheck.{homes.get(name, 'api')}"), name)
+        return getattr(import_module(_MODULES[name]), name)
 
     def __dir__() -> list[str]:
         return [*globals(), *__all__]

@@ -1,4 +1,4 @@
-"""The library's two functions."""
+"""The library's functions for checking."""
 
 import datetime as dt
 import os
@@ -7,16 +7,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hubcheck.checks import deadline
-from hubcheck.checks.checker import Checker
-from hubcheck.checks.forecast.content import ContentChecker
-from hubcheck.checks.selection import from_outside, locate, select, whole_hub
+from hubcheck.checker import Checker
+from hubcheck.data.contents import HubContents
+from hubcheck.data.forecast_file import read_forecast_in_memory
 from hubcheck.errors import problem
 from hubcheck.files import git
 from hubcheck.files.readers import table_in_memory
 from hubcheck.files.sources import Overlay
 from hubcheck.findings import FileReport, Report, translated
 from hubcheck.hub.hub import Hub, StrPath, find_root
+from hubcheck.rules.deadline import informing_clock, stopped_clock
+from hubcheck.selection import locate, select, whole_hub, with_outside_files
 from hubcheck.texts import Name
 from hubcheck.texts.catalogue import LANGUAGES
 
@@ -32,29 +33,32 @@ def check(
     lang: str = "en",
     progress: Callable[[int, int], None] | None = None,
 ) -> Report:
-    """Checks files or folders, or without `paths` the whole hub.
+    """Check files or folders, or without `paths` the whole hub.
 
     `at` enforces the deadline at that instant. `since` checks what a pull request against that git
     ref would change, under that ref's rules. `strict` makes warnings fail. `progress` is called with
     the number of files done and their total. Raises ValueError if the hub's configuration is broken.
     """
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    root = hub.root if isinstance(hub, Hub) else hub or find_root(*map(Path, given), Path())
-    config = config or (hub.config_folder if isinstance(hub, Hub) else None)
-    if since is not None:
-        checker, names = _changes_since(since, Path(root or "."), config, given)
+    if isinstance(hub, Hub):
+        root: StrPath | None = hub.root
+        config = config or hub.config_folder
     else:
-        opened = hub if isinstance(hub, Hub) and config == hub.config_folder else Hub(root, config)
-        chosen = select(opened, given)
-        checker = Checker(opened, Overlay(opened.files, from_outside(opened, chosen)))
-        names = list(chosen) if given else whole_hub(opened)
-    if at is not None:
-        checker.clock = deadline.stopped_clock(checker.hub, _instant(at))
+        root = hub or find_root(*map(Path, given), Path())
+
+    if since is not None:
+        contents, hub_paths = _changes_since(since, Path(root or "."), config, given)
+    elif isinstance(hub, Hub) and config == hub.config_folder:
+        contents, hub_paths = _named_files(hub, given)
+    else:
+        contents, hub_paths = _named_files(Hub(root, config), given)
+
+    clock = informing_clock(contents.hub) if at is None else stopped_clock(contents.hub, _instant(at))
     files = []
-    for done, (file, _) in enumerate(checker.examine_all(names), 1):
-        files.append(file)
+    for checked in Checker(contents, clock).check_all(hub_paths):
+        files.append(checked.report)
         if progress:
-            progress(done, len(names))
+            progress(len(files), len(hub_paths))
     return _finished(files, strict, lang)
 
 
@@ -67,29 +71,36 @@ def check_table(
     strict: bool = False,
     lang: str = "en",
 ) -> Report:
-    """Checks a forecast in a pandas DataFrame or an Arrow table, as if it were saved as CSV.
+    """Check a forecast in a pandas DataFrame or an Arrow table, as if it were saved as CSV.
 
     Without `round_id` the rows say which round they are for. `lines` are row numbers, from 1.
     """
     opened = hub if isinstance(hub, Hub) else Hub(hub, config)
-    content = ContentChecker(opened).check_table(
-        table_in_memory(table), None if round_id is None else str(round_id)
-    )
-    findings = tuple(replace(finding, fixable=False) for finding in content.findings)
-    return _finished([FileReport("<table>", findings, tuple(content.checked[1:]))], strict, lang)
+    named_round = None if round_id is None else str(round_id)
+    file = read_forecast_in_memory(opened, table_in_memory(table), named_round)
+    checked = Checker(HubContents(opened)).check_content("<table>", file)
+    return _finished([checked.report], strict, lang)
+
+
+def _named_files(hub: Hub, given: list[StrPath]) -> tuple[HubContents, list[str]]:
+    if not given:
+        return HubContents(hub), whole_hub(hub)
+    chosen = select(hub, given)
+    return HubContents(hub, with_outside_files(hub, chosen)), list(chosen)
 
 
 def _changes_since(
     ref: str, root: Path, config: StrPath | None, given: list[StrPath]
-) -> tuple[Checker, list[str]]:
+) -> tuple[HubContents, list[str]]:
+    """Return the work tree as a pull request against `ref`, and the paths that it changes under `given`."""
     if not root.is_dir():
         raise problem("no-path", path=Name(root))
     commit = git.resolve(root, ref)
     hub = Hub.reading(git.files_at(root, commit), root, config)
     changes = git.changes_since(root, commit)
-    within = [locate(hub, path) for path in given] or [hub.root]
-    names = [name for name in changes if any((hub.root / name).is_relative_to(path) for path in within)]
-    return Checker(hub, Overlay(hub.files, changes), is_pull_request=True), names
+    wanted = [locate(hub.root, path) for path in given] or [hub.root]
+    paths = [path for path in changes if any(map((hub.root / path).is_relative_to, wanted))]
+    return HubContents(hub, Overlay(hub.files, changes), is_pull_request=True), paths
 
 
 def _instant(at: dt.datetime | str) -> dt.datetime:
@@ -105,4 +116,5 @@ def _instant(at: dt.datetime | str) -> dt.datetime:
 def _finished(files: list[FileReport], strict: bool, lang: str) -> Report:
     if lang not in LANGUAGES:
         raise problem("language", found=lang)
-    return translated(Report(tuple(replace(file, strict=strict) for file in files)), lang)
+    report = Report(tuple(replace(file, strict=strict) for file in files))
+    return translated(report, lang)

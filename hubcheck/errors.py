@@ -12,4 +12,5 @@ class HubcheckError(ValueError):
 
 
 def problem(key: str, /, **values: object) -> HubcheckError:
+    """Make the exception for the text `key` of problems.toml."""
     return HubcheckError(Text(f"problem.{key}", **values))

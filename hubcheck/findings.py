@@ -4,15 +4,44 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from hubcheck.texts import Name, Text, translate
-from hubcheck.texts.catalogue import rule_families, template
+from hubcheck.texts.catalogue import template
 
-Severity = Literal["error", "warning", "note"]
-SEVERITIES: tuple[Severity, ...] = ("error", "warning", "note")
 LINES_KEPT = 20
+
+
+class Severity(StrEnum):
+    """An error makes a file invalid, a warning does so only with `--strict`, and a note never does."""
+
+    ERROR = "error"
+    WARNING = "warning"
+    NOTE = "note"
+
+
+class Family(StrEnum):
+    """The families of rules, in the order in which they run. Each has a file of rules and one of texts."""
+
+    NAMES = "names"
+    FORMAT = "format"
+    COLUMNS = "columns"
+    CELLS = "cells"
+    ROWS = "rows"
+    VALUES = "values"
+    SAMPLES = "samples"
+    PLAUSIBILITY = "plausibility"
+    HUB = "hub"
+    METADATA = "metadata"
+    TARGET = "target"
+    DEADLINE = "deadline"
+    REVIEW = "review"
+
+    @property
+    def label(self) -> Text:
+        return Text(f"family.{self}")
 
 
 @dataclass(frozen=True)
@@ -21,34 +50,52 @@ class Finding:
 
     rule: str
     message: str
-    severity: Severity = "error"
+    severity: str = "error"
     hint: str | None = None
     column: str | None = None
     lines: Sequence[int] = ()
     count: int = 1
     fixable: bool = False
 
+    @property
+    def is_error(self) -> bool:
+        return self.severity == Severity.ERROR
+
+    @property
+    def is_warning(self) -> bool:
+        return self.severity == Severity.WARNING
+
+    @property
+    def is_note(self) -> bool:
+        return self.severity == Severity.NOTE
+
+
+def errors_among(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.is_error]
+
 
 @dataclass(frozen=True)
 class FileReport:
-    """The findings on one file, and the families of rules that were run on it."""
+    """The findings on one file. `passed` are the families of rules that ran and found no fault."""
 
     path: str
     findings: tuple[Finding, ...]
-    checked: tuple[str, ...] = ()
+    passed: tuple[Family, ...] = ()
     strict: bool = False
 
     @property
     def ok(self) -> bool:
-        return not self.having("error") and not (self.strict and self.having("warning"))
+        if self.strict and self.warnings:
+            return False
+        return not self.errors
 
     @property
-    def passed(self) -> list[str]:
-        faulty = {rule_families().get(f.rule, "hub") for f in self.findings if f.severity != "note"}
-        return [family for family in self.checked if family not in faulty]
+    def errors(self) -> list[Finding]:
+        return errors_among(self.findings)
 
-    def having(self, severity: Severity) -> list[Finding]:
-        return [finding for finding in self.findings if finding.severity == severity]
+    @property
+    def warnings(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.is_warning]
 
 
 @dataclass(frozen=True)
@@ -69,38 +116,32 @@ class Report:
         return self.ok
 
     def to_dict(self) -> dict[str, Any]:
-        """The data that `--format json` prints."""
-        files = [
-            {
-                "path": file.path,
-                "ok": file.ok,
-                "findings": [vars(finding) | {"lines": list(finding.lines)} for finding in file.findings],
-            }
-            for file in self.files
-        ]
+        """Return the data that `--format json` prints."""
+        files = []
+        for file in self.files:
+            findings = [vars(finding) | {"lines": list(finding.lines)} for finding in file.findings]
+            files.append({"path": file.path, "ok": file.ok, "findings": findings})
         return {"ok": self.ok, "files": files}
 
 
-def advice(finding: Finding) -> str | None:
-    """The finding's hint, with a word on `hubcheck fix` where that can help."""
-    return Text("fix.can", hint=finding.hint) if finding.fixable else finding.hint
-
-
 def translated(report: Report, lang: str) -> Report:
-    """The report as users get it: in their language, and with errors first."""
-
-    def finished(finding: Finding) -> Finding:
-        hint = advice(finding)
-        return replace(finding, message=translate(finding.message, lang), hint=hint and translate(hint, lang))
-
-    files = (
-        replace(file, findings=tuple(map(finished, by_severity(file.findings)))) for file in report.files
-    )
+    """Return the report as users get it: in their language, and with errors first."""
+    ranks = {severity.value: rank for rank, severity in enumerate(Severity)}
+    files = []
+    for file in report.files:
+        errors_first = sorted(file.findings, key=lambda finding: ranks[finding.severity])
+        findings = tuple(_translated_finding(finding, lang) for finding in errors_first)
+        files.append(replace(file, findings=findings))
     return Report(tuple(files))
 
 
-def by_severity(findings: Iterable[Finding]) -> list[Finding]:
-    return sorted(findings, key=lambda finding: SEVERITIES.index(finding.severity))
+def _translated_finding(finding: Finding, lang: str) -> Finding:
+    hint = finding.hint
+    if finding.fixable:
+        hint = Text("fix.can", hint=hint)
+    if hint:
+        hint = translate(hint, lang)
+    return replace(finding, message=translate(finding.message, lang), hint=hint)
 
 
 class Place(NamedTuple):
@@ -112,7 +153,7 @@ class Place(NamedTuple):
 
 def at_lines(lines: Iterable[int]) -> Place:
     ordered = sorted(set(lines))
-    return Place(tuple(ordered[:LINES_KEPT]), len(ordered) or 1)
+    return Place(tuple(ordered[:LINES_KEPT]), max(len(ordered), 1))
 
 
 def _from_catalogue(
@@ -125,18 +166,26 @@ def _from_catalogue(
     fixable: bool = False,
     **values: object,
 ) -> Finding:
-    """`key` is a rule id, or `rule.variant`. A variant without a hint gives its rule's cure."""
+    """Make a finding from the texts under `key`, which is a rule id or `rule.variant`.
+
+    `values` fill the texts' placeholders. A variant without a hint of its own gives its rule's cure.
+    """
     rule = key.partition(".")[0]
     lines, count = place or Place()
     values = {"column": Name(column or ""), "count": count} | values
-    hint_key = f"{key}.hint" if template("en", f"{key}.hint") is not None else f"{rule}.cure"
-    hint = Text(hint_key, **values) if template("en", hint_key) else None
-    return Finding(rule, Text(f"{key}.message", **values), severity, hint, column, lines, count, fixable)
+    message = Text(f"{key}.message", **values)
+    hint_key = f"{key}.hint"
+    if template("en", hint_key) is None:
+        hint_key = f"{rule}.cure"
+    hint = None
+    if template("en", hint_key):
+        hint = Text(hint_key, **values)
+    return Finding(rule, message, severity.value, hint, column, lines, count, fixable)
 
 
-error = partial(_from_catalogue, "error")
-warning = partial(_from_catalogue, "warning")
-note = partial(_from_catalogue, "note")
+error = partial(_from_catalogue, Severity.ERROR)
+warning = partial(_from_catalogue, Severity.WARNING)
+note = partial(_from_catalogue, Severity.NOTE)
 
 
 class Unreadable(Exception):
@@ -145,3 +194,7 @@ class Unreadable(Exception):
     def __init__(self, *findings: Finding) -> None:
         super().__init__(*(finding.message for finding in findings))
         self.findings = list(findings)
+
+
+class PastLimit(Unreadable):
+    """Ends the reading of a file that is larger than the hub's limits allow."""

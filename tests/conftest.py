@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("support")
 
+from support import catalogue_coverage  # noqa: E402
 from support.fake_github import FakeGitHub  # noqa: E402
 from support.pull_request import PullRequest  # noqa: E402
 from support.server import serving  # noqa: E402
@@ -17,6 +18,10 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 gc.set_threshold(100_000)  # As the command does. With pandas loaded, each collection is slow.
+
+
+def pytest_configure(config):
+    config.pluginmanager.register(catalogue_coverage.Plugin())
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -1,1 +1,1 @@
-"""Help with writing a submission: `fix` and `template`."""
+"""Help with writing a hub's files: `fix`, `template` and `rounds`."""

@@ -5,11 +5,10 @@ import sys
 from collections.abc import Sequence
 
 from hubcheck.cli import arguments, commands
+from hubcheck.cli.commands import Status
 from hubcheck.cli.console import Console
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.texts import Name
-
-COULD_NOT_RUN = 2
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,15 +18,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = int(getattr(commands, args.command)(args, console))
         sys.stdout.flush()
     except KeyboardInterrupt:
-        return 130
+        return Status.INTERRUPTED
     except BrokenPipeError:  # As after `| head`. Python would fail again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return COULD_NOT_RUN
+        return Status.COULD_NOT_RUN
     except Exception as failure:
         if os.environ.get("HUBCHECK_DEBUG") and not isinstance(failure, HubcheckError):
             raise
         console.remark(_explained(failure).text)
-        return COULD_NOT_RUN
+        return Status.COULD_NOT_RUN
     return status
 
 

@@ -1,147 +1,183 @@
-"""One function a command. Each imports what only it needs, so that `check` starts fast."""
+"""One function a command, which returns its exit status.
+
+Each imports what only it needs, so that `check` starts fast.
+"""
 
 import json
 import os
 from argparse import Namespace
-from collections.abc import Iterable
+from enum import IntEnum
 from pathlib import Path
 
 from hubcheck import api
 from hubcheck.cli.console import Console, can_show
 from hubcheck.files.atomic import write_atomically
+from hubcheck.findings import Report
 from hubcheck.hub.hub import Hub, find_root
 from hubcheck.report.annotations import render_annotations
 from hubcheck.report.markdown import Markdown
 from hubcheck.texts import Text
 
 
+class Status(IntEnum):
+    OK = 0
+    INVALID_FILE = 1
+    COULD_NOT_RUN = 2
+    INTERRUPTED = 130
+
+
 def _hub(args: Namespace) -> Hub:
     return Hub(args.hub, args.config)
 
 
-def _tell(console: Console, steps: Iterable[Text]) -> int:
-    for step in steps:
-        console.say(step)
-    return 0
+def check(args: Namespace, console: Console) -> Status:
+    report = api.check(
+        args.paths,
+        hub=args.hub,
+        config=args.config,
+        at=args.at,
+        since=args.since,
+        strict=args.strict,
+        lang=console.lang,
+        progress=console.progress,
+    )
+    print(_rendered(report, args.format, console))
+    return Status.OK if report.ok else Status.INVALID_FILE
 
 
-def check(args: Namespace, console: Console) -> int:
-    options = {name: getattr(args, name) for name in ("hub", "config", "at", "since", "strict")}
-    report = api.check(args.paths, **options, lang=console.lang, progress=console.progress)
-    match args.format:
+def _rendered(report: Report, output_format: str, console: Console) -> str:
+    match output_format:
         case "json":
-            data = report.to_dict()
             is_unicode = can_show("✓中") and all(file.path.isprintable() for file in report.files)
-            print(json.dumps(data, indent=1, ensure_ascii=not is_unicode))
+            return json.dumps(report.to_dict(), indent=1, ensure_ascii=not is_unicode)
         case "markdown":
-            print(Markdown(console.lang).render(report))
+            return Markdown(console.lang).render(report)
         case "github":
-            print(render_annotations(report, console.lang))
+            return render_annotations(report, console.lang)
         case _:
-            print(console.terminal.render(report))
-    return not report.ok
+            return console.terminal.render(report)
 
 
-def explain(args: Namespace, console: Console) -> int:
+def explain(args: Namespace, console: Console) -> Status:
     from hubcheck.report import rules
 
     if args.rule:
         print(rules.explain_rule(args.rule, console.lang))
+    elif args.format == "markdown":
+        print(rules.rule_reference(console.lang))
     else:
-        print((rules.rule_reference if args.format == "markdown" else rules.list_rules)(console.lang))
-    return 0
+        print(rules.list_rules(console.lang))
+    return Status.OK
 
 
-def fix(args: Namespace, console: Console) -> int:
+def fix(args: Namespace, console: Console) -> Status:
     from hubcheck.authoring.fix import plan_fixes
 
-    hub, status = Hub(args.hub or find_root(*map(Path, args.paths), Path()), args.config), 0
+    hub = Hub(args.hub or find_root(*map(Path, args.paths), Path()), args.config)
+    status = Status.OK
     for mend in plan_fixes(hub, args.paths, console.lang):
         if mend.content is not None and not args.diff:
             write_atomically(mend.file, mend.content)
         print(console.terminal.mending(mend.before, mend.after, is_done=not args.diff))
-        if args.diff and (diff := mend.diff()):
+        diff = mend.diff() if args.diff else ""
+        if diff:
             print(diff)
-        status |= not mend.after.ok
+        if not mend.after.ok:
+            status = Status.INVALID_FILE
     return status
 
 
-def template(args: Namespace, console: Console) -> int:
+def template(args: Namespace, console: Console) -> Status:
     from hubcheck.authoring.template import write_templates
 
-    return _tell(console, write_templates(_hub(args), args.model, args.round, console.lang))
+    write_templates(_hub(args), args.model, args.round, console.lang, console.say)
+    return Status.OK
 
 
-def pr(args: Namespace, console: Console) -> int:
+def pr(args: Namespace, console: Console) -> Status:
     from hubcheck.github.bot import run_bot
 
     print(run_bot(_hub(args), os.environ, args.number, dry_run=args.dry_run, terminal=console.terminal))
-    return 0
+    return Status.OK
 
 
-def waiting(args: Namespace, console: Console) -> int:
+def waiting(args: Namespace, console: Console) -> Status:
     from hubcheck.github.waiting import waiting_pull_requests
 
-    round_id = (hub := _hub(args)).calendar.chosen(args.round).round_id
+    hub = _hub(args)
+    round_id = hub.calendar.chosen(args.round).round_id
     numbers = waiting_pull_requests(hub, os.environ, round_id)
     for number in numbers:
         console.warn(Text("waiting.some", number=str(number), round=round_id))
-    return _tell(console, [] if numbers else [Text("waiting.none", round=round_id)])
+    if not numbers:
+        console.say(Text("waiting.none", round=round_id))
+    return Status.OK
 
 
-def init(args: Namespace, console: Console) -> int:
+def init(args: Namespace, console: Console) -> Status:
     from hubcheck.starter.new_hub import start_hub
 
-    return _tell(console, start_hub(args.folder, args.action, demo=args.demo))
+    start_hub(args.folder, args.action, demo=args.demo, say=console.say)
+    return Status.OK
 
 
-def rounds(args: Namespace, console: Console) -> int:
-    from hubcheck.weekly.rounds import extend_rounds, list_rounds, running_out
+def rounds(args: Namespace, console: Console) -> Status:
+    from hubcheck.authoring.rounds import extend_rounds, list_rounds, running_out
 
     hub = _hub(args)
     if args.through:
-        return _tell(console, [extend_rounds(hub, args.through)])
-    if warning := running_out(hub):
+        console.say(extend_rounds(hub, args.through))
+        return Status.OK
+    warning = running_out(hub)
+    if warning:
         console.warn(warning)
-    return _tell(console, list_rounds(hub))
+    for line in list_rounds(hub):
+        console.say(line)
+    return Status.OK
 
 
-def target(args: Namespace, console: Console) -> int:
-    from hubcheck.weekly.target import import_target
+def target(args: Namespace, console: Console) -> Status:
+    from hubcheck.target.importing import import_target
 
-    return _tell(console, import_target(_hub(args), args.source, args.as_of, force=args.force))
-
-
-def baseline(args: Namespace, console: Console) -> int:
-    from hubcheck.weekly.baseline import build_baseline
-
-    return _tell(console, build_baseline(_hub(args), args.round, args.out, replace=args.replace))
+    import_target(_hub(args), args.source, args.as_of, force=args.force, say=console.say)
+    return Status.OK
 
 
-def ensemble(args: Namespace, console: Console) -> int:
-    from hubcheck.weekly.ensemble import build_ensemble
+def baseline(args: Namespace, console: Console) -> Status:
+    from hubcheck.modelling.baseline import build_baseline
 
-    return _tell(console, build_ensemble(_hub(args), args.round, args.out, replace=args.replace))
+    build_baseline(_hub(args), args.round, args.out, replace=args.replace, say=console.say)
+    return Status.OK
 
 
-def score(args: Namespace, console: Console) -> int:
-    from hubcheck.weekly import tables
-    from hubcheck.weekly.leaderboard import leaderboard
-    from hubcheck.weekly.scoring import score_hub
+def ensemble(args: Namespace, console: Console) -> Status:
+    from hubcheck.modelling.ensemble import build_ensemble
+
+    build_ensemble(_hub(args), args.round, args.out, replace=args.replace, say=console.say)
+    return Status.OK
+
+
+def score(args: Namespace, console: Console) -> Status:
+    from hubcheck.report import tables
+    from hubcheck.scoring.hub_scores import score_hub
+    from hubcheck.scoring.leaderboard import leaderboard
 
     hub = _hub(args)
-    options = {name: getattr(args, name) for name in ("by", "baseline", "target", "real_time")}
-    table, notes = leaderboard(hub, score_hub(hub, args.first, args.last, console.progress), **options)
+    scores = score_hub(hub, args.first, args.last, console.progress)
+    table, notes = leaderboard(
+        hub, scores, by=args.by, baseline=args.baseline, target=args.target, real_time=args.real_time
+    )
     if args.format == "csv":
         print(tables.as_csv(table.drop(columns="n_later")), end="", flush=True)
     elif len(table):
         print(tables.as_text(table, console.lang), end="\n\n", flush=True)
     for note in notes:
         console.remark(note)
-    return 0
+    return Status.OK
 
 
-def dashboard(args: Namespace, console: Console) -> int:
-    from hubcheck.dashboard import build_dashboard
+def dashboard(args: Namespace, console: Console) -> Status:
+    from hubcheck.dashboard.building import build_dashboard
 
-    return _tell(console, build_dashboard(_hub(args), args.out, console.lang, console.progress))
+    build_dashboard(_hub(args), args.out, console.lang, console.say, console.progress)
+    return Status.OK

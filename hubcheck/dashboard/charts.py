@@ -1,4 +1,4 @@
-"""What the forecast chart shows. A panel is one thing that is forecast, such as a target at a location."""
+"""What the forecast chart shows. A panel is one subject, such as a target at a location."""
 
 import datetime as dt
 import math
@@ -7,102 +7,102 @@ from typing import Any
 
 import pandas as pd
 
-from hubcheck.hub.cells import Cell
+from hubcheck.hub.cells import Cell, Cells
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.tasks import TargetMetadata
-from hubcheck.weekly.scoring import SHOWN_LEVELS, Scored
+from hubcheck.scoring.hub_scores import SHOWN_LEVELS, HubScores
 
+# A subject's cells, in the order of the hub's subjects.
 Panel = tuple[Cell, ...]
+# By the panel's number and the model: for each step, its date and the quantiles at SHOWN_LEVELS.
+Fans = dict[int, dict[str, list[list[object]]]]
+_PANEL = "#panel"
 
 
 def figures(values: Iterable[float]) -> list[float | None]:
+    """Return numbers as the page needs them: short, and with None for NaN."""
     return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values]
 
 
-def _date(day: float) -> str:
-    return dt.date.fromordinal(int(day)).isoformat()
-
-
 class Charts:
-    def __init__(self, hub: Hub, scored: Scored, models: list[str]) -> None:
-        self._hub, self._observations = hub, scored.truth.observations
-        self._names = hub.tasks.subjects
-        dated = scored.forecasts[scored.forecasts["day"] > 0]
-        cells = dated[self._names].astype(object).where(dated[self._names].notna(), None)
-        panels = [tuple(row) for row in cells.to_numpy()]
-        self._numbers = {
-            panel: number for number, panel in enumerate(dict.fromkeys(panels or self._observed_panels()))
-        }
-        self._dated = dated.assign(panel=[self._numbers[panel] for panel in panels]).sort_values(
-            "day", kind="stable"
-        )
-        self._charted = self._dated[self._dated["model_id"].isin(models)]
-        sent = set(self._charted["round_id"])
-        self._rounds = [window for window in hub.calendar.windows if window.round_id in sent]
-        self._observed = self._observed_by_panel()
+    def __init__(self, hub: Hub, scores: HubScores, charted_models: list[str]) -> None:
+        self._hub = hub
+        self._observations = scores.truth.observations
+        self._subjects = hub.roles.subjects
+
+        dated = scores.forecasts[scores.forecasts["day"].notna()].copy()
+        cells = dated[self._subjects].astype(object).where(dated[self._subjects].notna(), None)
+        panel_of_row = [tuple(row) for row in cells.to_numpy()]
+        self._panels: list[Panel] = list(dict.fromkeys(panel_of_row)) or self._observed_panels()
+        numbers = {panel: number for number, panel in enumerate(self._panels)}
+        dated[_PANEL] = [numbers[panel] for panel in panel_of_row]
+        dated = dated.sort_values("day", kind="stable")
+
+        self._charted = dated[dated["model_id"].isin(charted_models)]
+        charted_rounds = set(self._charted["round_id"])
+        self._windows = [window for window in hub.calendar.windows if window.round_id in charted_rounds]
+        self._observed = self._observed_by_panel(dated)
+
+    def _cells(self, panel: Panel) -> Cells:
+        return dict(zip(self._subjects, panel, strict=True))
 
     def _observed_panels(self) -> list[Panel]:
-        """Before the first forecast, the observations are worth a chart of their own."""
-        if not (observations := self._observations):
+        """Return the subjects of the time series, which are worth a chart before the first forecast."""
+        if not self._observations:
             return []
-        series = (dict(zip(observations.keys, key, strict=True)) for key in observations.histories)
-        return [tuple(map(cells.get, self._names)) for cells in series]
+        return [tuple(map(cells.get, self._subjects)) for cells in self._observations.all_subjects()]
 
-    def _observed_by_panel(self) -> dict[Panel, dict[int, float]]:
-        observed: dict[Panel, dict[int, float]] = {panel: {} for panel in self._numbers}
-        for panel in observed if self._observations else ():
-            assert self._observations
-            key = tuple(map(dict(zip(self._names, panel, strict=True)).get, self._observations.keys))
-            days, values = self._observations.histories.get(key, ((), ()))
-            observed[panel] = dict(zip(map(int, days), values, strict=True))
+    def _observed_by_panel(self, forecasts: pd.DataFrame) -> list[dict[dt.date, float]]:
+        observed: list[dict[dt.date, float]] = [{} for _ in self._panels]
+        if self._observations:
+            observed = [self._observations.series_for(self._cells(panel)).by_date() for panel in self._panels]
         # The figures that were scored against come first, and may be all that a hub has.
-        used, panels = (
-            self._dated[["panel", "day", "observed"]].dropna().drop_duplicates(),
-            list(self._numbers),
-        )
-        for number, day, value in used.itertuples(index=False):
-            observed[panels[number]][int(day)] = value
-        return {panel: dict(sorted(by_day.items())) for panel, by_day in observed.items()}
+        scored_against = forecasts[[_PANEL, "day", "observed"]].dropna().drop_duplicates()
+        for number, day, value in scored_against.itertuples(index=False):
+            observed[number][day] = value
+        return [dict(sorted(by_day.items())) for by_day in observed]
 
     def data(self) -> dict[str, Any]:
-        targets = self._hub.row_rules().round.target_columns
-        return {
-            "rounds": [{"id": w.round_id, "day": str(w.day), "closes": str(w.cutoff)} for w in self._rounds],
-            "subjects": [{"name": name, "isTarget": name in targets} for name in self._names],
-            "panels": [
+        """Return the chart's part of hub.js."""
+        rounds = [
+            {"id": window.round_id, "day": str(window.day), "closes": str(window.cutoff)}
+            for window in self._windows
+        ]
+        subjects = [{"name": name, "isTarget": name in self._hub.roles.targets} for name in self._subjects]
+        panels = []
+        for panel, observed in zip(self._panels, self._observed, strict=True):
+            target = self._target_of(panel)
+            panels.append(
                 {
                     "cells": panel,
-                    "title": (about := self._about(panel)).target_name,
-                    "unit": about.target_units,
-                    "days": [_date(day) for day in observed],
+                    "title": target.target_name,
+                    "unit": target.target_units,
+                    "days": [str(day) for day in observed],
                     "values": figures(observed.values()),
                 }
-                for panel, observed in self._observed.items()
-            ],
-        }
+            )
+        return {"rounds": rounds, "subjects": subjects, "panels": panels}
 
-    def _about(self, panel: Panel) -> TargetMetadata:
-        cells = dict(zip(self._names, panel, strict=True))
-        tasks = [task for entry in self._hub.tasks.rounds for task in entry.model_tasks]
-        for about in (about for task in tasks for about in task.target_metadata):
-            if all(key in (cells.get(n), [cells.get(n)]) for n, key in (about.target_keys or {}).items()):
-                return about
+    def _target_of(self, panel: Panel) -> TargetMetadata:
+        for model_task in self._hub.tasks.model_tasks:
+            for target in model_task.target_metadata:
+                if target.describes(self._cells(panel)):
+                    return target
         return TargetMetadata()
 
-    def fans(self) -> Iterator[dict[int, dict[str, list[list[object]]]]]:
-        """For each round, by panel and model: a date and five quantiles for each step."""
+    def fans(self) -> Iterator[Fans]:
+        """Yield the forecasts of each round."""
         by_round = self._charted.groupby("round_id")
-        for window in self._rounds:
-            rows = by_round.get_group(window.round_id)[["panel", "model_id", "day", *SHOWN_LEVELS]]
-            fans: dict[int, dict[str, list[list[object]]]] = {}
+        for window in self._windows:
+            rows = by_round.get_group(window.round_id)[[_PANEL, "model_id", "day", *SHOWN_LEVELS]]
+            fans: Fans = {}
             for panel, model, day, *quantiles in rows.to_numpy(object).tolist():
-                fans.setdefault(panel, {}).setdefault(model, []).append([_date(day), *figures(quantiles)])
+                steps = fans.setdefault(panel, {}).setdefault(model, [])
+                steps.append([str(day), *figures(quantiles)])
             yield fans
 
     def observations_table(self) -> pd.DataFrame:
-        rows = [
-            (*panel, _date(day), value)
-            for panel, by_day in self._observed.items()
-            for day, value in by_day.items()
-        ]
-        return pd.DataFrame(rows, columns=[*self._names, "date", "observation"])
+        rows = []
+        for panel, observed in zip(self._panels, self._observed, strict=True):
+            rows += [(*panel, str(day), value) for day, value in observed.items()]
+        return pd.DataFrame(rows, columns=[*self._subjects, "date", "observation"])

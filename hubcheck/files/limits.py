@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel, ConfigDict, PositiveInt
 
-from hubcheck.findings import Place, Unreadable, error
+from hubcheck.findings import PastLimit, Place, error
 from hubcheck.texts import Name
 
 # The catalogue key of the message for each field of `Limits`.
@@ -35,12 +35,12 @@ class Limits(BaseModel):
     pull_request_files: PositiveInt = 500
 
     def enforce(self, name: str, found: int, place: Place | None = None) -> None:
-        """Raise Unreadable if `found` is above the limit called `name`."""
+        """Raise PastLimit if `found` is above the limit called `name`."""
         if found > getattr(self, name):
             raise self.exceeded(name, place)
 
-    def exceeded(self, name: str, place: Place | None = None, column: str | None = None) -> Unreadable:
+    def exceeded(self, name: str, place: Place | None = None, column: str | None = None) -> PastLimit:
         """Return the exception that reports the limit called `name`, for the caller to raise."""
         limit = getattr(self, name)
         setting = Name(f"limits.{name}")
-        return Unreadable(error(_MESSAGE_KEYS[name], place, column=column, limit=limit, setting=setting))
+        return PastLimit(error(_MESSAGE_KEYS[name], place, column=column, limit=limit, setting=setting))

@@ -55,10 +55,10 @@ class TypingMistake(StrEnum):
 
 @dataclass(frozen=True)
 class Repair:
-    """The repaired text, and in `slips` the numbers of the lines on which each mistake was made."""
+    """The repaired text, and in `mistakes` the numbers of the lines on which each mistake was made."""
 
     text: str
-    slips: dict[TypingMistake, list[int]]
+    mistakes: dict[TypingMistake, list[int]]
 
 
 def repair_yaml(text: str, keys: Collection[str], tab_width: int = 2) -> Repair:

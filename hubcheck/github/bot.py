@@ -1,4 +1,4 @@
-"""One run of the bot: check the pull request, then answer in a comment, a status and labels."""
+"""One run of the bot: check the pull request, then answer in a comment, a status and a label."""
 
 import secrets
 from collections.abc import Mapping
@@ -6,98 +6,133 @@ from contextlib import suppress
 from pathlib import Path
 
 from github.GithubObject import NotSet
-from github.PullRequest import PullRequest
 from github.Repository import Repository
 
 from hubcheck.errors import HubcheckError
-from hubcheck.github.comment import OwnComment, compose, headline, state
+from hubcheck.github.comment import ROOM, BotComment, marker
 from hubcheck.github.connection import FAILURES, connect, describe, outage_is_no_verdict, persistently
 from hubcheck.github.event import Event
-from hubcheck.github.pushes import Pushes
-from hubcheck.github.verdict import Verdict, reach_verdict
+from hubcheck.github.pushes import PushHistory
+from hubcheck.github.verdict import State, Verdict, reach_verdict
+from hubcheck.github.wording import compose, headline, next_step
 from hubcheck.hub.hub import Hub
 from hubcheck.report.terminal import Terminal
 from hubcheck.texts import Text, translate
 
 STATUS_CONTEXT = "hubcheck"
 LABELS = {
-    "ready": "hubcheck: ready",
-    "review": "hubcheck: needs review",
-    "changes": "hubcheck: needs changes",
-    "late": "hubcheck: late",
+    State.READY: "hubcheck: ready",
+    State.REVIEW: "hubcheck: needs review",
+    State.CHANGES: "hubcheck: needs changes",
+    State.LATE: "hubcheck: late",
 }
+_LONGEST_STATUS = 140
 
 
 def run_bot(
     hub: Hub, environment: Mapping[str, str], number: str | None, *, dry_run: bool, terminal: Terminal
 ) -> str:
-    """Returns what to print: the comment in a dry run, or else the log."""
+    """Check a pull request and answer it. Return what to print: the comment in a dry run, else the log."""
     event = Event.read(environment, number, dry_run=dry_run)
     with outage_is_no_verdict():
-        repository = connect(event.access)
-        pull = repository.get_pull(event.number)
-        head, comment = pull.head.sha, OwnComment(pull)
-        superseded = translate(Text("bot.superseded"), terminal.lang)
-        if event.pushed not in (None, head) and not dry_run:
-            return superseded
-        waivers = comment.waivers()
-        try:
-            verdict = reach_verdict(hub, Pushes(repository, pull, event, head), waivers)
-        except HubcheckError:
-            if _has_moved(repository, pull, head):
-                return superseded
-            raise
-        body = compose(hub, event, head, verdict, waivers)
+        run = _Run(hub, connect(event.access), event)
+        verdict = run.verdict(dry_run=dry_run)
+        if verdict is None:
+            return translate(Text("bot.superseded"), terminal.lang)
+        body = run.comment_body(verdict, next_step(verdict))
         if dry_run:
             return body
-        if _has_moved(repository, pull, head):
-            return superseded
         _append(environment.get("GITHUB_STEP_SUMMARY"), body)
-        try:
-            comment.publish(body)
-        finally:  # Even a locked conversation gets its status.
-            persistently(lambda: _set_status(hub, repository, head, verdict, comment.url))
-    log = [_as_plain_text(terminal.render(verdict.report))]
-    _append(environment.get("GITHUB_OUTPUT"), f"ok={str(verdict.report.ok).lower()}\nstate={state(verdict)}")
+        run.deliver(verdict, body)
+    _append(environment.get("GITHUB_OUTPUT"), f"ok={str(verdict.report.ok).lower()}\nstate={verdict.state}")
+
     # The verdict is delivered. What follows saves maintainers work, and may fail without harm.
-    try:
-        if hub.settings.bot.labels:
-            _label(pull, LABELS[state(verdict)])
-    except FAILURES as failure:
-        log.append(Text("bot.unlabelled", detail=describe(failure)))
-    try:
-        if verdict.may_merge:
-            pull.merge(sha=head, merge_method="squash")
-    except FAILURES as failure:
-        log.append(ending := Text("bot.next.unmerged", detail=describe(failure)))
-        with suppress(*FAILURES):
-            now = repository.get_pull(pull.number)  # A merge whose answer failed may have gone through.
-            if now.state == "open" and now.head.sha == head:
-                comment.publish(compose(hub, event, head, verdict, waivers, ending))
+    log = [_as_plain_text(terminal.render(verdict.report))]
+    if hub.settings.bot.labels:
+        log += run.label(verdict)
+    if verdict.may_merge:
+        log += run.merge(verdict)
     return "\n".join(log)
 
 
-def _has_moved(repository: Repository, pull: PullRequest, head: str) -> bool:
-    """A newer push has its own run, whose verdict this one must not overwrite."""
-    return repository.get_pull(pull.number).head.sha != head
+class _Run:
+    """The bot's work on one commit of one pull request."""
 
+    def __init__(self, hub: Hub, repository: Repository, event: Event) -> None:
+        self.hub = hub
+        self.repository = repository
+        self.event = event
+        self.pull = repository.get_pull(event.number)
+        self.head = self.pull.head.sha
+        self.comment = BotComment(self.pull)
 
-def _set_status(hub: Hub, repository: Repository, head: str, verdict: Verdict, url: str | None) -> None:
-    words = " · ".join(translate(headline(verdict), lang) for lang in hub.settings.bot.languages)
-    outcome = "success" if verdict.report.ok else "failure"
-    repository.get_commit(head).create_status(outcome, url or NotSet, words[:140], STATUS_CONTEXT)
+    def verdict(self, *, dry_run: bool) -> Verdict | None:
+        """Return the verdict, or None if a newer push has its own run, whose verdict must stand."""
+        if self.event.pushed not in (None, self.head) and not dry_run:
+            return None
+        history = PushHistory(self.repository, self.pull, self.event, self.head)
+        try:
+            verdict = reach_verdict(self.hub, history, self.comment.waivers())
+        except HubcheckError:
+            if self._head_has_moved():
+                return None
+            raise
+        if not dry_run and self._head_has_moved():
+            return None
+        return verdict
 
+    def _head_has_moved(self) -> bool:
+        return self.repository.get_pull(self.pull.number).head.sha != self.head
 
-def _label(pull: PullRequest, label: str) -> None:
-    present = {existing.name for existing in pull.labels}
-    for stale in sorted(present & set(LABELS.values()) - {label}):
-        pull.remove_from_labels(stale)
-    if label not in present:
-        pull.add_to_labels(label)
+    def comment_body(self, verdict: Verdict, advice: Text) -> str:
+        first_line = marker(verdict.waivers)
+        words = compose(self.hub, self.event.access, self.head, verdict, advice, ROOM - len(first_line))
+        return f"{first_line}\n{words}"
+
+    def deliver(self, verdict: Verdict, body: str) -> None:
+        """Publish the comment and set the status. Even a locked conversation gets its status."""
+        try:
+            self.comment.publish(body)
+        finally:
+            persistently(lambda: self._set_status(verdict))
+
+    def _set_status(self, verdict: Verdict) -> None:
+        words = " · ".join(translate(headline(verdict), lang) for lang in self.hub.settings.bot.languages)
+        outcome = "success" if verdict.report.ok else "failure"
+        commit = self.repository.get_commit(self.head)
+        commit.create_status(outcome, self.comment.url or NotSet, words[:_LONGEST_STATUS], STATUS_CONTEXT)
+
+    def label(self, verdict: Verdict) -> list[Text]:
+        """Set the state's label in place of our others. Return what went wrong, for the log."""
+        wanted = LABELS[verdict.state]
+        present = {label.name for label in self.pull.labels}
+        try:
+            for label in LABELS.values():
+                if label in present and label != wanted:
+                    self.pull.remove_from_labels(label)
+            if wanted not in present:
+                self.pull.add_to_labels(wanted)
+        except FAILURES as failure:
+            return [Text("bot.unlabelled", detail=describe(failure))]
+        return []
+
+    def merge(self, verdict: Verdict) -> list[Text]:
+        """Merge the commit that was checked. Return what went wrong, for the log."""
+        try:
+            self.pull.merge(sha=self.head, merge_method="squash")
+        except FAILURES as failure:
+            advice = Text("bot.next.unmerged", detail=describe(failure))
+            with suppress(*FAILURES):
+                # A merge whose answer failed may have gone through.
+                pull = self.repository.get_pull(self.pull.number)
+                if pull.state == "open" and pull.head.sha == self.head:
+                    self.comment.publish(self.comment_body(verdict, advice))
+            return [advice]
+        return []
 
 
 def _as_plain_text(log: str) -> str:
-    """The runner obeys no workflow command between these two lines."""
+    """Wrap a log in two lines between which the runner obeys no workflow command."""
     token = secrets.token_hex(16)
     return f"::stop-commands::{token}\n{log}\n::{token}::"
 

@@ -5,67 +5,82 @@ import hashlib
 import io
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 from github.GitTreeElement import GitTreeElement
 from github.Repository import Repository
 
 from hubcheck.files.sources import GIT_MODES, Entry, EntryKind
 
+# The blob id of a file that is not there.
+ABSENT = ""
 _MOST_BYTES_KEPT = 300_000_000
 
 
 def blob_id_of(content: bytes, like: str) -> str:
-    """Git's id for these bytes, in a repository whose ids are as long as `like`."""
-    return hashlib.new(
-        "sha1" if len(like) == 40 else "sha256", b"blob %d\0" % len(content) + content
-    ).hexdigest()
+    """Return git's id for these bytes, in a repository whose ids are as long as `like`."""
+    algorithm = "sha1" if len(like) == 40 else "sha256"
+    return hashlib.new(algorithm, b"blob %d\0" % len(content) + content).hexdigest()
 
 
-@dataclass
+class _Tree(NamedTuple):
+    elements: dict[str, GitTreeElement]
+    is_truncated: bool
+
+
+@dataclass(frozen=True)
 class Commits:
+    """The commits of a repository on GitHub. Nothing is asked for twice."""
+
     repository: Repository
-    _trees: dict[tuple[str, bool], tuple[dict[str, GitTreeElement], bool]] = field(default_factory=dict)
+    _trees: dict[tuple[str, bool], _Tree] = field(default_factory=dict)
     _blobs: dict[str, bytes] = field(default_factory=dict)
     _fork_points: dict[str, str | None] = field(default_factory=dict)
 
     def blob_id(self, commit: str, path: str) -> str:
-        """Equal ids are equal bytes. An absent file has the empty id."""
+        """Return the id of a file's version. Equal ids are equal bytes."""
         element = self._find(commit, path)
-        return element.sha if element else ""
+        return element.sha if element else ABSENT
 
     def entry(self, commit: str, path: str) -> Entry | None:
         element = self._find(commit, path)
         if element is None:
             return None
-        return Entry(
-            element.size or 0, partial(self._open, element.sha), GIT_MODES.get(element.mode, EntryKind.FILE)
-        )
+        kind = GIT_MODES.get(element.mode, EntryKind.FILE)
+        return Entry(element.size or 0, partial(self._open, element.sha), kind)
 
     def fork_point(self, base: str, commit: str) -> str | None:
-        """Where `commit` left `base`."""
+        """Return the commit at which `commit` left `base`."""
         if commit not in self._fork_points:
             ancestor = self.repository.compare(base, commit).merge_base_commit
             self._fork_points[commit] = ancestor.sha if ancestor else None
         return self._fork_points[commit]
 
     def _find(self, commit: str, path: str) -> GitTreeElement | None:
-        elements, is_truncated = self._tree(commit, recursive=True)
-        element = elements.get(path)
-        if element is None and is_truncated:
-            tree: str | None = commit
-            for name in path.split("/"):
-                element = self._tree(tree, recursive=False)[0].get(name) if tree else None
-                tree = element.sha if element and element.type == "tree" else None
-        return element if element and element.type != "tree" else None
+        tree = self._tree(commit, recursive=True)
+        element = tree.elements.get(path)
+        if element is None and tree.is_truncated:
+            element = self._find_folder_by_folder(commit, path)
+        if element is None or element.type == "tree":
+            return None
+        return element
 
-    def _tree(self, sha: str, *, recursive: bool) -> tuple[dict[str, GitTreeElement], bool]:
+    def _find_folder_by_folder(self, commit: str, path: str) -> GitTreeElement | None:
+        *folders, name = path.split("/")
+        tree_id = commit
+        for folder in folders:
+            element = self._tree(tree_id, recursive=False).elements.get(folder)
+            if element is None or element.type != "tree":
+                return None
+            tree_id = element.sha
+        return self._tree(tree_id, recursive=False).elements.get(name)
+
+    def _tree(self, sha: str, *, recursive: bool) -> _Tree:
         if (sha, recursive) not in self._trees:
             # GitHub takes any value of `recursive`, even false, for true.
             tree = self.repository.get_git_tree(sha, True) if recursive else self.repository.get_git_tree(sha)
-            self._trees[sha, recursive] = (
-                {element.path: element for element in tree.tree},
-                bool(tree.truncated),
-            )
+            elements = {element.path: element for element in tree.tree}
+            self._trees[sha, recursive] = _Tree(elements, bool(tree.truncated))
         return self._trees[sha, recursive]
 
     def _open(self, sha: str) -> io.BytesIO:

@@ -1,109 +1,113 @@
-"""The fair deadline: a file is on time if it equals the last valid version held before the deadline."""
+"""The fair deadline: a file is on time if it equals the last valid version pushed before the deadline."""
 
-import datetime as dt
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from hubcheck.checks import deadline
-from hubcheck.checks.deadline import Change
-from hubcheck.checks.forecast.content import ContentChecker
-from hubcheck.files.sources import EntryKind
-from hubcheck.findings import Finding, error
-from hubcheck.github.commits import Commits, blob_id_of
+from hubcheck.checker import content_errors
+from hubcheck.github.commits import ABSENT, Commits, blob_id_of
 from hubcheck.github.connection import unless_absent
-from hubcheck.github.pushes import Push, Pushes
-from hubcheck.github.waivers import Waivers
+from hubcheck.github.pushes import Push, PushHistory
 from hubcheck.hub.hub import Hub
+from hubcheck.rules import deadline
+from hubcheck.rules.deadline import Change, Timing
 from hubcheck.texts import Name
 
 
-@dataclass
-class Timing:
+@dataclass(frozen=True)
+class FairDeadline:
     hub: Hub
     commits: Commits
-    pushes: Pushes
-    waivers: Waivers
-    # The paths that came in time by their own right, with no waiver.
-    on_time: set[str] = field(default_factory=set)
+    history: PushHistory
 
-    def __call__(self, change: Change) -> list[Finding]:
-        finding = self._judge(change)
-        if finding.severity != "error":
-            self.on_time.add(change.path)
-            return [finding]
-        waiver = self.waivers.covering(change, self.commits.blob_id(self.pushes.head, change.path))
-        return [finding] if waiver is None else [waiver] if waiver.severity == "note" else [finding, waiver]
+    def judge(self, change: Change) -> Timing:
+        """Judge when a file arrived, by when its pull request's head commit did."""
+        window, history = change.window, self.history
 
-    def _judge(self, change: Change) -> Finding:
-        window, pushes = change.window, self.pushes
-        # By the time of a re-run, its commit may have been replaced and put back.
-        if pushes.own and window.is_open(pushes.own.at) and not pushes.event.is_rerun:
-            return deadline.judge(self.hub, change, pushes.own.at)
+        # The usual case. By the time of a re-run, its commit may have been replaced and put back.
+        push = history.starting_push
+        if push and window.is_open(push.at) and not history.event.is_rerun:
+            return deadline.judge(self.hub, change, push.at)
+
         # Without a record of its push, the head is at least no newer than this run.
-        times = [push.at for push in pushes.of_head] or [pushes.asked_at]
-        if not window.is_late(times[-1]) or any(map(window.is_open, times)):
-            return deadline.judge(self.hub, change, next(filter(window.is_open, times), times[-1]))
+        arrivals = history.head_arrivals or [history.run_created_at]
+        for arrival in arrivals:
+            if window.is_open(arrival):
+                return deadline.judge(self.hub, change, arrival)
+        if not window.is_late(arrivals[-1]):
+            return deadline.judge(self.hub, change, arrivals[-1])
+
         with unless_absent():  # A commit that was force-pushed away need not stay readable.
-            if finding := self._judge_late_head(change, times):
-                return finding
-        return error("deadline.unknown", **deadline.facts(self.hub, change))
+            return self._judge_late_head(change)
+        return deadline.uncertain(self.hub, change, "deadline.unknown")
 
-    def _judge_late_head(self, change: Change, times: list[dt.datetime]) -> Finding | None:
-        """None where the record of pushes has gaps that matter."""
-        window, pushes, held = change.window, self.pushes, self._last_valid(change)
-        if held and self._is_same(held, change):
-            if self._was_overtaken(held, change):
-                return error("deadline.overtaken", **deadline.facts(self.hub, change))
-            return deadline.met(self.hub, change, held.at)
-        if not window.is_late(pushes.pull.created_at) and not (
-            pushes.of_head and (held or pushes.start_is_on_record)
-        ):
-            return None
-        submitted = times[0] if pushes.of_head else pushes.pull.created_at
-        if held:
-            return deadline.judge(
-                self.hub, change, submitted, "deadline.edited", commit=Name(held.commit[:7])
-            )
-        return deadline.judge(
-            self.hub, change, next(filter(window.is_late, times)) if pushes.of_head else submitted
-        )
+    def _judge_late_head(self, change: Change) -> Timing:
+        """Judge a file whose newest push came after the deadline.
 
-    def _last_valid(self, change: Change) -> Push | None:
-        """The last push before the deadline that made this change, or held another valid version."""
-        judged = set()
-        for push in reversed([push for push in self.pushes.all if change.window.is_open(push.at)]):
-            if self._is_same(push, change):
+        That push may have changed only other files, or have put an on-time version back.
+        """
+        window, history = change.window, self.history
+        on_time_push = self._last_valid_push(change)
+        if on_time_push and self._submits_the_head_version(on_time_push, change):
+            if self._other_version_was_merged(on_time_push, change):
+                return deadline.uncertain(self.hub, change, "deadline.overtaken")
+            return deadline.judge(self.hub, change, on_time_push.at)
+
+        # The file is late, unless the push that brought it in time is missing from the record.
+        opened_late = window.is_late(history.pull.created_at)
+        start_is_known = on_time_push is not None or history.reaches_back_to_opening
+        record_is_complete = start_is_known and bool(history.head_arrivals)
+        if not opened_late and not record_is_complete:
+            return deadline.uncertain(self.hub, change, "deadline.unknown")
+
+        late_arrivals = filter(window.is_late, history.head_arrivals)
+        submitted_at = next(late_arrivals, history.pull.created_at)
+        if on_time_push:
+            commit = Name(on_time_push.commit[:7])
+            return deadline.outside_window(self.hub, change, submitted_at, "deadline.edited", commit=commit)
+        return deadline.judge(self.hub, change, submitted_at)
+
+    def _last_valid_push(self, change: Change) -> Push | None:
+        """Return the last push within the window that submitted the head's version, or another valid one."""
+        in_window = [push for push in self.history.pushes if change.window.is_open(push.at)]
+        passed_over = set()
+        for push in reversed(in_window):
+            if self._submits_the_head_version(push, change):
                 return push
-            blob_id = self.commits.blob_id(push.commit, change.path)
-            if blob_id not in judged and self._is_valid(push, change) and self._changes(push, change):
+            version = self.commits.blob_id(push.commit, change.path)
+            if version not in passed_over and self._is_valid(push, change) and self._submits(push, change):
                 return push
-            judged.add(blob_id)
+            passed_over.add(version)
         return None
 
     def _is_valid(self, push: Push, change: Change) -> bool:
-        entry, name = self.commits.entry(push.commit, change.path), change.name
-        if not entry or entry.kind != EntryKind.FILE or name.suffix not in self.hub.formats(name.round_id):
+        entry = self.commits.entry(push.commit, change.path)
+        name = change.name
+        if not entry or not entry.is_file or name.suffix not in self.hub.formats(name.round_id):
             return False
-        return ContentChecker(self.hub, warns=False).check_file(entry, name.suffix, name.round_id).ok
+        return not content_errors(self.hub, entry, name)
 
-    def _is_same(self, push: Push, change: Change) -> bool:
-        then, now = (self.commits.blob_id(commit, change.path) for commit in (push.commit, self.pushes.head))
-        return then == now and self._changes(push, change)
+    def _submits_the_head_version(self, push: Push, change: Change) -> bool:
+        version = self.commits.blob_id(push.commit, change.path)
+        head_version = self.commits.blob_id(self.history.head, change.path)
+        return version == head_version and self._submits(push, change)
 
-    def _changes(self, push: Push, change: Change) -> bool:
-        """A branch also holds, or lacks, files that it took from the default branch and never submitted."""
-        return self.commits.blob_id(push.commit, change.path) != self._inherited(push, change)
+    def _submits(self, push: Push, change: Change) -> bool:
+        """Say whether a push changed the file. A branch also holds files that it only took from the hub."""
+        return self.commits.blob_id(push.commit, change.path) != self._inherited_version(push, change)
 
-    def _was_overtaken(self, push: Push, change: Change) -> bool:
-        """Whether another version has been merged since. A team must not get to choose between them."""
-        known = {"", self._inherited(push, change), self.commits.blob_id(push.commit, change.path)}
-        return self._merged(change) not in known
+    def _other_version_was_merged(self, push: Push, change: Change) -> bool:
+        """Say whether the hub got another version after this push. A team must not get to choose."""
+        pushed_version = self.commits.blob_id(push.commit, change.path)
+        known_at_push = {ABSENT, pushed_version, self._inherited_version(push, change)}
+        return self._merged_version(change) not in known_at_push
 
-    def _merged(self, change: Change) -> str:
+    def _merged_version(self, change: Change) -> str:
         entry = self.hub.files.get(change.path)
-        return blob_id_of(entry.read(), like=self.pushes.head) if entry else ""
+        return blob_id_of(entry.read(), like=self.history.head) if entry else ABSENT
 
-    def _inherited(self, push: Push, change: Change) -> str:
+    def _inherited_version(self, push: Push, change: Change) -> str:
+        """Return the version that the hub had where the push's branch left it."""
         with unless_absent():
-            if fork_point := self.commits.fork_point(self.pushes.pull.base.sha, push.commit):
+            fork_point = self.commits.fork_point(self.history.pull.base.sha, push.commit)
+            if fork_point:
                 return self.commits.blob_id(fork_point, change.path)
-        return self._merged(change)
+        return self._merged_version(change)

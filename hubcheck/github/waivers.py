@@ -8,12 +8,13 @@ from functools import cached_property
 
 from pydantic import BaseModel
 
-from hubcheck.checks.deadline import Change
-from hubcheck.checks.metadata import Registry
+from hubcheck.data.contents import HubContents
+from hubcheck.data.models import Models
 from hubcheck.findings import Finding, note, warning
+from hubcheck.github.commits import Commits
 from hubcheck.github.connection import unless_absent
-from hubcheck.github.pushes import Pushes
-from hubcheck.hub.hub import Hub
+from hubcheck.github.pushes import PushHistory
+from hubcheck.rules.deadline import Change, Punctuality, Timing
 from hubcheck.texts import Name
 
 
@@ -26,61 +27,81 @@ class Waiver(BaseModel):
 
 
 def version_key(path: str, blob_id: str) -> str:
-    """Short, so that a waiver of hundreds of files still fits in the comment."""
+    """Return a key for one version of a file, short enough for hundreds to fit in the comment."""
     return hashlib.sha256(f"{blob_id} {path}".encode()).hexdigest()[:24]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Waivers:
-    """`given` starts with those in the bot's comment, and gains this run's."""
+    """The waivers that are stored in the bot's comment, and the one that this run may be asked for."""
 
-    hub: Hub
-    pushes: Pushes
-    registry: Registry
-    given: list[Waiver]
+    contents: HubContents
+    commits: Commits
+    history: PushHistory
+    stored: list[Waiver]
 
-    def covering(self, change: Change, blob_id: str) -> Finding | None:
-        """A note if a waiver covers these bytes, or a warning if one was asked for and refused."""
-        key, event = version_key(change.path, blob_id), self.pushes.event
-        if event.waiver_reason and not any(key in waiver.versions for waiver in self.given):
-            if refusal := self._refusal(change):
-                return refusal
-            if not self.given or self.given[-1].at != self.pushes.asked_at:
-                self.given.append(
-                    Waiver(user=event.actor, reason=event.waiver_reason, at=self.pushes.asked_at, versions=[])
-                )
-            self.given[-1].versions.append(key)
-        waiver = next((waiver for waiver in self.given if key in waiver.versions), None)
-        if waiver is None or not self.hub.settings.deadline.waivers.allowed:
-            return None
-        return note(
-            "waiver",
-            user=Name(waiver.user),
-            reason=Name(waiver.reason),
-            at=self.hub.calendar.local(waiver.at),
-        )
+    def apply(self, change: Change, timing: Timing) -> Timing:
+        """Return the timing of a file that is not on time, after any waiver."""
+        hub = self.contents.hub
+        waiver = self._stored_for(change.path)
+        if waiver is None and self.history.event.waiver_reason:
+            refusal = self._refusal(change)
+            if refusal:
+                return Timing(timing.punctuality, [*timing.findings, refusal])
+            waiver = self._this_runs_waiver([change.path])
+        if waiver is None or not hub.settings.deadline.waivers.allowed:
+            return timing
+        at = hub.calendar.local(waiver.at)
+        finding = note("waiver", user=Name(waiver.user), reason=Name(waiver.reason), at=at)
+        return Timing(Punctuality.WAIVED, [finding])
+
+    def to_store(self, waived_paths: list[str]) -> list[Waiver]:
+        """Return the stored waivers, and this run's if it gave one."""
+        newly_waived = [path for path in waived_paths if self._stored_for(path) is None]
+        if not newly_waived:
+            return self.stored
+        return [*self.stored, self._this_runs_waiver(newly_waived)]
+
+    def _key(self, path: str) -> str:
+        return version_key(path, self.commits.blob_id(self.history.head, path))
+
+    def _stored_for(self, path: str) -> Waiver | None:
+        key = self._key(path)
+        return next((waiver for waiver in self.stored if key in waiver.versions), None)
+
+    def _this_runs_waiver(self, paths: list[str]) -> Waiver:
+        event = self.history.event
+        versions = [self._key(path) for path in paths]
+        at = self.history.run_created_at
+        return Waiver(user=event.actor, reason=event.waiver_reason, at=at, versions=versions)
 
     def _refusal(self, change: Change) -> Finding | None:
-        policy, model = self.hub.settings.deadline.waivers, change.name.model
-        if not policy.allowed:
+        """Return why the waiver that this run is asked for cannot be given, or None if it can."""
+        hub, history = self.contents.hub, self.history
+        if not hub.settings.deadline.waivers.allowed:
             return warning("waiver.forbidden")
-        ends = self.hub.calendar.waivers_end(change.window)
-        is_baseline = any(fnmatchcase(model.lower(), pattern.lower()) for pattern in policy.any_time_for)
-        if ends and self.pushes.asked_at > ends and not (is_baseline and not self._is_designated(model)):
+        ends = hub.calendar.waivers_end(change.window)
+        if ends and history.run_created_at > ends and not self._may_be_waived_any_time(change.name.model):
             return warning("waiver.ended", ends=ends)
         # A queued or repeated run must not waive what its maintainer never saw.
-        if self.pushes.of_head and self.pushes.of_head[0].at > self.pushes.asked_at:
+        if history.head_arrivals and history.head_arrivals[0] > history.run_created_at:
             return warning("waiver.newer")
-        return (
-            None if self._actor_may_write else warning("waiver.outsider", user=Name(self.pushes.event.actor))
-        )
+        if not self._actor_may_write:
+            return warning("waiver.outsider", user=Name(history.event.actor))
+        return None
 
-    def _is_designated(self, model: str) -> bool:
-        return self.registry.is_designated(model) or Registry(self.hub, self.hub.files).is_designated(model)
+    def _may_be_waived_any_time(self, model: str) -> bool:
+        """Say whether the hub lists the model for that, and it is designated neither before nor after."""
+        hub = self.contents.hub
+        patterns = hub.settings.deadline.waivers.any_time_for
+        if not any(fnmatchcase(model.lower(), pattern.lower()) for pattern in patterns):
+            return False
+        before, after = Models(hub, hub.files), self.contents.models
+        return not before.is_designated(model) and not after.is_designated(model)
 
     @cached_property
     def _actor_may_write(self) -> bool:
         with unless_absent():
-            permission = self.pushes.repository.get_collaborator_permission(self.pushes.event.actor)
+            permission = self.history.repository.get_collaborator_permission(self.history.event.actor)
             return permission in ("admin", "write")
         return False

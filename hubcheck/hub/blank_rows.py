@@ -3,50 +3,67 @@
 from collections.abc import Iterator
 from itertools import islice, product
 
-from hubcheck.hub.cells import Cell, as_date
+from hubcheck.hub.cells import Cell, Cells, spell
 from hubcheck.hub.rows import RowRules
-from hubcheck.hub.tasks import ModelTask
+from hubcheck.hub.tasks import ModelTask, OutputName
 
 # Where a hub allows more tasks than this, only required values are taken, or the first optional one.
 MOST_TASKS = 5_000
-Cells = dict[str, Cell]
 
 
 def blank_tasks(rules: RowRules, round_id: str) -> list[tuple[ModelTask, Cells]]:
-    tasks = list(islice(_tasks(rules, round_id, in_full=True), MOST_TASKS + 1))
-    return tasks if len(tasks) <= MOST_TASKS else list(_tasks(rules, round_id, in_full=False))
+    """Return the tasks of a round, each with the modelling task that it belongs to."""
+    tasks = list(islice(_tasks(rules, round_id, with_optional=True), MOST_TASKS + 1))
+    if len(tasks) > MOST_TASKS:
+        return list(_tasks(rules, round_id, with_optional=False))
+    return tasks
 
 
-def blank_outputs(rules: RowRules, task: ModelTask) -> Iterator[Cells]:
-    """The required output types, and the quantiles; or else the first type."""
-    names = [name for name, output in task.output_type.items() if output.required or name == "quantile"]
-    for name in names or list(task.output_type)[:1]:
-        output = task.output_type[name]
-        ids = output.ids.allowed if output.ids else ()
-        if samples := output.samples:
-            # No two modelling tasks may share a sample id.
-            first = 1 + rules.round.model_tasks.index(task) * samples.max_samples_per_task
-            ids = tuple(str(first + number) for number in range(samples.min_samples_per_task))
-        yield from ({"output_type": name, "output_type_id": cell} for cell in ids)
+def usual_output_types(model_task: ModelTask) -> list[OutputName]:
+    """Return the required output types and the quantiles, or else the first type."""
+    outputs = model_task.output_type
+    names = [name for name, output in outputs.items() if output.required or name == "quantile"]
+    return names or list(outputs)[:1]
 
 
-def _tasks(rules: RowRules, round_id: str, *, in_full: bool) -> Iterator[tuple[ModelTask, Cells]]:
-    dates = {rule.end: rule for rule in rules.implied_dates}
-    for task in rules.round.model_tasks:
-        choices = {}
-        for name in (name for name in rules.round.task_ids if name not in dates):
-            values = task.values(name)
-            if name == rules.round.id_column:
-                choices[name] = tuple(values.allowed_set & {round_id})
-            elif in_full and name not in rules.derived:
-                choices[name] = values.allowed
-            else:
-                choices[name] = values.needed or values.allowed[:1]
-        for chosen in product(*choices.values()):
-            cells = dict(zip(choices, chosen, strict=True))
-            for name, rule in dates.items():
-                start = as_date(cells.get(rule.start))
-                horizon = cells.get(rule.horizon) if rule.horizon else "0"
-                cells[name] = str(rule.expected(start, int(horizon))) if start and horizon else None
-            if all(cells[name] in task.values(name).allowed_set for name in dates):
-                yield task, cells
+def blank_ids(rules: RowRules, model_task: ModelTask, output_name: OutputName) -> tuple[Cell, ...]:
+    """Return an output type's ids. Samples are numbered, and there are as few as the hub allows."""
+    output = model_task.output_type[output_name]
+    if output.ids:
+        return output.ids.allowed
+    assert output.samples
+    # No two modelling tasks may share a sample id.
+    position = rules.round.model_tasks.index(model_task)
+    first = 1 + position * output.samples.max_samples_per_task
+    return tuple(str(first + number) for number in range(output.samples.min_samples_per_task))
+
+
+def blank_outputs(rules: RowRules, model_task: ModelTask) -> Iterator[Cells]:
+    """Yield the output type and id of each row that a task usually has."""
+    for name in usual_output_types(model_task):
+        for cell in blank_ids(rules, model_task, name):
+            yield {"output_type": name, "output_type_id": cell}
+
+
+def _tasks(rules: RowRules, round_id: str, *, with_optional: bool) -> Iterator[tuple[ModelTask, Cells]]:
+    date_rules = {rule.end: rule for rule in rules.implied_date_rules}
+    chosen_ids = [name for name in rules.round.task_ids if name not in date_rules]
+    for model_task in rules.round.model_tasks:
+        choices = [_choices(rules, model_task, name, round_id, with_optional) for name in chosen_ids]
+        for combination in product(*choices):
+            cells = dict(zip(chosen_ids, combination, strict=True))
+            for name, rule in date_rules.items():
+                cells[name] = spell(rule.end_of_row(cells))
+            if all(cells[name] in model_task.values(name).allowed_set for name in date_rules):
+                yield model_task, cells
+
+
+def _choices(
+    rules: RowRules, model_task: ModelTask, task_id: str, round_id: str, with_optional: bool
+) -> tuple[Cell, ...]:
+    values = model_task.values(task_id)
+    if task_id == rules.roles.round:
+        return tuple(values.allowed_set & {round_id})
+    if with_optional and task_id not in rules.derived_task_ids:
+        return values.allowed
+    return values.required_cells or values.allowed[:1]

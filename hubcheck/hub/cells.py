@@ -1,76 +1,144 @@
-"""What one cell may hold, as a Pydantic type that accepts only what every reader takes the same way."""
+"""What one cell may hold, as Pydantic types that accept only what every reader takes the same way."""
 
 import datetime as dt
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import StrEnum
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 from pydantic_core import CoreSchema, SchemaValidator, core_schema
 
-Kind = Literal["text", "integer", "double", "date"]
+from hubcheck.texts import Text
+
 # A cell in the hub's own spelling. None is NA.
 Cell = str | None
+# Cells by the names of their columns, such as the task ids of one task.
+Cells = dict[str, Cell]
 
 NULLS = ("", "NA")
-NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?0*[0-9]{1,3})?")
 ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _INTEGER = re.compile(r"-?[0-9]{1,18}")
 
 
+class DataType(StrEnum):
+    """The type that readers give a column."""
+
+    TEXT = "text"
+    INTEGER = "integer"
+    DOUBLE = "double"
+    DATE = "date"
+
+    @property
+    def is_numeric(self) -> bool:
+        return self in (DataType.INTEGER, DataType.DOUBLE)
+
+    @property
+    def label(self) -> Text:
+        return Text(f"kind.{self}")
+
+
 def spell(value: object) -> Cell:
-    """A value as it should stand in a CSV file."""
+    """Return a value as it should stand in a CSV file: 2.0 as `2`, True as `TRUE`, NaN as None."""
     if isinstance(value, str):
         return value
-    if value is None or value != value:
+    is_nan = value != value
+    if value is None or is_nan:
         return None
+    if isinstance(value, bool):
+        return str(value).upper()
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     if isinstance(value, dt.datetime) and value.time() == dt.time():
         return value.date().isoformat()
-    return str(value).upper() if isinstance(value, bool) else str(value)
+    return str(value)
 
 
 def as_date(cell: Cell) -> dt.date | None:
+    """Return the date of a cell that is written YYYY-MM-DD, and None for any other."""
+    if not cell or not ISO_DATE.fullmatch(cell):
+        return None
     try:
-        return dt.date.fromisoformat(cell) if cell and ISO_DATE.fullmatch(cell) else None
+        return dt.date.fromisoformat(cell)
     except ValueError:
         return None
 
 
-def kind_of(values: Iterable[object]) -> Kind:
-    """The simplest type that holds all of a configuration's values."""
-    kinds = {
-        ("date" if as_date(value) else "text") if isinstance(value, str) else type(value).__name__
-        for value in values
-        if value not in (None, "NA")
-    }
-    if kinds and kinds <= {"int", "float"}:
-        return "double" if "float" in kinds else "integer"
-    return "date" if kinds == {"date"} else "text"
-
-
-def typed(cell: str, kind: Kind) -> Any:
-    """The value of a well-spelt cell. Any other raises ValueError."""
-    if kind == "text":
-        return cell
-    if kind == "date" and (day := as_date(cell)):
-        return day
-    if kind == "integer" and _INTEGER.fullmatch(cell):
+def as_integer(cell: Cell) -> int | None:
+    """Return the number of a cell that is written as a whole number, and None for any other."""
+    if cell and _INTEGER.fullmatch(cell):
         return int(cell)
+    return None
+
+
+def distinct(cells: Iterable[Cell]) -> tuple[Cell, ...]:
+    """Return each cell once, in the order of first appearance."""
+    return tuple(dict.fromkeys(cells))
+
+
+def simplest_type(values: Iterable[object]) -> DataType:
+    """Return the simplest type that holds all of a configuration's values."""
+    types = {_type_of(value) for value in values if value not in (None, "NA")}
+    if types == {DataType.INTEGER, DataType.DOUBLE}:
+        return DataType.DOUBLE
+    if len(types) == 1:
+        return types.pop()
+    return DataType.TEXT
+
+
+def _type_of(value: object) -> DataType:
+    if type(value) is int:
+        return DataType.INTEGER
+    if type(value) is float:
+        return DataType.DOUBLE
+    if isinstance(value, str) and as_date(value):
+        return DataType.DATE
+    return DataType.TEXT
+
+
+def typed(cell: Cell, data_type: DataType) -> Any:
+    """Return the Python value of a well-spelt cell. Any other raises ValueError."""
+    if cell is None or data_type is DataType.TEXT:
+        return cell
+    value: dt.date | float | None
+    if data_type is DataType.DATE:
+        value = as_date(cell)
+    elif data_type is DataType.INTEGER:
+        value = as_integer(cell)
+    else:
+        value = _as_exact_double(cell)
+    if value is None:
+        raise ValueError(f"not a well-spelt {data_type}")
+    return value
+
+
+def _as_exact_double(cell: str) -> float | None:
     # Digits beyond a double's are kept by readers that compare text, and lost by the others.
-    if kind == "double" and NUMBER.fullmatch(cell) and Decimal(cell) == Decimal(repr(float(cell))):
+    if NUMBER.fullmatch(cell) and Decimal(cell) == Decimal(repr(float(cell))):
         return float(cell)
-    raise ValueError(f"not a well-spelt {kind}")
+    return None
+
+
+def read_value(value: object) -> float:
+    """Return the number in a cell of the column `value`. A cell that holds none raises ValueError.
+
+    Every reader skips spaces and tabs around a number, so they are allowed.
+    """
+    text = (spell(value) or "").strip(" \t")
+    if not NUMBER.fullmatch(text):
+        raise ValueError("not a plainly written number")
+    return float(text)
 
 
 @dataclass(frozen=True, eq=False)
 class CellType:
-    """Use it as `Annotated[Any, CellType(...)]`."""
+    """What the cells of one column may be. Use it as `Annotated[Any, CellType(...)]`."""
 
-    kind: Kind
+    data_type: DataType
+    # None allows any value of the type.
     allowed: tuple[Cell, ...] | None = None
     # In a column that readers take as text, 0.10 is not 0.1.
     stored_as_text: bool = False
@@ -78,10 +146,11 @@ class CellType:
     optional: bool = False
 
     def read(self, cell: Cell) -> Cell:
-        """The cell in the hub's spelling. Raises ValidationError if it is not accepted as it stands."""
+        """Return the cell in the hub's spelling. Raise ValidationError if it is not accepted as it is."""
         return spell(self._validator.validate_python(cell))
 
     def is_well_spelt(self, cell: str) -> bool:
+        """Say whether the cell has the right type and form, be it among the allowed values or not."""
         try:
             self._parse(cell)
         except ValueError:
@@ -89,18 +158,20 @@ class CellType:
         return True
 
     def __get_pydantic_core_schema__(self, *_: object) -> CoreSchema:
-        schema: CoreSchema
+        return core_schema.no_info_before_validator_function(self._parse, self._schema_of_values())
+
+    def _schema_of_values(self) -> CoreSchema:
         if self.allowed is not None:
-            schema = core_schema.literal_schema([cell and typed(cell, self.kind) for cell in self.allowed])
-        else:
-            schema = {
-                "text": core_schema.str_schema(max_length=self.max_length),
-                "integer": core_schema.int_schema(),
-                "double": core_schema.float_schema(allow_inf_nan=False),
-                "date": core_schema.date_schema(),
-            }[self.kind]
-            schema = core_schema.nullable_schema(schema) if self.optional else schema
-        return core_schema.no_info_before_validator_function(self._parse, schema)
+            return core_schema.literal_schema([typed(cell, self.data_type) for cell in self.allowed])
+        schemas: dict[DataType, CoreSchema] = {
+            DataType.TEXT: core_schema.str_schema(max_length=self.max_length),
+            DataType.INTEGER: core_schema.int_schema(),
+            DataType.DOUBLE: core_schema.float_schema(allow_inf_nan=False),
+            DataType.DATE: core_schema.date_schema(),
+        }
+        if self.optional:
+            return core_schema.nullable_schema(schemas[self.data_type])
+        return schemas[self.data_type]
 
     @cached_property
     def _validator(self) -> SchemaValidator:
@@ -108,9 +179,9 @@ class CellType:
 
     def _parse(self, value: object) -> Any:
         cell = spell(value)
-        if cell is None or cell in NULLS:
+        if cell in NULLS:
             return None
-        parsed = typed(cell, self.kind)
+        parsed = typed(cell, self.data_type)
         if self.stored_as_text and cell != spell(parsed):
             raise ValueError(f"write {spell(parsed)}")
         return parsed

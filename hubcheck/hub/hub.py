@@ -7,33 +7,48 @@ from functools import cached_property
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from hubcheck.errors import problem
+from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.sources import Folder, HubFiles
+from hubcheck.hub.admin import Admin
 from hubcheck.hub.calendar import Calendar
+from hubcheck.hub.cells import as_date
 from hubcheck.hub.config_files import ConfigFolder
 from hubcheck.hub.metadata_schema import MetadataSchema
 from hubcheck.hub.paths import Paths
+from hubcheck.hub.references import broken_references
+from hubcheck.hub.roles import Roles, resolve_roles
 from hubcheck.hub.rows import RowRules
+from hubcheck.hub.settings import FILE as SETTINGS_FILE
 from hubcheck.hub.settings import Settings
-from hubcheck.hub.stock_checks import FILE as STOCK_FILE
 from hubcheck.hub.stock_checks import StockChecks, read_stock_checks
 from hubcheck.hub.target_config import TargetConfig
-from hubcheck.hub.tasks import Admin, Tasks
-from hubcheck.texts import Name, Text
+from hubcheck.hub.tasks import Tasks
+from hubcheck.texts import Name
 
 CONFIG_FOLDER = "hub-config"
-SETTINGS_FILE = "hubcheck.yml"
 StrPath = str | os.PathLike[str]
 
 
 def find_root(*starts: Path) -> Path | None:
-    """The nearest folder with a configuration, upward from the first start that has one."""
+    """Return the nearest folder with a configuration, upward from the first start that has one."""
     for start in starts:
         path = Path(os.path.normpath(start.absolute()))
         for folder in (path, *path.parents):
             if (folder / CONFIG_FOLDER).is_dir():
                 return folder
     return None
+
+
+def choose_root(root: StrPath | None, config: StrPath | None) -> Path:
+    """Return the hub's folder: the one named, or the nearest. With `config`, any folder can be a hub."""
+    folder = find_root(Path()) if root is None else Path(root)
+    if folder is None and config:
+        folder = Path()
+    if folder is None:
+        raise problem("no-hub")
+    if not folder.is_dir():
+        raise problem("no-path", path=Name(folder))
+    return folder.resolve()
 
 
 class Hub:
@@ -43,111 +58,102 @@ class Hub:
     """
 
     def __init__(self, root: StrPath | None = None, config: StrPath | None = None) -> None:
-        folder = Path(root) if root is not None else find_root(Path()) or (Path() if config else None)
-        if folder is None:
-            raise problem("no-hub")
-        if not folder.is_dir():
-            raise problem("no-path", path=Name(folder))
-        self._load(folder, config, Folder(folder.resolve()))
+        folder = choose_root(root, config)
+        self._load(folder, config, Folder(folder))
 
     @classmethod
     def reading(cls, files: HubFiles, root: Path, config: StrPath | None) -> Hub:
-        """The hub at `root` as `files` have it, such as in another commit."""
+        """Open the hub at `root` as `files` have it, such as in another commit."""
         hub = cls.__new__(cls)
-        hub._load(root, config, files)
+        hub._load(root.resolve(), config, files)
         return hub
 
     def _load(self, root: Path, config: StrPath | None, files: HubFiles) -> None:
-        self.root, self.files = root.resolve(), files
-        folder = Path(config) if config is not None else self.root / CONFIG_FOLDER
-        self.config_folder = folder = folder.resolve()
-        if folder != self.root and folder.is_relative_to(self.root):
-            inside = folder.relative_to(self.root).as_posix()
-            self.config = ConfigFolder(files, f"{inside}/", inside)
-        else:
-            self.config = ConfigFolder(Folder(folder), "", str(config))
+        self.root = root
+        self.files = files
+        self.config_folder = Path(root / CONFIG_FOLDER if config is None else config).resolve()
+        self.config = self._open_config_folder(shown_as=str(config))
         self.tasks = self.config.load("tasks.json", Tasks)
         self.admin = self.config.load("admin.json", Admin)
-        self.settings = (
-            self.config.load(SETTINGS_FILE, Settings)
-            if self.config.has(SETTINGS_FILE)
-            else Settings.model_construct()
-        )
+        self.settings = Settings.model_construct()
+        if self.config.has(SETTINGS_FILE):
+            self.settings = self.config.load(SETTINGS_FILE, Settings)
         self.name = self.admin.name
+        # The entry of tasks.json that each round belongs to.
         self.rounds = {round_id: entry for entry in self.tasks.rounds for round_id in entry.ids}
         self.calendar = Calendar(self.rounds, self.settings.deadline, ZoneInfo(self.admin.timezone))
-        usual = Path(self.admin.model_output_dir).as_posix() + "/{model}/{round}-{model}"
-        self.paths = Paths(tuple(self.settings.layout.paths or [usual]), self.settings.metadata.required)
+        usual_pattern = Path(self.admin.model_output_dir).as_posix() + "/{model}/{round}-{model}"
+        patterns = self.settings.layout.paths or [usual_pattern]
+        self.paths = Paths(tuple(patterns), self.settings.metadata.required)
         self.metadata_schema = MetadataSchema(self.config) if self.paths.has_metadata else None
-        self._stock = read_stock_checks(self.config)
+        self._stock_checks = read_stock_checks(self.config)
         self._row_rules: dict[tuple[int, int], RowRules] = {}
-        self._hold_columns_to_tasks()
-        self._hold_values_to_tasks()
+        for broken in broken_references(self.tasks, self.settings, self._stock_checks, self.calendar):
+            raise self.config.broken(broken.file, Name(broken.section), broken.detail)
+
+    def _open_config_folder(self, shown_as: str) -> ConfigFolder:
+        """A configuration inside the hub is read from the hub's files, and one outside it from disk."""
+        if self.config_folder != self.root and self.config_folder.is_relative_to(self.root):
+            inside = self.config_folder.relative_to(self.root).as_posix()
+            return ConfigFolder(self.files, f"{inside}/", inside)
+        return ConfigFolder(Folder(self.config_folder), "", shown_as)
 
     def __repr__(self) -> str:
         return f"Hub({str(self.root)!r})"
 
     @cached_property
     def target_config(self) -> TargetConfig | None:
-        return (
-            self.config.load("target-data.json", TargetConfig)
-            if self.config.has("target-data.json")
-            else None
-        )
+        if not self.config.has("target-data.json"):
+            return None
+        return self.config.load("target-data.json", TargetConfig)
+
+    @cached_property
+    def _stated_observation_date(self) -> str | None:
+        try:
+            return self.target_config.date_col if self.target_config else None
+        except HubcheckError:
+            return None  # A fault there must not stop the check of a forecast.
+
+    @cached_property
+    def roles(self) -> Roles:
+        """The roles of the columns over all rounds. `row_rules(...).roles` has those of one round."""
+        date_rules = self.row_rules().date_rules
+        date = self._stated_observation_date
+        return resolve_roles(self.tasks.rounds, self.tasks.data_types, date_rules, date)
+
+    @property
+    def observation_date(self) -> str:
+        """The column of target data that has the date of each figure."""
+        return self._stated_observation_date or self.roles.end_date or "target_end_date"
 
     def stock_checks(self, round_id: str | None = None) -> StockChecks:
-        return self._stock.get(round_id or "default", self._stock["default"])
+        """Return what validations.yml switches on for a round."""
+        return self._stock_checks.get(round_id or "default", self._stock_checks["default"])
 
     def row_rules(self, round_id: str | None = None) -> RowRules:
-        """The rules of a round, or of the last entry of `rounds`."""
+        """Return the rules of a round, or of the last entry of `rounds`."""
         if round_id is not None and round_id not in self.rounds:
             raise problem("no-round", round=round_id)
         entry = self.rounds[round_id] if round_id else self.tasks.rounds[-1]
         stock = self.stock_checks(round_id)
         key = id(entry), id(stock)
         if key not in self._row_rules:
-            self._row_rules[key] = RowRules(entry, self.tasks, self.settings, tuple(stock.dates))
+            date = self._stated_observation_date
+            self._row_rules[key] = RowRules(entry, self.tasks, self.settings, tuple(stock.dates), date)
         return self._row_rules[key]
 
+    def nearest_row_rules(self, round_id: str | None) -> RowRules:
+        """Return the rules of a round. For a date that is no round, return those of the nearest round."""
+        if round_id in self.rounds:
+            return self.row_rules(round_id)
+        day = as_date(round_id)
+        if day is None:
+            return self.row_rules()
+        return self.row_rules(self.calendar.nearest(day))
+
     def formats(self, round_id: str | None = None) -> list[str]:
+        """Return the file formats that a round takes."""
         entry = self.rounds.get(round_id or "")
-        return list((entry and entry.file_format) or self.admin.file_format)
-
-    def _hold_values_to_tasks(self) -> None:
-        """A misspelt round or value would switch a rule off without a word."""
-        for round_id in self.settings.deadline.extensions:
-            if round_id not in self.rounds:
-                detail = Text("problem.no-round", round=round_id)
-                raise self.config.broken(SETTINGS_FILE, Name("deadline.extensions"), detail)
-            if (window := self.calendar.window(round_id)).closes < window.opens:
-                detail = Text("problem.never-open", round=round_id)
-                raise self.config.broken(SETTINGS_FILE, Name("deadline.extensions"), detail)
-        for name, cell in (pair for bounds in self.settings.bounds for pair in bounds.where.items()):
-            rounds = [entry for entry in self.tasks.rounds if name in entry.task_ids]
-            if rounds and not any(cell in entry.allowed(name) for entry in rounds):
-                raise self.config.broken(
-                    SETTINGS_FILE, Name("bounds"), Text("problem.no-value", name=Name(name), found=cell)
-                )
-
-    def _hold_columns_to_tasks(self) -> None:
-        """A misspelt column would switch a rule off without a word."""
-        dates = [(SETTINGS_FILE, "dates", self.settings.dates)]
-        dates += [
-            (STOCK_FILE, section, rule) for section, stock in self._stock.items() for rule in stock.dates
-        ]
-        needs: list[tuple[str, str, str | None, str | None]] = [
-            (file, place, column, kind)
-            for file, place, rule in dates
-            if rule
-            for column, kind in ((rule.start, "date"), (rule.end, "date"), (rule.horizon, "integer"))
-        ]
-        needs += [(SETTINGS_FILE, "bounds", name, None) for b in self.settings.bounds for name in b.where]
-        if source := self.settings.source:
-            needs += [(SETTINGS_FILE, "source", name, None) for name in source.columns | source.constants]
-        for section, stock in self._stock.items():
-            for rule in stock.populations:
-                names = [rule.location_col, *(name for target in rule.targets for name in target)]
-                needs += [(STOCK_FILE, section, name, None) for name in names]
-        for file, place, column, kind in needs:
-            if column and (column not in self.tasks.kinds or kind not in (None, self.tasks.kinds[column])):
-                raise self.config.broken(file, Name(place), Text("problem.no-column", name=Name(column)))
+        if entry and entry.file_format:
+            return list(entry.file_format)
+        return list(self.admin.file_format)

@@ -2,21 +2,33 @@
 
 import re
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
-from typing import Literal
 
 METADATA_FOLDER = "model-metadata"
 METADATA_SUFFIXES = ("yml", "yaml")
 TARGET_FOLDER = "target-data"
+# A parquet file may name its compression, as in 2026-01-10-lab-trend.snappy.parquet.
+PARQUET_CODECS = ("snappy", "gzip", "gz", "brotli", "zstd", "lz4", "lzo", "bz2")
+
 _ROUND = r"(?P<round>[0-9]{4}-[0-9]{2}-[0-9]{2}|[A-Za-z0-9_]+)"
-_SUFFIX = r"(?:\.(?:snappy|gzip|gz|brotli|zstd|lz4|lzo|bz2)(?=\.parquet$))?(?:\.(?P<suffix>.*))?"
+_MODEL = r"(?P<model>[^.]+)"
+_CODEC = rf"(?:\.(?:{'|'.join(PARQUET_CODECS)})(?=\.parquet$))?"
+_SUFFIX = r"(?:\.(?P<suffix>.*))?"
 _README = re.compile(r"readme([._-][a-z]{2}([_-][a-z]{2,4})?)?(\.(md|txt|rst|rmd|qmd))?", re.IGNORECASE)
 
-Role = Literal["forecast", "metadata", "target", "other"]
+
+class FileKind(Enum):
+    FORECAST = auto()
+    METADATA = auto()
+    TARGET_DATA = auto()
+    OTHER = auto()
 
 
 @dataclass(frozen=True)
 class ForecastName:
+    """What a forecast's file name says. `pattern` is the one of `Paths.patterns` that it fits."""
+
     round_id: str
     model: str
     suffix: str
@@ -29,7 +41,7 @@ class ForecastName:
 
     @property
     def folder(self) -> str:
-        return self.stem.rpartition("/")[0]
+        return folder_of(self.stem)
 
     @property
     def path(self) -> str:
@@ -40,12 +52,39 @@ def file_name(path: str) -> str:
     return path.rpartition("/")[2]
 
 
+def folder_of(path: str) -> str:
+    return path.rpartition("/")[0]
+
+
+def top_folder(path: str) -> str:
+    return path.partition("/")[0]
+
+
+def suffix_of(path: str) -> str:
+    """Return what follows the last dot."""
+    return path.rpartition(".")[2]
+
+
 def record_path(round_id: str) -> str:
     return f"auxiliary-data/rounds/{round_id}.json"
 
 
 def metadata_paths(model: str) -> list[str]:
+    """Return the paths at which a model's metadata may be."""
     return [f"{METADATA_FOLDER}/{model}.{suffix}" for suffix in METADATA_SUFFIXES]
+
+
+def model_of(metadata_path: str) -> str:
+    return file_name(metadata_path).partition(".")[0]
+
+
+def team_of(model: str) -> str:
+    return model.partition("-")[0]
+
+
+def fixed_start(pattern: str) -> str:
+    """Return a pattern up to its first placeholder, such as `model-output/`."""
+    return pattern.partition("{")[0]
 
 
 @dataclass(frozen=True)
@@ -57,35 +96,44 @@ class Paths:
 
     @cached_property
     def forecast_folders(self) -> list[str]:
-        fixed = {pattern.partition("{")[0].rpartition("/")[0] for pattern in self.patterns}
-        return sorted(fixed if len(fixed) == 1 else {folder.partition("/")[0] for folder in fixed})
+        folders = {folder_of(fixed_start(pattern)) for pattern in self.patterns}
+        if len(folders) > 1:
+            folders = {top_folder(folder) for folder in folders}
+        return sorted(folders)
 
     @property
     def folders(self) -> list[str]:
-        return [*[METADATA_FOLDER] * self.has_metadata, *self.forecast_folders, TARGET_FOLDER]
+        """The folders that hold submissions."""
+        folders = [*self.forecast_folders, TARGET_FOLDER]
+        if self.has_metadata:
+            return [METADATA_FOLDER, *folders]
+        return folders
 
     @cached_property
-    def _names(self) -> dict[str, re.Pattern[str]]:
-        def expression(pattern: str) -> str:
+    def _name_expressions(self) -> dict[str, re.Pattern[str]]:
+        expressions = {}
+        for pattern in self.patterns:
             escaped = re.escape(file_name(pattern))
-            return escaped.replace(r"\{round\}", _ROUND).replace(r"\{model\}", r"(?P<model>[^.]+)") + _SUFFIX
-
-        return {pattern: re.compile(expression(pattern), re.DOTALL) for pattern in self.patterns}
+            stem = escaped.replace(r"\{round\}", _ROUND).replace(r"\{model\}", _MODEL)
+            expressions[pattern] = re.compile(stem + _CODEC + _SUFFIX, re.DOTALL)
+        return expressions
 
     def parse(self, path: str) -> ForecastName | None:
-        """What a forecast's file name says, wherever the file is."""
-        for pattern, name in self._names.items():
-            if match := name.fullmatch(file_name(path)):
+        """Return what a forecast's file name says, wherever the file is."""
+        for pattern, expression in self._name_expressions.items():
+            match = expression.fullmatch(file_name(path))
+            if match:
                 return ForecastName(match["round"], match["model"], match["suffix"] or "", pattern)
         return None
 
-    def role(self, path: str) -> Role:
-        """What a file must be, by the folder that it is in."""
+    def kind(self, path: str) -> FileKind:
+        """Return what a file must be, by the folder that it is in."""
         if _README.fullmatch(file_name(path)):
-            return "other"
+            return FileKind.OTHER
         if any(f"{path}/".startswith(f"{folder}/") for folder in self.forecast_folders):
-            return "forecast"
-        folder = path.partition("/")[0]
-        if folder == METADATA_FOLDER and self.has_metadata:
-            return "metadata"
-        return "target" if folder == TARGET_FOLDER else "other"
+            return FileKind.FORECAST
+        if top_folder(path) == METADATA_FOLDER and self.has_metadata:
+            return FileKind.METADATA
+        if top_folder(path) == TARGET_FOLDER:
+            return FileKind.TARGET_DATA
+        return FileKind.OTHER

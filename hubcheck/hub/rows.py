@@ -1,27 +1,19 @@
-"""ForecastRow: the one statement of what a row may hold."""
+"""The one statement of what a row may hold.
+
+`ForecastRow` applies it to one row. The checks apply it to each column's distinct cells.
+"""
 
 from __future__ import annotations
 
-import math
+import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any, ClassVar, Protocol, Self
 
-from pydantic import (
-    BaseModel,
-    ConfigDict,
-    Field,
-    FiniteFloat,
-    ValidationInfo,
-    create_model,
-    field_validator,
-    model_validator,
-)
-
-from hubcheck.hub.cells import NULLS, Cell, CellType, Kind, kind_of, spell, typed
+from hubcheck.hub.cells import Cell, CellType, DataType, as_date, as_integer, distinct, simplest_type, typed
+from hubcheck.hub.roles import Roles, resolve_roles
 from hubcheck.hub.settings import DateRule, Settings
-from hubcheck.hub.tasks import ModelTask, OutputName, OutputType, Round, Tasks, distinct
+from hubcheck.hub.tasks import Bounds, ModelTask, OutputType, Round, Tasks
 
 OUTPUT_COLUMNS = ("output_type", "output_type_id", "value")
 
@@ -33,7 +25,11 @@ class RowRules:
     round: Round
     tasks: Tasks
     settings: Settings
+    # The date rules of validations.yml, and the date column of target-data.json.
     stock_dates: tuple[DateRule, ...] = ()
+    observation_date: str | None = None
+
+    # Columns
 
     @cached_property
     def columns(self) -> dict[str, str]:
@@ -42,145 +38,110 @@ class RowRules:
         return {name: renamed.get(name, name) for name in (*self.round.task_ids, *OUTPUT_COLUMNS)}
 
     @cached_property
-    def derived(self) -> list[str]:
+    def roles(self) -> Roles:
+        return resolve_roles([self.round], self.tasks.data_types, self.date_rules, self.observation_date)
+
+    @cached_property
+    def derived_task_ids(self) -> list[str]:
+        """The task ids that follow from others, as an end date does."""
         names = self.round.derived_task_ids or self.tasks.derived_task_ids or ()
         return [name for name in self.round.task_ids if name in names]
 
     @cached_property
     def free_task_ids(self) -> list[str]:
-        return [name for name in self.round.task_ids if name not in self.derived]
+        """The task ids that are not derived. Together they tell one task from another."""
+        return [name for name in self.round.task_ids if name not in self.derived_task_ids]
+
+    # Each cell on its own
 
     @cached_property
-    def dates(self) -> list[DateRule]:
-        rules = dict.fromkeys(filter(None, (self.settings.dates, *self.stock_dates)))
-        return [r for r in rules if {r.start, r.end, r.horizon or r.end} <= set(self.round.task_ids)]
+    def cell_types(self) -> dict[str, CellType]:
+        """What each task id and `output_type` may hold."""
+        types = {}
+        for name in self.round.task_ids:
+            types[name] = CellType(self.tasks.data_types[name], self.round.allowed(name))
+        types["output_type"] = CellType(DataType.TEXT, tuple(self.id_types))
+        return types
 
     @cached_property
-    def implied_dates(self) -> list[DateRule]:
-        """For writing rows: a hub that states no date rule but has the usual columns means the usual rule."""
-        usual = DateRule(start=self.round.id_column or "", step_days=self.round.model_tasks[0].step_days)
-        has_columns = {usual.start, usual.end, usual.horizon} <= set(self.round.task_ids)
-        return self.dates or [usual] * has_columns
+    def id_types(self) -> dict[str, CellType]:
+        """What `output_type_id` may hold, by output type."""
+        outputs_by_name: dict[str, list[OutputType]] = {}
+        for name, output in self.round.outputs():
+            outputs_by_name.setdefault(name, []).append(output)
+        return {name: self._id_type(outputs) for name, outputs in outputs_by_name.items()}
 
-    @cached_property
-    def subjects(self) -> list[str]:
-        return [name for name in self.round.task_ids if name in self.tasks.subjects]
+    def _id_type(self, outputs: list[OutputType]) -> CellType:
+        stored_as_text = self.tasks.data_types["output_type_id"] is DataType.TEXT
+        sample_rules = [output.samples for output in outputs if output.samples]
+        if sample_rules:
+            lengths = [rule.max_length or 0 for rule in sample_rules]
+            max_length = max(lengths) if all(lengths) else None
+            data_type = DataType.TEXT if stored_as_text else DataType.INTEGER
+            return CellType(data_type, None, stored_as_text, max_length)
+        id_lists = [output.ids for output in outputs if output.ids]
+        data_type = simplest_type(value for ids in id_lists for value in ids.listed)
+        if data_type is DataType.INTEGER:
+            data_type = DataType.DOUBLE  # They share a column with levels, and may be saved as 1.0.
+        allowed = distinct(cell for ids in id_lists for cell in ids.allowed)
+        return CellType(data_type, allowed, stored_as_text)
 
-    def bounds(self, output: OutputType, cells: Mapping[str, Cell]) -> tuple[float, float]:
-        """The least and the greatest value that a row with these cells may have."""
-        rules = [output.value, *(b for b in self.settings.bounds if b.where.items() <= cells.items())]
-        return (
-            max((rule.minimum for rule in rules if rule.minimum is not None), default=-math.inf),
-            min((rule.maximum for rule in rules if rule.maximum is not None), default=math.inf),
+    def ids_in_order(self, output_name: str, output: OutputType) -> list[str]:
+        """Return an output type's ids: numbers and dates rising, and words as the hub lists them."""
+        ids = [cell for cell in output.ids.allowed if cell] if output.ids else []
+        data_type = self.id_types[output_name].data_type
+        if data_type is DataType.TEXT:
+            return ids
+        return sorted(ids, key=lambda cell: typed(cell, data_type))
+
+    # Cells together
+
+    def allowed_together(self, task: ModelTask, output: OutputType) -> dict[str, frozenset[Cell]]:
+        """Return the cells that a row of this modelling task and output type may have, by column."""
+        allowed = {name: task.values(name).allowed_set for name in self.free_task_ids}
+        if output.ids:
+            allowed["output_type_id"] = output.ids.allowed_set
+        return allowed
+
+    def bounds(self, output: OutputType, cells: Mapping[str, Cell]) -> Bounds:
+        """Return the range of a row's value: that of its output type, narrowed by the hub's `bounds`."""
+        all_bounds: list[Bounds] = [output.value]
+        all_bounds += [extra for extra in self.settings.bounds if extra.where.items() <= cells.items()]
+        return Bounds.model_construct(
+            minimum=max(bounds.lowest for bounds in all_bounds),
+            maximum=min(bounds.highest for bounds in all_bounds),
         )
 
     @cached_property
     def is_percentage(self) -> bool:
         return all(output.value.maximum == 100 for _, output in self.round.outputs())
 
-    @cached_property
-    def id_types(self) -> dict[str, CellType]:
-        """What `output_type_id` may hold, by output type."""
-        as_text = self.tasks.kinds["output_type_id"] == "text"
-        types = {}
-        for name in dict.fromkeys(name for name, _ in self.round.outputs()):
-            outputs = [output for other, output in self.round.outputs() if other == name]
-            if samples := [output.samples for output in outputs if output.samples]:
-                lengths = [rule.max_length or 0 for rule in samples]
-                kind: Kind = "text" if as_text else "integer"
-                types[str(name)] = CellType(kind, None, as_text, max(lengths) if all(lengths) else None)
-            else:
-                ids = [output.ids for output in outputs if output.ids]
-                kind = kind_of(value for values in ids for value in values.listed)
-                allowed = distinct(cell for values in ids for cell in values.allowed)
-                types[name] = CellType("double" if kind == "integer" else kind, allowed, as_text)
-        return types
+    # Dates
 
     @cached_property
-    def model(self) -> type[ForecastRow]:
-        cells = {
-            name: CellType(self.tasks.kinds[name], self.round.allowed(name)) for name in self.round.task_ids
-        }
-        cells["output_type"] = CellType("text", tuple(self.id_types))
-        fields: dict[str, Any] = {
-            name: (Annotated[Any, cell], Field(alias=self.columns[name])) for name, cell in cells.items()
-        }
-        fields["output_type_id"] = (Any, Field(alias=self.columns["output_type_id"]))
-        fields["value"] = (FiniteFloat, Field(alias=self.columns["value"]))
-        model = create_model("ForecastRow", __base__=_HubRow, **fields)
-        model.rules = self
-        return model
+    def date_rules(self) -> list[DateRule]:
+        """The date rules that the hub states, and whose columns this entry has."""
+        stated = [rule for rule in (self.settings.dates, *self.stock_dates) if rule]
+        return [rule for rule in dict.fromkeys(stated) if rule.columns <= set(self.round.task_ids)]
 
     @cached_property
-    def cell_types(self) -> dict[str, CellType]:
-        """The model's fields, which the checks run on each column's distinct values."""
-        fields = self.model.model_fields.items()
-        return {name: cell for name, field in fields for cell in field.metadata if isinstance(cell, CellType)}
+    def implied_date_rules(self) -> list[DateRule]:
+        """For writing rows: a hub that states no date rule but has the usual columns means the usual rule."""
+        if self.date_rules:
+            return self.date_rules
+        usual = DateRule(start=self.round.id_column or "", step_days=self.round.model_tasks[0].step_days)
+        if usual.columns <= set(self.round.task_ids):
+            return [usual]
+        return []
 
+    def end_date(self, round_id: str | None, task: Mapping[str, Cell]) -> dt.date | None:
+        """Return the day that a task is about, or None if it has none, as a season's peak has not.
 
-class _HasRows(Protocol):
-    def row_rules(self, round_id: str | None = None) -> RowRules: ...
-
-
-class ForecastRow(BaseModel):
-    """A row of a forecast. This class knows what holds in every hub; `for_hub` adds one hub's rules."""
-
-    model_config = ConfigDict(extra="allow", frozen=True, protected_namespaces=(), defer_build=True)
-
-    output_type: OutputName
-    output_type_id: float | str | None
-    value: FiniteFloat
-
-    @classmethod
-    def for_hub(cls, hub: _HasRows, round_id: str | None = None) -> type[ForecastRow]:
-        """The model for a hub's rows. `round_id` matters where rounds have different tasks."""
-        return hub.row_rules(round_id).model
-
-    @model_validator(mode="after")
-    def _id_suits_its_type(self) -> Self:
-        cell = spell(self.output_type_id)
-        if self.output_type in ("mean", "median") and cell not in (None, *NULLS):
-            raise ValueError(f"a {self.output_type} has the id NA")
-        if self.output_type == "quantile" and not 0 <= float(cell or "nan") <= 1:
-            raise ValueError("a quantile's level is from 0 to 1")
-        return self
-
-
-class _HubRow(ForecastRow):
-    model_config = ConfigDict(extra="forbid")
-    rules: ClassVar[RowRules]
-
-    @field_validator("output_type_id", mode="before")
-    @classmethod
-    def _read_id(cls, value: object, info: ValidationInfo) -> object:
-        if not (cell_type := cls.rules.id_types.get(info.data.get("output_type", ""))):
-            return value
-        cell = cell_type.read(spell(value))
-        return cell and typed(cell, cell_type.kind)
-
-    @model_validator(mode="after")
-    def _is_a_row_of_some_task(self) -> Self:
-        cells = {name: spell(value) for name, value in self}
-        tasks = [task for task in self.rules.round.model_tasks if self._belongs_to(task, cells)]
-        if not tasks:
-            raise ValueError("no modelling task has this combination of values")
-        for output in (task.output_type[self.output_type] for task in tasks):
-            if output.value.type == "integer" and not self.value.is_integer():
-                raise ValueError("value must be a whole number")
-            least, greatest = self.rules.bounds(output, cells)
-            if not least <= self.value <= greatest:
-                raise ValueError(f"value must be from {least:g} to {greatest:g}")
-        for rule in self.rules.dates:
-            start, end = getattr(self, rule.start), getattr(self, rule.end)
-            horizon = getattr(self, rule.horizon) if rule.horizon else 0
-            if None not in (start, end, horizon) and end != rule.expected(start, horizon):
-                raise ValueError(f"{rule.end} must be {rule.expected(start, horizon)}")
-        return self
-
-    def _belongs_to(self, task: ModelTask, cells: dict[str, Cell]) -> bool:
-        output = task.output_type.get(self.output_type)
-        return (
-            output is not None
-            and (output.ids is None or cells["output_type_id"] in output.ids.allowed_set)
-            and all(cells[name] in task.values(name).allowed_set for name in self.rules.free_task_ids)
-        )
+        Without a column of end dates, it is the round's date plus the horizon.
+        """
+        if self.roles.end_date:
+            return as_date(task.get(self.roles.end_date))
+        if not self.roles.horizon:
+            return None
+        rule = DateRule(step_days=self.round.model_tasks[0].step_days)
+        return rule.end_for(as_date(round_id), as_integer(task.get(self.roles.horizon)))

@@ -5,13 +5,16 @@ Default sections come from `model_construct`, which spares the building of a val
 
 import datetime as dt
 import re
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, ConfigDict, Field, PositiveInt, StrictBool
 
 from hubcheck.files.limits import Limits
+from hubcheck.hub.cells import Cell, as_date, as_integer
 from hubcheck.hub.tasks import Bounds, Config
 
+FILE = "hubcheck.yml"
 MODEL_ID = r"[A-Za-z0-9_]+-[A-Za-z0-9_]+"
 
 
@@ -76,6 +79,17 @@ class Names(Section):
     max_length: PositiveInt | None = None
     pattern: Annotated[str, AfterValidator(_regular_expression)] = MODEL_ID
 
+    def has_right_form(self, model: str) -> bool:
+        return re.fullmatch(self.pattern, model) is not None
+
+    def overlong_parts(self, model: str) -> list[str]:
+        if self.max_length is None:
+            return []
+        return [part for part in model.split("-") if len(part) > self.max_length]
+
+    def accepts(self, model: str) -> bool:
+        return self.has_right_form(model) and not self.overlong_parts(model)
+
 
 class Layout(Section):
     paths: list[Annotated[str, AfterValidator(_path_pattern)]] = []
@@ -92,16 +106,33 @@ class DateRule(Section):
     offset_days: int = 0
 
     @property
-    def formula(self) -> str:
-        steps = f" + {self.step_days} x {self.horizon}" if self.horizon else ""
-        offset = f" {'-+'[self.offset_days > 0]} {abs(self.offset_days)}" if self.offset_days else ""
-        return self.start + steps + offset
+    def columns(self) -> set[str]:
+        return {name for name in (self.start, self.end, self.horizon) if name is not None}
 
-    def expected(self, start: dt.date, horizon: int) -> dt.date | None:
+    @property
+    def formula(self) -> str:
+        """The rule in words, such as `reference_date + 7 x horizon - 4`."""
+        formula = self.start
+        if self.horizon:
+            formula += f" + {self.step_days} x {self.horizon}"
+        if self.offset_days:
+            sign = "+" if self.offset_days > 0 else "-"
+            formula += f" {sign} {abs(self.offset_days)}"
+        return formula
+
+    def end_for(self, start: dt.date | None, horizon: int | None) -> dt.date | None:
+        """Return the end date, or None if the start or the horizon is missing."""
+        if start is None or horizon is None:
+            return None
         try:
             return start + dt.timedelta(self.step_days * horizon + self.offset_days)
         except OverflowError:
             return None
+
+    def end_of_row(self, cells: Mapping[str, Cell]) -> dt.date | None:
+        """Return the end date that a row with these cells must have."""
+        horizon = as_integer(cells.get(self.horizon)) if self.horizon else 0
+        return self.end_for(as_date(cells.get(self.start)), horizon)
 
 
 class ExtraBounds(Section, Bounds):

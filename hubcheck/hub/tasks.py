@@ -1,25 +1,30 @@
-"""tasks.json and admin.json of the hubverse, versions 2 to 6."""
+"""tasks.json of the hubverse, versions 2 to 6."""
 
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo
 
+import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictInt, model_validator
 
-from hubcheck.hub.cells import Cell, Kind, as_date, kind_of, spell
+from hubcheck.columns import Floats, Mask
+from hubcheck.hub.cells import Cell, DataType, as_date, distinct, simplest_type, spell
 
 OutputName = Literal["mean", "median", "quantile", "cdf", "pmf", "sample"]
+# The output types whose values are probabilities. Those of the others are in the target's own unit.
+PROBABILITY_TYPES = frozenset({"pmf", "cdf"})
 FileFormat = Literal["csv", "parquet", "arrow"]
-HUBVERSE_KINDS: dict[str, Kind] = {
-    "character": "text",
-    "logical": "text",
-    "integer": "integer",
-    "double": "double",
-    "Date": "date",
+# The hubverse names types as R does.
+R_TYPES = {
+    "character": DataType.TEXT,
+    "logical": DataType.TEXT,
+    "integer": DataType.INTEGER,
+    "double": DataType.DOUBLE,
+    "Date": DataType.DATE,
 }
 
 
@@ -27,14 +32,14 @@ class Config(BaseModel):
     model_config = ConfigDict(frozen=True, protected_namespaces=(), defer_build=True)
 
 
-def distinct(cells: Iterable[Cell]) -> tuple[Cell, ...]:
-    return tuple(dict.fromkeys(cells))
-
-
 def _scalar(value: object) -> object:
     if isinstance(value, list | dict):
         raise ValueError("must be text or a number")
     return value
+
+
+def _as_cell(value: object) -> Cell:
+    return None if value == "NA" else spell(value)
 
 
 class Values(Config):
@@ -47,23 +52,34 @@ class Values(Config):
 
     @property
     def listed(self) -> list[Any]:
+        """The required and the optional values, as JSON has them."""
         return [*(self.required or ()), *(self.optional or ())]
 
     @cached_property
     def allowed(self) -> tuple[Cell, ...]:
-        """Where nothing is listed, the cell must be NA."""
-        return distinct(None if value == "NA" else spell(value) for value in self.listed) or (None,)
+        """The cells that a row may have. Where nothing is listed, that is NA."""
+        if not self.listed:
+            return (None,)
+        return distinct(map(_as_cell, self.listed))
 
     @cached_property
     def allowed_set(self) -> frozenset[Cell]:
         return frozenset(self.allowed)
 
     @cached_property
-    def needed(self) -> tuple[Cell, ...]:
-        return self.allowed[: len(set(self.required or ()))] if self.listed else (None,)
+    def required_cells(self) -> tuple[Cell, ...]:
+        """The cells that a forecast must have. Where nothing is listed, that is NA."""
+        if not self.listed:
+            return (None,)
+        return distinct(map(_as_cell, self.required or ()))
+
+
+_ONLY_NA = Values.model_construct(required=None, optional=None)
 
 
 class Bounds(Config):
+    """The range of the column `value`. Each test takes one number, or a column of them."""
+
     model_config = ConfigDict(extra="forbid")
 
     minimum: float | None = None
@@ -71,13 +87,39 @@ class Bounds(Config):
 
     @model_validator(mode="after")
     def _range_is_not_empty(self) -> Self:
-        if self.minimum is not None and self.maximum is not None and self.minimum > self.maximum:
+        if self.lowest > self.highest:
             raise ValueError("minimum is above maximum")
         return self
+
+    @property
+    def lowest(self) -> float:
+        return -np.inf if self.minimum is None else self.minimum
+
+    @property
+    def highest(self) -> float:
+        return np.inf if self.maximum is None else self.maximum
+
+    def is_below(self, values: Floats | float) -> Mask:
+        return np.less(values, self.lowest)
+
+    def is_above(self, values: Floats | float) -> Mask:
+        return np.greater(values, self.highest)
+
+    def is_outside(self, values: Floats | float) -> Mask:
+        return self.is_below(values) | self.is_above(values)
 
 
 class ValueRule(Bounds):
     type: Literal["double", "integer", "numeric"]
+
+    @property
+    def is_integer(self) -> bool:
+        return self.type == "integer"
+
+    def has_forbidden_fraction(self, values: Floats | float) -> Mask:
+        if not self.is_integer:
+            return np.zeros(np.shape(values), bool)
+        return np.greater(np.abs(values - np.rint(values)), 0)
 
 
 class SampleRule(Config):
@@ -96,6 +138,8 @@ class SampleRule(Config):
 
 
 class OutputType(Config):
+    """One output type of a modelling task. Samples have `samples`, and every other type has `ids`."""
+
     value: ValueRule
     ids: Values | None = Field(None, alias="output_type_id")
     samples: SampleRule | None = Field(None, alias="output_type_id_params")
@@ -109,10 +153,18 @@ class OutputType(Config):
 
     @property
     def required(self) -> bool:
-        """Before version 4, a type was required by having required ids."""
+        """Whether a forecast must have this type. Before version 4, required ids made it so."""
         if self.is_required is not None:
             return self.is_required
-        return bool(self.samples.is_required if self.samples else self.ids and self.ids.required)
+        if self.samples:
+            return self.samples.is_required
+        return bool(self.required_ids)
+
+    @property
+    def required_ids(self) -> tuple[Cell, ...]:
+        if self.ids and self.ids.required:
+            return self.ids.required_cells
+        return ()
 
 
 class TargetMetadata(Config):
@@ -120,6 +172,11 @@ class TargetMetadata(Config):
     target_units: str = ""
     time_unit: str | None = None
     target_keys: dict[str, str | list[str]] | None = None
+
+    def describes(self, task: Mapping[str, Cell]) -> bool:
+        """Say whether a task is one of this target. In version 2 a key can be a list of one."""
+        keys = self.target_keys or {}
+        return all(key in (task.get(name), [task.get(name)]) for name, key in keys.items())
 
 
 class ModelTask(Config):
@@ -134,24 +191,23 @@ class ModelTask(Config):
                 raise ValueError(f"output_type.{name}: samples, and only they, have output_type_id_params")
             if output.samples and set(output.samples.compound_taskid_set or ()) - set(self.task_ids):
                 raise ValueError("compound_taskid_set names something that is no task id")
-            if name == "quantile" and output.ids and not all(map(_is_level, output.ids.listed or [None])):
+            if name == "quantile" and output.ids and not _are_levels(output.ids.listed):
                 raise ValueError("output_type.quantile: levels are numbers from 0 to 1")
         return self
 
     @property
     def step_days(self) -> int:
         """The length of one horizon."""
-        return 1 if any(target.time_unit == "day" for target in self.target_metadata) else 7
+        is_daily = any(target.time_unit == "day" for target in self.target_metadata)
+        return 1 if is_daily else 7
 
     def values(self, task_id: str) -> Values:
+        """Return the values of a task id. One that this modelling task lacks must be NA."""
         return self.task_ids.get(task_id, _ONLY_NA)
 
 
-def _is_level(value: object) -> bool:
-    return isinstance(value, int | float) and 0 <= value <= 1
-
-
-_ONLY_NA = Values.model_construct(required=None, optional=None)
+def _are_levels(values: list[Any]) -> bool:
+    return bool(values) and all(isinstance(value, int | float) and 0 <= value <= 1 for value in values)
 
 
 class SubmissionsDue(Config):
@@ -161,7 +217,8 @@ class SubmissionsDue(Config):
 
     @model_validator(mode="after")
     def _is_one_form(self) -> Self:
-        if any(isinstance(day, int) != bool(self.relative_to) for day in (self.start, self.end)):
+        wanted_type = int if self.relative_to else dt.date
+        if not isinstance(self.start, wanted_type) or not isinstance(self.end, wanted_type):
             raise ValueError("start and end are two dates, or two numbers of days with relative_to")
         if self.start > self.end:  # type: ignore[operator]
             raise ValueError("start is after end")
@@ -182,39 +239,48 @@ class Round(Config):
     def _names_its_own_task_ids(self) -> Self:
         if self.id_column and not all(self.id_column in task.task_ids for task in self.model_tasks):
             raise ValueError(f"round_id {self.round_id} is not a task id of every model task")
-        if unknown := set(self.derived_task_ids or ()) - set(self.task_ids):
-            raise ValueError(f"derived_task_ids names {min(unknown)}, which is no task id")
+        _refuse_unknown_derived_ids(self.derived_task_ids, self.task_ids)
         anchor = self.submissions_due.relative_to
-        if anchor and (odd := [cell for cell in self.allowed(anchor) if not as_date(cell)]):
-            raise ValueError(
-                f"submissions_due.relative_to names {anchor}, which has {odd[0] or 'NA'}, no YYYY-MM-DD date"
-            )
+        if not anchor:
+            return self
+        for cell in self.allowed(anchor):
+            if not as_date(cell):
+                found = cell or "NA"
+                raise ValueError(
+                    f"submissions_due.relative_to names {anchor}, which has {found}, no YYYY-MM-DD date"
+                )
         return self
 
     @property
     def id_column(self) -> str | None:
+        """The task id whose values are the rounds, if the entry stands for many."""
         return self.round_id if self.round_id_from_variable else None
 
     @cached_property
     def ids(self) -> list[str]:
-        return [cell for cell in self.allowed(self.round_id) if cell] if self.id_column else [self.round_id]
+        """The rounds that this entry stands for."""
+        if not self.id_column:
+            return [self.round_id]
+        return [cell for cell in self.allowed(self.id_column) if cell]
 
     @cached_property
     def task_ids(self) -> list[str]:
-        return list(dict.fromkeys(name for task in self.model_tasks for name in task.task_ids))
-
-    @cached_property
-    def target_columns(self) -> list[str]:
-        """The task ids that say what is forecast."""
-        described = [target for task in self.model_tasks for target in task.target_metadata]
-        keys = {"target", *(key for target in described for key in target.target_keys or ())}
-        return [name for name in self.task_ids if name in keys]
+        names = [name for task in self.model_tasks for name in task.task_ids]
+        return list(dict.fromkeys(names))
 
     def allowed(self, task_id: str) -> tuple[Cell, ...]:
+        """Return the cells of a task id that any of the modelling tasks allows."""
         return distinct(cell for task in self.model_tasks for cell in task.values(task_id).allowed)
 
     def outputs(self) -> list[tuple[OutputName, OutputType]]:
+        """Return the output types of all modelling tasks, each with its name."""
         return [output for task in self.model_tasks for output in task.output_type.items()]
+
+
+def _refuse_unknown_derived_ids(derived: list[str] | None, task_ids: list[str]) -> None:
+    unknown = set(derived or ()) - set(task_ids)
+    if unknown:
+        raise ValueError(f"derived_task_ids names {min(unknown)}, which is no task id")
 
 
 class Tasks(Config):
@@ -224,75 +290,60 @@ class Tasks(Config):
 
     @model_validator(mode="after")
     def _rounds_agree(self) -> Self:
-        ids = [round_id for entry in self.rounds for round_id in entry.ids]
-        if len(set(ids)) < len(ids):
-            raise ValueError(f"rounds: the round {next(i for i in ids if ids.count(i) > 1)} is defined twice")
-        if unknown := set(self.derived_task_ids or ()) - set(self.kinds):
-            raise ValueError(f"derived_task_ids names {min(unknown)}, which is no task id")
-        chosen, simplest = self.kinds["output_type_id"], self._simplest_id_kind()
-        if simplest and chosen not in ("text", simplest) and (chosen, simplest) != ("double", "integer"):
+        times_defined = Counter(round_id for entry in self.rounds for round_id in entry.ids)
+        for round_id, times in times_defined.items():
+            if times > 1:
+                raise ValueError(f"rounds: the round {round_id} is defined twice")
+        _refuse_unknown_derived_ids(self.derived_task_ids, list(self.data_types))
+        if not self._id_type_holds_all_ids():
             raise ValueError("output_type_id_datatype cannot hold all of the hub's output type ids")
         return self
 
+    def _id_type_holds_all_ids(self) -> bool:
+        chosen = self.data_types["output_type_id"]
+        simplest = self._simplest_id_type()
+        if simplest is None or chosen in (DataType.TEXT, simplest):
+            return True
+        return chosen is DataType.DOUBLE and simplest is DataType.INTEGER
+
+    @cached_property
+    def model_tasks(self) -> list[ModelTask]:
+        """The modelling tasks of all rounds."""
+        return [task for entry in self.rounds for task in entry.model_tasks]
+
     @cached_property
     def task_ids(self) -> list[str]:
-        return list(dict.fromkeys(name for entry in self.rounds for name in entry.task_ids))
-
-    @cached_property
-    def subjects(self) -> list[str]:
-        """The task ids that say what is forecast, and not when."""
-        return [name for name in self.task_ids if name != "horizon" and self.kinds[name] != "date"]
+        names = [name for entry in self.rounds for name in entry.task_ids]
+        return list(dict.fromkeys(names))
 
     def allowed(self, task_id: str) -> tuple[Cell, ...]:
+        """Return the cells of a task id that any round allows."""
         return distinct(cell for entry in self.rounds for cell in entry.allowed(task_id))
 
     def outputs(self) -> list[tuple[OutputName, OutputType]]:
+        """Return the output types of all rounds, each with its name."""
         return [output for entry in self.rounds for output in entry.outputs()]
 
     @cached_property
-    def kinds(self) -> dict[str, Kind]:
+    def data_types(self) -> dict[str, DataType]:
         """The type of each column. It is the same in all rounds, since readers open them as one table."""
-        tasks = [task for entry in self.rounds for task in entry.model_tasks]
-        kinds = {
-            name: kind_of(v for task in tasks for v in task.values(name).listed) for name in self.task_ids
-        }
-        whole = all(output.value.type == "integer" for _, output in self.outputs())
-        id_kind = HUBVERSE_KINDS.get(self.output_type_id_datatype) or self._simplest_id_kind() or "text"
-        return kinds | {
-            "output_type": "text",
-            "output_type_id": id_kind,
-            "value": "integer" if whole else "double",
-        }
+        types = {}
+        for name in self.task_ids:
+            listed = [value for task in self.model_tasks for value in task.values(name).listed]
+            types[name] = simplest_type(listed)
+        types["output_type"] = DataType.TEXT
+        stated_id_type = R_TYPES.get(self.output_type_id_datatype)
+        types["output_type_id"] = stated_id_type or self._simplest_id_type() or DataType.TEXT
+        all_are_integers = all(output.value.is_integer for _, output in self.outputs())
+        types["value"] = DataType.INTEGER if all_are_integers else DataType.DOUBLE
+        return types
 
-    def _simplest_id_kind(self) -> Kind | None:
+    def _simplest_id_type(self) -> DataType | None:
+        """Return the simplest type that holds all output type ids, or None if they are all NA."""
         examples: list[object] = []
         for _, output in self.outputs():
             if output.samples:
                 examples.append(1 if output.samples.type == "integer" else "text")
-            examples += [value for value in (output.ids.listed if output.ids else ()) if value != "NA"]
-        return kind_of(examples) if examples else None
-
-
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise ValueError(f"{name} is not a time zone; write one such as Asia/Shanghai") from None
-    return name
-
-
-class Admin(Config):
-    name: str
-    file_format: list[FileFormat] = Field(min_length=1)
-    timezone: Annotated[str, AfterValidator(_known_zone)]
-    model_output_dir: str = "model-output"
-    # Only to describe the hub's own models, so any form will do.
-    contact: Any = None
-    repository: Any = None
-    repository_url: Any = None
-
-    @property
-    def website(self) -> str | None:
-        if isinstance(self.repository, dict):
-            return f"https://github.com/{self.repository.get('owner')}/{self.repository.get('name')}"
-        return self.repository_url if isinstance(self.repository_url, str) else None
+            if output.ids:
+                examples += [value for value in output.ids.listed if value != "NA"]
+        return simplest_type(examples) if examples else None

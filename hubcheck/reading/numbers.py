@@ -1,158 +1,164 @@
-"""A column of numbers, read without a Python object for each cell.
+"""A column of numbers, read without a Python object for each cell."""
 
-A faulty column is diagnosed by the shapes of its cells: 13,5 and 21,7 are both 99,9.
-"""
-
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubcheck.columns import Codes, Column, Floats, to_arrow, to_mask, view
-from hubcheck.hub.cells import NULLS, NUMBER
-from hubcheck.reading.spelling import narrowed
-
-Edits = tuple[tuple[str, str], ...]
-_TO_NINES = np.array([ord("9") if ord("0") <= byte <= ord("9") else byte for byte in range(256)], np.uint8)
-_WIDE_DIGITS = "０１２３４５６７８９"
-_ONE_GROUP = re.compile(r"-?9{1,3}[,.]999")
-_GROUPED = re.compile(r"-?9{1,3}(?P<mark>[,.' ])999((?P=mark)999)*((?!(?P=mark))[.,]9+)?")
+from hubcheck.columns import Codes, Floats, to_arrow, to_mask, view
+from hubcheck.files.limits import Limits
+from hubcheck.files.table import Table
+from hubcheck.findings import Finding, error
+from hubcheck.reading.header import MatchedTable
+from hubcheck.reading.number_shapes import Edits, decimal_mark_of, diagnose, shapes_of
+from hubcheck.reading.spelling import Fault
 
 
 @dataclass(frozen=True)
-class Slip:
+class FaultyRows:
     """Rows that share a fault. `edits` mend their text; without them they cannot be read."""
 
-    key: str
+    fault: Fault
     rows: Codes
-    edits: Edits | None
+    edits: Edits | None = None
+
+    def mended(self, text: str) -> str:
+        for old, new in self.edits or ():
+            text = text.replace(old, new)
+        return text
 
 
 @dataclass(frozen=True)
 class Numbers:
+    """A column as the file has it, and its values. A value is NaN where the cell cannot be read."""
+
     source: pa.ChunkedArray
-    values: Floats  # NaN where a cell cannot be read.
-    slips: list[Slip] = field(default_factory=list)
+    values: Floats
+    faults: list[FaultyRows] = field(default_factory=list)
+
+    @classmethod
+    def absent(cls, rows: int) -> "Numbers":
+        return cls(pa.chunked_array([pa.nulls(rows)]), np.full(rows, np.nan))
 
     def text(self, row: int | np.integer) -> str:
+        """Return a cell as its author wrote it."""
         cell = self.source[int(row)].as_py()
         return "NA" if cell is None else str(cell)
 
+    def mended_texts(self) -> list[str]:
+        """Return every cell without its fault of form. The digits stay; only the marks change."""
+        texts: list[str] = self.source.cast(pa.string()).to_pylist()
+        for faulty in self.faults:
+            for row in faulty.rows.tolist():
+                texts[row] = faulty.mended(texts[row])
+        return texts
 
-def edited(text: str, edits: Edits) -> str:
-    for old, new in edits:
-        text = text.replace(old, new)
-    return text
 
+def read_numbers(
+    matched: MatchedTable,
+    name: str,
+    limits: Limits,
+    *,
+    percentages: bool,
+    has_decimal_commas: bool = False,
+    may_be_missing: bool = False,
+) -> tuple[Numbers, list[Finding]]:
+    """Read a column of numbers, with one finding for each kind of fault.
 
-def read_numbers(source: pa.ChunkedArray, *, percentages: bool, decimal_comma: bool) -> Numbers:
-    """`percentages` says that 13.5% means 13.5. `decimal_comma` says that other columns have one."""
+    `percentages` says that 13.5% means 13.5. `has_decimal_commas` says that another column has them.
+    """
+    source = matched.column(name)
+    if not pa.types.is_integer(source.type) and not pa.types.is_floating(source.type):
+        source = _as_text(source)
+        _enforce_cell_length(matched.table, source, limits)
     try:
-        return Numbers(source, _to_floats(source))
+        numbers = Numbers(source, _to_floats(source))
     except pa.ArrowInvalid:
-        pass
-    shapes = Column.from_arrow(pa.chunked_array([_shapes(chunk) for chunk in source.chunks]))
-    decimal_mark = _decimal_mark([_plain(shape or "") for shape in shapes.values], decimal_comma)
-    kinds = shapes.relabelled([_diagnose(shape or "", percentages, decimal_mark) for shape in shapes.values])
-    values = np.full(len(source), np.nan)
-    slips = []
-    for code, (key, edits) in enumerate(kinds.values):
-        rows = np.flatnonzero(kinds.codes == code)
-        if edits is not None:
-            texts = source if len(rows) == len(source) else source.take(to_arrow(rows))
-            for old, new in edits:
-                texts = pc.replace_substring(texts, old, new)
-            values[rows] = _to_floats(texts)
-        if key:
-            slips.append(Slip(key, rows, edits))
-    return Numbers(source, values, slips)
+        numbers = _read_faulty_column(source, percentages, has_decimal_commas)
+    faults = numbers.faults + _missing_or_infinite(numbers, may_be_missing)
+    return numbers, _findings(matched.table, name, numbers, faults)
+
+
+def _as_text(source: pa.ChunkedArray) -> pa.ChunkedArray:
+    try:
+        return source.cast(pa.string())
+    except pa.ArrowException:
+        return pa.chunked_array([pa.nulls(len(source), pa.string())])
+
+
+def _enforce_cell_length(table: Table, source: pa.ChunkedArray, limits: Limits) -> None:
+    first_row = 0
+    for chunk in source.chunks:
+        offsets = np.frombuffer(chunk.buffers()[1], np.int32, len(chunk) + 1, 4 * chunk.offset)
+        lengths = np.diff(offsets)
+        if lengths.max(initial=0) > limits.cell_length:
+            longest_row = first_row + lengths.argmax()
+            raise limits.exceeded("cell_length", table.place(np.array([longest_row])))
+        first_row += len(chunk)
 
 
 def _to_floats(source: pa.ChunkedArray) -> Floats:
+    """Convert a column. Raise ArrowInvalid if any cell is not a plainly written number."""
     values = np.empty(len(source))
-    start = 0
+    first_row = 0
     for chunk in source.chunks:
-        part = values[start : start + len(chunk)]
+        part = values[first_row : first_row + len(chunk)]
         part[:] = view(chunk.cast(pa.float64(), safe=False), np.float64)
         if chunk.null_count:
             part[to_mask(chunk.is_null())] = np.nan
-        start += len(chunk)
+        first_row += len(chunk)
     return values
 
 
-def _shapes(chunk: pa.Array) -> pa.Array:
-    """Each digit becomes 9, but for a leading zero, which tells 0,125 from 1,125."""
-    valid, offsets, data = chunk.buffers()
-    content = np.frombuffer(data or b"", np.uint8)
-    shapes = _TO_NINES[content]
-    starts = np.frombuffer(offsets, np.int32, len(chunk), 4 * chunk.offset)
-    starts = starts[starts < len(content)]
-    starts = np.minimum(starts + (content[starts] == ord("-")), len(content) - 1)
-    shapes[starts[content[starts] == ord("0")]] = ord("0")
-    buffers = [valid, offsets, pa.py_buffer(shapes)]
-    return pa.Array.from_buffers(pa.string(), len(chunk), buffers, offset=chunk.offset).dictionary_encode()
+def _read_faulty_column(source: pa.ChunkedArray, percentages: bool, has_decimal_commas: bool) -> Numbers:
+    """Diagnose each shape of cell once, then mend and convert all cells with that diagnosis together."""
+    shapes = shapes_of(source)
+    distinct_shapes = [shape or "" for shape in shapes.values]
+    mark = decimal_mark_of(distinct_shapes, has_decimal_commas=has_decimal_commas)
+    by_shape = [diagnose(shape, percentages=percentages, decimal_mark=mark) for shape in distinct_shapes]
+    diagnoses = shapes.relabelled(by_shape)
 
-
-def _plain(shape: str) -> str:
-    return re.sub(r"(?<=[^-])0|[1-8]", "9", narrowed(shape).strip())
-
-
-def _decimal_mark(shapes: list[str], decimal_comma: bool) -> str | None:
-    """The mark that the column's plain cells use, if they agree. It decides what 1,234 is."""
-    marks = {","} if decimal_comma else set()
-    for shape in shapes:
-        if _ONE_GROUP.fullmatch(shape):
+    values = np.full(len(source), np.nan)
+    faults = []
+    for code, (fault, edits) in enumerate(diagnoses.values):
+        rows = np.flatnonzero(diagnoses.codes == code)
+        if fault:
+            faults.append(FaultyRows(fault, rows, edits))
+        if edits is None:
             continue
-        if grouped := _GROUPED.fullmatch(shape):
-            marks |= {",": {"."}, ".": {","}}.get(grouped["mark"], set())
-        elif re.fullmatch(r"-?[09]+,9+ ?%?", shape):
-            marks.add(",")
-        elif re.fullmatch(r"-?[09]+\.9+ ?%?", shape):
-            marks.add("?")  # Points alone do not show that a comma groups thousands.
-    return marks.pop() if marks in ({","}, {"."}) else "." if marks == {".", "?"} else None
+        texts = source if len(rows) == len(source) else source.take(to_arrow(rows))
+        for old, new in edits:
+            texts = pc.replace_substring(texts, old, new)
+        values[rows] = _to_floats(texts)
+    return Numbers(source, values, faults)
 
 
-def _diagnose(shape: str, percentages: bool, decimal_mark: str | None) -> tuple[str | None, Edits | None]:
-    """The key of the shape's fault, if it has one, and the edits that make it a number."""
-    if shape.strip() in NULLS:
-        return None, None
-    edits: dict[str, str] = {char: "" for char in " \t" if char in shape}
-    key = None
-    if not shape.isascii() or not shape.strip(" \t").isprintable():
-        key = "spelling.wide" if narrowed(shape).strip() != shape.strip() else "spelling.spaces"
-        odd = {char for char in shape if not char.isascii() or char.isspace()}
-        if odd & set(_WIDE_DIGITS):
-            odd |= set(_WIDE_DIGITS)  # So that all such cells share their edits.
-        if not all(char in _WIDE_DIGITS or not narrowed(char).strip(" \t\r\n.,%+-") for char in odd):
-            return "not-a-number", None
-        edits = {char: narrowed(char).strip() for char in sorted(odd)} | edits
-    plain = _plain(shape)
-    if guarded := re.fullmatch(r"""'(.*)|="(.*)\"""", plain):
-        plain, key = guarded[1] or guarded[2] or "", "spelling.guard"
-        edits |= dict.fromkeys("'=\"", "")
-    if plain.endswith("%"):
-        if not percentages:
-            return "ambiguous.percent", None
-        plain, key = plain[:-1].rstrip(), "number-format.percent"
-        edits["%"] = ""
-    mark_key, mark_edits = _marks(plain, decimal_mark)
-    if mark_edits is None:
-        return mark_key, None
-    return mark_key or key, (*edits.items(), *mark_edits)
+def _missing_or_infinite(numbers: Numbers, may_be_missing: bool) -> list[FaultyRows]:
+    """Return the cells that are missing or infinite, and have no other fault."""
+    is_unusable = ~np.isfinite(numbers.values)
+    if not is_unusable.any():
+        return []
+    for faulty in numbers.faults:
+        is_unusable[faulty.rows] = False
+    is_nan = np.isnan(numbers.values)
+    faults = [FaultyRows(Fault.INFINITE, np.flatnonzero(is_unusable & ~is_nan))]
+    if not may_be_missing:
+        faults.append(FaultyRows(Fault.MISSING, np.flatnonzero(is_unusable & is_nan)))
+    return [faulty for faulty in faults if len(faulty.rows)]
 
 
-def _marks(shape: str, decimal_mark: str | None) -> tuple[str | None, Edits | None]:
-    """Decimal commas and the marks that group thousands."""
-    one_group = _ONE_GROUP.fullmatch(shape)
-    if one_group and decimal_mark == (None if "," in shape else ","):
-        return "ambiguous.number", None
-    if NUMBER.fullmatch(shape):
-        return None, ()
-    grouped = _GROUPED.fullmatch(shape)
-    if grouped and not (one_group and decimal_mark == ","):
-        return "number-format.thousands", ((grouped["mark"], ""), (",", "."))
-    if NUMBER.fullmatch(shape.replace(",", ".")):
-        return "number-format.comma", ((",", "."),)
-    return "not-a-number", None
+def _findings(table: Table, name: str, numbers: Numbers, faults: list[FaultyRows]) -> list[Finding]:
+    by_fault: dict[Fault, list[FaultyRows]] = {}
+    for faulty in faults:
+        by_fault.setdefault(faulty.fault, []).append(faulty)
+    findings = []
+    for fault, alike in by_fault.items():
+        first = min(alike, key=lambda faulty: faulty.rows[0])
+        text = numbers.text(first.rows[0])
+        place = table.place(np.concatenate([faulty.rows for faulty in alike]))
+        fixable = first.edits is not None
+        findings.append(
+            error(fault, place, column=name, fixable=fixable, found=text, expected=first.mended(text))
+        )
+    return findings

@@ -1,30 +1,34 @@
 """The report as GitHub Actions annotations."""
 
-from hubcheck.findings import Report
-from hubcheck.report.wording import verdict
+from hubcheck.findings import Finding, Report, Severity
+from hubcheck.report.wording import summary
 from hubcheck.texts import printable, translate
 
-_LEVELS = {"error": "error", "warning": "warning", "note": "notice"}
-
-
-def _data(text: str) -> str:
-    return text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")
-
-
-def _property(text: str) -> str:
-    return _data(printable(text, 500)).replace(":", "%3A").replace(",", "%2C")
-
-
-def as_warning(text: str) -> str:
-    return f"::warning::{_data(text)}"
+_COMMANDS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.NOTE: "notice"}
 
 
 def render_annotations(report: Report, lang: str) -> str:
-    commands = []
-    for file in report.files:
-        for finding in file.findings:
-            line = f",line={finding.lines[0]}" if finding.lines else ""
-            words = "\n".join(filter(None, (finding.message, finding.hint)))
-            properties = f"file={_property(file.path)}{line},title={_property(finding.rule)}"
-            commands.append(f"::{_LEVELS[finding.severity]} {properties}::{_data(words)}")
-    return "\n".join([*commands, translate(verdict(report), lang)])
+    lines = [_annotation(file.path, finding) for file in report.files for finding in file.findings]
+    lines.append(translate(summary(report), lang))
+    return "\n".join(lines)
+
+
+def as_warning(text: str) -> str:
+    return f"::warning::{_escape_message(text)}"
+
+
+def _annotation(path: str, finding: Finding) -> str:
+    properties = [f"file={_escape_property(path)}"]
+    if finding.lines:
+        properties.append(f"line={finding.lines[0]}")
+    properties.append(f"title={_escape_property(finding.rule)}")
+    words = f"{finding.message}\n{finding.hint}" if finding.hint else finding.message
+    return f"::{_COMMANDS[Severity(finding.severity)]} {','.join(properties)}::{_escape_message(words)}"
+
+
+def _escape_message(text: str) -> str:
+    return text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")
+
+
+def _escape_property(text: str) -> str:
+    return _escape_message(printable(text, 500)).replace(":", "%3A").replace(",", "%2C")

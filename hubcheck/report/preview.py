@@ -1,161 +1,174 @@
-"""A look at a forecast: its median and intervals beside the observations, and what an update changed."""
+"""A picture of a forecast for the bot's comment: its median and intervals, beside the observations."""
+
+from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
-from hubcheck.checks.forecast.forecast import Forecast
-from hubcheck.checks.forecast.plausibility import steps_ahead
-from hubcheck.checks.observations import Observations, ordinals
-from hubcheck.columns import Floats, concatenate, group
-from hubcheck.hub.cells import Cell
+from hubcheck.columns import Codes, group
+from hubcheck.data.forecast import Forecast
+from hubcheck.data.observations import Observations
+from hubcheck.hub.cells import Cells
 from hubcheck.texts import Few, Text, markdown
 
 LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 MOST_STEPS = 12
+# So many observations are shown before the forecast's first step.
 LEAD_IN = 3
 _STYLE = (
     '%%{init: {"xyChart": {"height": 280}, "themeVariables": {"xyChart": {"plotColorPalette": "PALETTE"}}}}%%'
 )
+_GREY, _LIGHT_BLUE, _DARK_BLUE = "#b6bec8", "#8cb8ee", "#0969da"
+
+# A step is known by its end date, or else by its horizon.
+Step = dt.date | float
+
+
+class Fan(NamedTuple):
+    """The quantiles at LEVELS. One that the forecast lacks is NaN."""
+
+    lower_95: float = np.nan
+    lower_50: float = np.nan
+    median: float = np.nan
+    upper_50: float = np.nan
+    upper_95: float = np.nan
 
 
 @dataclass(frozen=True)
 class Preview:
-    """One task of a forecast over time. Each step has its quantiles at LEVELS, NaN where it has none."""
+    """One target at one place, over time."""
 
-    task: Few
-    steps: dict[dt.date | float, Floats]
-    observed: dict[dt.date | float, float]
+    subject: Few
+    fans: dict[Step, Fan]
+    observed: dict[Step, float]
 
     @classmethod
-    def of(cls, forecast: Forecast, observations: Observations | None) -> "Preview | None":
-        """The largest task of the first target: usually that of the whole country."""
-        ahead = steps_ahead(forecast)
-        types, values = forecast.per_series["output_type"], forecast.numbers.values
-        usable = [np.isfinite(ahead) & types.among({kind}) for kind in ("quantile", "sample")]
-        series = next((np.flatnonzero(chosen) for chosen in usable if chosen.any()), None)
-        if series is None:
+    def of(cls, forecast: Forecast, observations: Observations | None) -> Preview | None:
+        """Picture the subject with the largest values: usually the whole country."""
+        predictions = _largest_subject(forecast)
+        if not len(predictions):
             return None
-        names = forecast.rules.subjects
-        tasks = group([forecast.per_series[name].take(series) for name in names], len(series))
-        means = np.bincount(forecast.series.codes, values) / forecast.series.counts
-        series = series[tasks.codes == tasks.codes[means[series].argmax()]]
-        series = series[np.argsort(ahead[series])][:MOST_STEPS]
-        cells = forecast.cells(forecast.series.first[series[0]], names)
-        when = _dates(forecast, series) or ahead[series].tolist()
-        steps = {step: _quantiles(forecast, code) for step, code in zip(when, series.tolist(), strict=True)}
-        return cls(forecast.describe(cells), steps, _observed(observations, cells, when))
+        tasks = [forecast.task_of(prediction) for prediction in predictions]
+        end_dates = [forecast.rules.end_date(forecast.round_id, task) for task in tasks]
+        dates = [day for day in end_dates if day]
+        has_dates = len(dates) == len(tasks)
+        steps: list[Step] = list(dates) if has_dates else forecast.steps_ahead[predictions].tolist()
 
-    def chart(self) -> str:
-        """Mermaid's lines all start at the left, so before the forecast they follow the observations."""
-        when = sorted({*self.observed, *self.steps})
-        rows = [self.steps.get(step, np.full(len(LEVELS), self.observed.get(step))) for step in when]
-        lines = [line for line in np.array(rows, float).T[[0, 4, 2]] if np.isfinite(line).all()]
-        if len(when) < 2 or not lines:
-            return ""
-        bars = list(takewhile(np.isfinite, (self.observed.get(step, np.nan) for step in when)))
-        palette = ["#b6bec8"] * bool(bars) + ["#8cb8ee"] * (len(lines) - 1) + ["#0969da"]
-        labels = ", ".join(f'"{step:%m-%d}"' if isinstance(step, dt.date) else f'"{step:g}"' for step in when)
-        low, high = min(0, np.min(lines)), 1.05 * max([np.max(lines), *bars]) or 1
-        plots = [("bar", bars)] * bool(bars) + [("line", list(line)) for line in lines]
-        body = [f"x-axis [{labels}]", f"y-axis {_figure(low)} --> {_figure(high)}"]
-        body += [f"{kind} [{', '.join(map(_figure, figures))}]" for kind, figures in plots]
-        return "\n".join(
-            ["```mermaid", _STYLE.replace("PALETTE", ", ".join(palette)), "xychart-beta", *body, "```"]
-        )
+        fans = {step: _fan(forecast, prediction) for step, prediction in zip(steps, predictions, strict=True)}
+        subject = {name: tasks[0][name] for name in forecast.rules.roles.subjects}
+        observed = _observed(observations, subject, dates) if observations and has_dates else {}
+        return cls(forecast.describe(subject), fans, observed)
 
-    def table(self, lang: str) -> Iterator[str]:
-        def span(low: float, high: float) -> str:
-            return f"{_figure(low)} – {_figure(high)}" if np.isfinite(low + high) else ""
+    @property
+    def steps(self) -> list[Step]:
+        return sorted({*self.observed, *self.fans})
 
-        yield markdown(Text("preview.columns"), lang)
-        yield "| --- | ---: | ---: | ---: | ---: |"
-        for step in sorted({*self.observed, *self.steps}):
-            lowest, low, median, high, highest = self.steps.get(step, np.full(len(LEVELS), np.nan))
-            figures = [
+    def render(self, lang: str, *, with_chart: bool) -> str:
+        """Return Markdown: a caption, the chart, and the figures in a folded table."""
+        summary = markdown(Text("preview.figures"), lang)
+        table = f"<details><summary>{summary}</summary>\n\n{self._table(lang)}\n\n</details>"
+        chart = self._chart() if with_chart else None
+        if chart is None:
+            return f"{markdown(Text('preview.task', task=self.subject), lang)}\n\n{table}"
+        return f"{markdown(Text('preview.chart', task=self.subject), lang)}\n\n{chart}\n\n{table}"
+
+    def _chart(self) -> str | None:
+        """Return a Mermaid chart, or None if there is too little to draw."""
+        observed = [self.observed.get(step, np.nan) for step in self.steps]
+        # Mermaid's lines all start at the left, so before the forecast they follow the observations.
+        fans = [
+            self.fans.get(step, Fan._make([figure] * len(LEVELS)))
+            for step, figure in zip(self.steps, observed, strict=True)
+        ]
+        lower = [fan.lower_95 for fan in fans]
+        upper = [fan.upper_95 for fan in fans]
+        median = [fan.median for fan in fans]
+        lines = [line for line in (lower, upper, median) if np.isfinite(line).all()]
+        if len(self.steps) < 2 or not lines:
+            return None
+
+        bars = list(takewhile(np.isfinite, observed))
+        plots = [f"line [{_figures(line)}]" for line in lines]
+        colours = [*(_LIGHT_BLUE for _ in lines[1:]), _DARK_BLUE]
+        if bars:
+            plots.insert(0, f"bar [{_figures(bars)}]")
+            colours.insert(0, _GREY)
+        labels = ", ".join(f'"{_short_label(step)}"' for step in self.steps)
+        bottom = min(0, np.min(lines))
+        top = 1.05 * max([np.max(lines), *bars]) or 1
+        axes = [f"x-axis [{labels}]", f"y-axis {_figure(bottom)} --> {_figure(top)}"]
+        style = _STYLE.replace("PALETTE", ", ".join(colours))
+        return "\n".join(["```mermaid", style, "xychart-beta", *axes, *plots, "```"])
+
+    def _table(self, lang: str) -> str:
+        lines = [markdown(Text("preview.columns"), lang), "| --- | ---: | ---: | ---: | ---: |"]
+        for step in self.steps:
+            fan = self.fans.get(step, Fan())
+            cells = [
+                str(step) if isinstance(step, dt.date) else _short_label(step),
                 _figure(self.observed.get(step, np.nan)),
-                _figure(median),
-                span(low, high),
-                span(lowest, highest),
+                _figure(fan.median),
+                _interval(fan.lower_50, fan.upper_50),
+                _interval(fan.lower_95, fan.upper_95),
             ]
-            yield f"| {step if isinstance(step, dt.date) else f'{step:g}'} | {' | '.join(figures)} |"
+            lines.append(f"| {' | '.join(cells)} |")
+        return "\n".join(lines)
+
+
+def _largest_subject(forecast: Forecast) -> Codes:
+    """Return the predictions of the subject with the largest values, in the order of time."""
+    has_step = np.isfinite(forecast.steps_ahead)
+    predictions = np.flatnonzero(has_step & forecast.predictions_of_type("quantile"))
+    if not len(predictions):
+        predictions = np.flatnonzero(has_step & forecast.predictions_of_type("sample"))
+    if not len(predictions):
+        return predictions
+    columns = [forecast.per_prediction[name].take(predictions) for name in forecast.rules.roles.subjects]
+    subjects = group(columns, len(predictions))
+    means = np.bincount(forecast.predictions.codes, forecast.values) / forecast.predictions.counts
+    largest = subjects.codes[means[predictions].argmax()]
+    predictions = predictions[subjects.codes == largest]
+    in_order: Codes = predictions[np.argsort(forecast.steps_ahead[predictions])]
+    return in_order[:MOST_STEPS]
+
+
+def _fan(forecast: Forecast, prediction: int) -> Fan:
+    rows = np.flatnonzero(forecast.predictions.codes == prediction)
+    if forecast.per_prediction["output_type"][prediction] == "sample":
+        return Fan._make(np.quantile(forecast.values[rows], LEVELS))
+    by_level = {forecast.ids[row]: forecast.values[row] for row in rows}
+    return Fan._make(by_level.get(str(level), np.nan) for level in LEVELS)
+
+
+def _observed(observations: Observations, subject: Cells, dates: list[dt.date]) -> dict[Step, float]:
+    """Return the figures for the forecast's own period, and a few before it."""
+    figures = observations.series_for(subject).through(dates[-1]).last(len(dates) + LEAD_IN).by_date()
+    lead_in = [day for day in figures if day < dates[0]][-LEAD_IN:]
+    return {day: figure for day, figure in figures.items() if day >= dates[0] or day in lead_in}
+
+
+def _short_label(step: Step) -> str:
+    return f"{step:%m-%d}" if isinstance(step, dt.date) else f"{step:g}"
+
+
+def _interval(lower: float, upper: float) -> str:
+    if np.isnan(lower) or np.isnan(upper):
+        return ""
+    return f"{_figure(lower)} – {_figure(upper)}"
+
+
+def _figures(values: list[float]) -> str:
+    return ", ".join(map(_figure, values))
 
 
 def _figure(value: float) -> str:
+    """Write a number with four significant digits, or with all those before its point."""
     if not np.isfinite(value):
         return ""
-    return np.format_float_positional(
-        value, None if abs(value) >= 1e15 else max(4, len(f"{abs(value):.0f}")), fractional=False, trim="-"
-    )
-
-
-def _dates(forecast: Forecast, series: np.ndarray) -> list[dt.date | float]:
-    for name, column in forecast.per_series.items():
-        if forecast.rules.tasks.kinds[name] == "date" and name != forecast.rules.round.id_column:
-            days = ordinals(column)[series].tolist()
-            return [dt.date.fromordinal(day) for day in days] if all(days) else []
-    return []
-
-
-def _quantiles(forecast: Forecast, series: int) -> Floats:
-    rows = np.flatnonzero(forecast.series.codes == series)
-    if forecast.per_series["output_type"][series] == "sample":
-        return np.quantile(forecast.numbers.values[rows], LEVELS)
-    by_level = {forecast.ids[row]: forecast.numbers.values[row] for row in rows}
-    return np.array([by_level.get(str(level), np.nan) for level in LEVELS])
-
-
-def _observed(
-    observations: Observations | None, cells: dict[str, Cell], when: list[dt.date | float]
-) -> dict[dt.date | float, float]:
-    first, last = when[0], when[-1]
-    if not observations or not isinstance(first, dt.date) or not isinstance(last, dt.date):
-        return {}
-    key = tuple(cells.get(name) for name in observations.keys)
-    days, values = observations.history(key, last.toordinal() + 1, len(when) + LEAD_IN)
-    start = max(int(days.searchsorted(first.toordinal())) - LEAD_IN, 0)
-    return {
-        dt.date.fromordinal(day): value
-        for day, value in zip(days[start:].tolist(), values[start:].tolist(), strict=True)
-    }
-
-
-def what_changed(old: Forecast, new: Forecast) -> Text:
-    names = [*new.rules.free_task_ids, "output_type", "output_type_id"]
-    rows = group([concatenate([old.columns[name], new.columns[name]]) for name in names], old.size + new.size)
-    before, after = np.full((2, rows.size), np.nan)
-    before[rows.codes[: old.size]], after[rows.codes[old.size :]] = old.numbers.values, new.numbers.values
-    moves = np.nan_to_num(np.abs(after - before))
-    counts = {"dropped": np.isnan(after) & ~np.isnan(before), "added": np.isnan(before) & ~np.isnan(after)}
-    parts = [Text(f"update.{key}", count=int(mask.sum())) for key, mask in counts.items() if mask.any()]
-    if moves.any():
-        row, most = int(moves[rows.codes[old.size :]].argmax()), moves.argmax()
-        where = {
-            "task": new.describe(new.cells(row)),
-            "id": new.ids[row],
-            "old": float(before[most]),
-            "new": float(after[most]),
-        }
-        parts.append(Text("update.moved", count=int(np.count_nonzero(moves)), **where))
-    return (
-        Text("update.some", changes=Few(parts, separator="list.semicolon")) if parts else Text("update.none")
-    )
-
-
-def render_look(preview: Preview | None, update: Text | None, lang: str, *, with_chart: bool) -> str:
-    parts = [f"🔄 {markdown(update, lang)}"] if update else []
-    if preview:
-        summary = markdown(Text("preview.figures"), lang)
-        table = (
-            f"<details><summary>{summary}</summary>\n\n" + "\n".join(preview.table(lang)) + "\n\n</details>"
-        )
-        chart = preview.chart() if with_chart else ""
-        parts += [
-            markdown(Text("preview.chart" if chart else "preview.task", task=preview.task), lang),
-            chart,
-            table,
-        ]
-    return "\n\n".join(filter(None, parts))
+    whole_digits = len(f"{abs(value):.0f}")
+    digits = None if whole_digits > 15 else max(4, whole_digits)
+    return np.format_float_positional(value, digits, fractional=False, trim="-")

@@ -1,46 +1,64 @@
 """The rules explained: one at a time for `explain`, and all together for the manual."""
 
 import textwrap
+from typing import NamedTuple
 
 from hubcheck.errors import problem
-from hubcheck.texts.catalogue import FAMILIES, rule_families, templates
+from hubcheck.findings import Family
+from hubcheck.rules.registry import RULES, Rule, rules_of
+from hubcheck.texts import Text, translate
+from hubcheck.texts.catalogue import sections
 
 
-def _rules_of(family: str) -> list[str]:
-    return [rule for rule, own in rule_families().items() if own == family]
+class Explanation(NamedTuple):
+    """The texts that every rule has, besides its messages."""
+
+    title: str
+    why: str
+    example: str
+    cure: str
+
+    @classmethod
+    def of(cls, rule: Rule, lang: str) -> "Explanation":
+        texts = sections(lang, rule.family)[rule.id]
+        return cls._make(texts[part] for part in cls._fields)
 
 
 def list_rules(lang: str) -> str:
-    texts = templates(lang)
+    """Return each rule's id and title, family by family."""
     lines = []
-    for family in FAMILIES:
-        lines += [
-            texts[f"family.{family}"],
-            *(f"  {r:<19} {texts[f'{r}.title']}" for r in _rules_of(family)),
-            "",
-        ]
-    return "\n".join([*lines, texts["explain.more"]])
+    for family in Family:
+        lines.append(translate(family.label, lang))
+        lines += [f"  {rule.id:<19} {Explanation.of(rule, lang).title}" for rule in rules_of(family)]
+        lines.append("")
+    lines.append(translate(Text("explain.more"), lang))
+    return "\n".join(lines)
 
 
-def explain_rule(rule: str, lang: str) -> str:
-    if rule not in rule_families():
-        raise problem("no-rule", rule=rule)
-    texts = templates(lang)
-    parts = (
-        f"{texts[f'explain.{p}']}\n{textwrap.indent(texts[f'{rule}.{p}'], '  ')}"
-        for p in ("why", "example", "cure")
-    )
-    return "\n\n".join([f"{rule}: {texts[f'{rule}.title']}", *parts])
+def explain_rule(rule_id: str, lang: str) -> str:
+    """Return why a rule is there, what fails it, and the cure."""
+    if rule_id not in RULES:
+        raise problem("no-rule", rule=rule_id)
+    about = Explanation.of(RULES[rule_id], lang)
+    parts = [f"{rule_id}: {about.title}"]
+    for heading, text in (
+        (Text("explain.why"), about.why),
+        (Text("explain.example"), about.example),
+        (Text("explain.cure"), about.cure),
+    ):
+        parts.append(f"{translate(heading, lang)}\n{textwrap.indent(text, '  ')}")
+    return "\n\n".join(parts)
 
 
 def rule_reference(lang: str) -> str:
-    texts = templates(lang)
-    parts = [texts["explain.reference"]]
-    for family in FAMILIES:
-        parts.append(f"## {texts[f'family.{family}']}")
-        for rule in _rules_of(family):
-            title, why, example, cure = (
-                texts[f"{rule}.{part}"] for part in ("title", "why", "example", "cure")
-            )
-            parts += [f"### {rule}", f"**{title}**\\\n{why}", f"```text\n{example}\n```", cure]
+    """Return the manual's page of all rules, in Markdown."""
+    parts = [translate(Text("explain.reference"), lang)]
+    for family in Family:
+        parts.append(f"## {translate(family.label, lang)}")
+        for rule in rules_of(family):
+            about = Explanation.of(rule, lang)
+            parts.append(f"### {rule.id}")
+            parts.append(f"**{about.title}**\\\n{about.why}")
+            parts.append(f"```text\n{about.example}\n```")
+            parts.append(about.cure)
     return "\n\n".join(parts)

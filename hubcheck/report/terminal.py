@@ -2,14 +2,32 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum
 
-from hubcheck.findings import FileReport, Finding, Report
-from hubcheck.report.wording import verdict, where
+from hubcheck.findings import FileReport, Finding, Report, Severity
+from hubcheck.report.wording import summary, where
 from hubcheck.texts import Name, Text, printable, translate
 
 # With more files than this, a valid one takes a single line.
 MOST_IN_FULL = 20
-_COLOURS = {"error": "31", "warning": "33", "note": "36", "passed": "32", "path": "1", "aside": "2"}
+
+
+class _Style(Enum):
+    """Each value is an ANSI code."""
+
+    BOLD = 1
+    FAINT = 2
+    RED = 31
+    GREEN = 32
+    YELLOW = 33
+    CYAN = 36
+
+
+_SEVERITY_LABELS = {
+    Severity.ERROR: ("severity.error", _Style.RED),
+    Severity.WARNING: ("severity.warning", _Style.YELLOW),
+    Severity.NOTE: ("severity.note", _Style.CYAN),
+}
 
 
 @dataclass(frozen=True)
@@ -19,49 +37,72 @@ class Terminal:
     unicode: bool = True
 
     def render(self, report: Report) -> str:
-        in_full = len(report.files) <= MOST_IN_FULL
-        files = (
-            report.files
-            if in_full
-            else sorted(report.files, key=lambda f: (not f.ok, bool(f.having("warning"))))
-        )
+        """Return every file with its findings, and then the summary."""
+        files = list(report.files)
+        in_full = len(files) <= MOST_IN_FULL
+        if not in_full:
+            # The worst come last, where they are still on the screen.
+            files.sort(key=lambda file: (not file.ok, bool(file.warnings)))
         lines = [line for file in files for line in self._file(file, in_full)]
-        summary = self._paint("passed" if report.ok else "error", translate(verdict(report), self.lang))
-        return "\n".join([*lines, *[""] * (bool(lines) and lines[-1] != ""), summary])
-
-    def mending(self, before: FileReport, after: FileReport, *, is_done: bool) -> str:
-        """What `fix` mends in a file, and what it leaves."""
-        mended = [f"  {self._mark(True)} {finding.message}" for finding in before.findings if finding.fixable]
-        key = "fix.clean" if not mended else "fix.mended" if is_done else "fix.would"
-        lines = [translate(Text(key, path=Name(before.path)), self.lang), *mended]
-        if left := after.having("error"):
-            lines += [
-                translate(Text("fix.left"), self.lang),
-                *(line for f in left for line in self._finding(f)),
-            ]
+        if lines and lines[-1]:
+            lines.append("")
+        style = _Style.GREEN if report.ok else _Style.RED
+        lines.append(self._paint(style, self._say(summary(report))))
         return "\n".join(lines)
 
-    def _finding(self, finding: Finding) -> Iterator[str]:
-        label = self._paint(finding.severity, translate(Text(f"severity.{finding.severity}"), self.lang))
-        place = f" ({translate(lines, self.lang)})" if (lines := where(finding)) else ""
-        rule = self._paint("aside", f" [{printable(finding.rule)}]") if finding.severity != "note" else ""
-        yield f"  {label}{place}: {finding.message}{rule}"
-        if finding.hint:
-            yield f"    {'→' if self.unicode else '->'} {finding.hint}"
+    def mending(self, before: FileReport, after: FileReport, *, is_done: bool) -> str:
+        """Return what `fix` mends in a file, and what it leaves."""
+        mended = [finding for finding in before.findings if finding.fixable]
+        path = Name(before.path)
+        if not mended:
+            heading = Text("fix.clean", path=path)
+        elif is_done:
+            heading = Text("fix.mended", path=path)
+        else:
+            heading = Text("fix.would", path=path)
+        lines = [self._say(heading)]
+        lines += [f"  {self._tick} {finding.message}" for finding in mended]
+        if after.errors:
+            lines.append(self._say(Text("fix.left")))
+        for finding in after.errors:
+            lines += self._finding(finding)
+        return "\n".join(lines)
 
     def _file(self, file: FileReport, in_full: bool) -> Iterator[str]:
-        yield f"{self._mark(file.ok)} {self._paint('path', printable(file.path, 500))}"
-        for family in file.passed if in_full else ():
-            yield f"  {self._mark(True)} {translate(Text(f'family.{family}'), self.lang)}"
-        findings = [finding for finding in file.findings if in_full or finding.severity != "note"]
+        mark = self._tick if file.ok else self._cross
+        yield f"{mark} {self._paint(_Style.BOLD, printable(file.path, 500))}"
+        if in_full:
+            yield from (f"  {self._tick} {self._say(family.label)}" for family in file.passed)
+        findings = [finding for finding in file.findings if in_full or not finding.is_note]
         for finding in findings:
             yield from self._finding(finding)
         if in_full or findings:
             yield ""
 
-    def _mark(self, ok: bool) -> str:
-        good, bad = ("✓", "✗") if self.unicode else ("ok", "FAIL")
-        return self._paint("passed", good) if ok else self._paint("error", bad)
+    def _finding(self, finding: Finding) -> Iterator[str]:
+        key, style = _SEVERITY_LABELS[Severity(finding.severity)]
+        line = f"  {self._paint(style, self._say(Text(key)))}"
+        lines = where(finding)
+        if lines:
+            line += f" ({self._say(lines)})"
+        line += f": {finding.message}"
+        if not finding.is_note:
+            line += self._paint(_Style.FAINT, f" [{printable(finding.rule)}]")
+        yield line
+        if finding.hint:
+            arrow = "→" if self.unicode else "->"
+            yield f"    {arrow} {finding.hint}"
 
-    def _paint(self, role: str, text: str) -> str:
-        return f"\x1b[{_COLOURS[role]}m{text}\x1b[0m" if self.colour else text
+    @property
+    def _tick(self) -> str:
+        return self._paint(_Style.GREEN, "✓" if self.unicode else "ok")
+
+    @property
+    def _cross(self) -> str:
+        return self._paint(_Style.RED, "✗" if self.unicode else "FAIL")
+
+    def _paint(self, style: _Style, text: str) -> str:
+        return f"\x1b[{style.value}m{text}\x1b[0m" if self.colour else text
+
+    def _say(self, text: Text) -> str:
+        return translate(text, self.lang)

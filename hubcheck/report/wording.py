@@ -8,19 +8,26 @@ from hubcheck.texts import Few, Markup, Text
 LINES_SHOWN = 3
 
 
-def verdict(report: Report) -> Text:
-    count, failed = len(report.files), sum(not file.ok for file in report.files)
-    warnings = sum(finding.severity == "warning" for finding in report.findings)
-    key = "nothing" if not count else "invalid" if failed else "warned" if warnings else "valid"
-    return Text(f"report.{key}", count=count, failed=failed, warnings=warnings)
+def summary(report: Report) -> Text:
+    """Return the one line that ends a report."""
+    count = len(report.files)
+    failed = sum(not file.ok for file in report.files)
+    warnings = sum(finding.is_warning for finding in report.findings)
+    if count == 0:
+        return Text("report.nothing")
+    if failed:
+        return Text("report.invalid", count=count, failed=failed)
+    if warnings:
+        return Text("report.warned", count=count, warnings=warnings)
+    return Text("report.valid", count=count)
 
 
-def where(finding: Finding, labels: Sequence[object] = ()) -> Text | None:
-    """The finding's first lines, each shown as its label if it has one."""
+def where(finding: Finding, labels: Sequence[Markup] = ()) -> Text | None:
+    """Name a finding's first lines. `labels` stand for their numbers, such as links do."""
     if not finding.lines:
         return None
     shown = list(labels) or [Markup(line) for line in finding.lines[:LINES_SHOWN]]
     more = max(finding.count, len(finding.lines)) - len(shown)
-    return Text(
-        "report.lines-more" if more else "report.lines", lines=Few(shown), count=len(shown) + more, more=more
-    )
+    if more:
+        return Text("report.lines-more", lines=Few(shown), more=more)
+    return Text("report.lines", lines=Few(shown), count=len(shown))

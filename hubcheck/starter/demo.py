@@ -13,9 +13,9 @@ from hubcheck.hub.blank_rows import blank_outputs, blank_tasks
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, metadata_paths
-from hubcheck.weekly.baseline import build_baseline
-from hubcheck.weekly.ensemble import build_ensemble
-from hubcheck.weekly.target import ORACLE, SERIES
+from hubcheck.modelling.baseline import build_baseline
+from hubcheck.modelling.ensemble import build_ensemble
+from hubcheck.target.importing import ORACLE, SERIES
 
 NAME = "Demo hub (synthetic data)"
 ROUNDS = 20
@@ -65,8 +65,8 @@ def fill(hub: Hub) -> None:
         for model in _MODELS:
             if number >= model.first_round and model not in late:
                 _write_forecast(hub, model, window, truth, random)
-        list(build_baseline(hub, window.round_id, None, replace=False))
-        list(build_ensemble(hub, window.round_id, None, replace=False))
+        build_baseline(hub, window.round_id, None, replace=False, say=lambda _: None)
+        build_ensemble(hub, window.round_id, None, replace=False, say=lambda _: None)
         for model in late:
             _write_forecast(hub, model, window, truth, random)
 

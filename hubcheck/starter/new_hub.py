@@ -3,10 +3,10 @@
 import datetime as dt
 import json
 import re
-from collections.abc import Iterator
 from importlib import metadata, resources
 from pathlib import Path
 
+from hubcheck.authoring.rounds import with_rounds
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.json_writer import to_json
@@ -14,15 +14,14 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.metadata import metadata_schema
 from hubcheck.hub.settings import DateRule
 from hubcheck.starter import demo as season
-from hubcheck.texts import Name, Text
-from hubcheck.weekly.rounds import add_rounds
+from hubcheck.texts import Name, Say, Text
 
 UNKNOWN_ACTION = "OWNER/REPOSITORY@COMMIT"
 COMING_ROUNDS = 104
 _SATURDAY = 5
 
 
-def start_hub(folder: Path, action: str | None, *, demo: bool) -> Iterator[Text]:
+def start_hub(folder: Path, action: str | None, *, demo: bool, say: Say) -> None:
     if folder.exists() and (not folder.is_dir() or any(entry.name != ".git" for entry in folder.iterdir())):
         raise problem("not-empty", path=Name(folder))
     if action is not None and not re.fullmatch(r"[\w.-]+/[\w.-]+@[\w./-]+", action, re.ASCII):
@@ -48,9 +47,11 @@ def start_hub(folder: Path, action: str | None, *, demo: bool) -> Iterator[Text]
         write_atomically(folder / name / "README.md", "See [the hub's README](../README.md).\n")
     if demo:
         season.fill(hub)
-    yield Text("init.demo" if demo else "init.done", path=Name(folder))
-    if action == UNKNOWN_ACTION and not demo:
-        yield Text("init.action", action=Name(action))
+        say(Text("init.demo", path=Name(folder)))
+        return
+    say(Text("init.done", path=Name(folder)))
+    if action == UNKNOWN_ACTION:
+        say(Text("init.action", action=Name(action)))
 
 
 def _starter(name: str) -> str:
@@ -61,7 +62,8 @@ def _tasks(past_rounds: int) -> str:
     tasks, today = json.loads(_starter("tasks.json")), dt.datetime.now(dt.UTC).date()
     saturday = today + dt.timedelta((_SATURDAY - today.weekday()) % 7)
     days = [saturday + dt.timedelta(weeks=week) for week in range(-past_rounds, COMING_ROUNDS)]
-    add_rounds(tasks["rounds"][0]["model_tasks"][0]["task_ids"], "reference_date", days, [DateRule()])
+    model_task = tasks["rounds"][0]["model_tasks"][0]
+    model_task["task_ids"] = with_rounds(model_task["task_ids"], "reference_date", days, [DateRule()])
     return to_json(tasks) + "\n"
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -62,6 +62,14 @@ class Text(str):
     def __reduce__(self) -> tuple[Any, ...]:
         """Let a Text be copied and pickled with its key, its values and its language."""
         return Text._create, (self.key, self.values, str(self))
+
+
+# Shows a sentence to the user, while a command is at work.
+Say = Callable[[Text], None]
+
+
+def weekday_name(day: dt.date) -> Text:
+    return Text(_WEEKDAY_KEYS[day.weekday()])
 
 
 def translate(text: str, lang: str) -> str:
@@ -142,8 +150,7 @@ def _show(value: object, lang: str, as_markdown: bool) -> str:
         case list() | tuple():
             return _show_few(Few(value, _LIST_ITEMS_SHOWN), lang, as_markdown)
         case dt.datetime():
-            weekday = Text(_WEEKDAY_KEYS[value.weekday()])
-            moment = Text("moment", day=value.date(), weekday=weekday, time=value.time())
+            moment = Text("moment", day=value.date(), weekday=weekday_name(value), time=value.time())
             return _show(moment, lang, as_markdown)
         case dt.time():
             return f"{value:%H:%M:%S}"

@@ -1,62 +1,59 @@
 """The TOML files beside this one: a folder for each language, a file for each family of rules."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 LANGUAGES = ("en", "zh")
-FAMILIES = (
-    "names",
-    "format",
-    "columns",
-    "cells",
-    "rows",
-    "values",
-    "samples",
-    "plausibility",
-    "hub",
-    "metadata",
-    "target",
-    "deadline",
-    "review",
-)
-# The first two are all that a valid file needs.
-_FILES = tuple(dict.fromkeys(("interface", "deadline", *FAMILIES, "problems", "weekly")))
+_FOLDER = Path(__file__).parent
+# A valid file needs no other texts, so these are searched first.
+_USUAL_FILES = ("interface", "deadline")
 
 
 @cache
-def _load(lang: str, name: str) -> dict[str, Any]:
-    return tomllib.loads((Path(__file__).parent / lang / f"{name}.toml").read_text("utf-8"))
+def _file_names() -> list[str]:
+    others = sorted(path.stem for path in (_FOLDER / "en").glob("*.toml") if path.stem not in _USUAL_FILES)
+    return [*_USUAL_FILES, *others]
 
 
-def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+@cache
+def sections(lang: str, file_name: str) -> dict[str, Any]:
+    """Return one file of texts as it stands: by rule id, or by another name for a group of texts."""
+    return tomllib.loads((_FOLDER / lang / f"{file_name}.toml").read_text("utf-8"))
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
+    """Turn `{"a": {"b": text}}` into `{"a.b": text}`."""
+    texts = {}
     for name, entry in table.items():
         if isinstance(entry, str):
-            yield prefix + name, entry
+            texts[prefix + name] = entry
         else:
-            yield from _flatten(entry, f"{prefix}{name}.")
+            texts |= _flattened(entry, f"{prefix}{name}.")
+    return texts
 
 
 @cache
-def _texts(lang: str, name: str) -> dict[str, str]:
-    return dict(_flatten(_load(lang, name)))
+def _texts_of_file(lang: str, file_name: str) -> dict[str, str]:
+    return _flattened(sections(lang, file_name))
 
 
 @cache
 def template(lang: str, key: str) -> str | None:
-    """A text by its dotted key, such as `deadline.met.message`. It reads no more files than it must."""
-    name = next((name for name in _FILES if key.partition(".")[0] in _load(lang, name)), None)
-    return _texts(lang, name).get(key) if name else None
+    """Return a text by its dotted key, such as `deadline.met.message`. Read no more files than needed."""
+    section = key.partition(".")[0]
+    for file_name in _file_names():
+        if section in sections(lang, file_name):
+            return _texts_of_file(lang, file_name).get(key)
+    return None
 
 
 @cache
 def templates(lang: str) -> dict[str, str]:
-    return {key: text for name in _FILES for key, text in _texts(lang, name).items()}
-
-
-@cache
-def rule_families() -> dict[str, str]:
-    """Every rule id with its family, in the order of checking."""
-    return {rule: family for family in FAMILIES for rule in _load("en", family)}
+    """Return every text of a language, by its dotted key."""
+    texts: dict[str, str] = {}
+    for file_name in _file_names():
+        texts |= _texts_of_file(lang, file_name)
+    return texts

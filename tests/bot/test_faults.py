@@ -139,3 +139,22 @@ def test_a_long_report_is_cut_to_fit(pr):
 @pytest.mark.parametrize("arguments", [(), ("--number", "7; ls"), ("--number", "8", "--dry-run")])
 def test_a_missing_or_wrong_number_is_a_usage_error(pr, arguments):
     assert pr.command("pr", *arguments, GITHUB_TOKEN="synthetic-token").status == 2
+
+
+def test_a_pull_request_with_too_many_submissions_is_refused(pr, hub):
+    hub.configure(limits={"pull_request_files": 1})
+    pr.push(VALID | {china.path("other-team"): forecast()})
+    assert (pr.status, "limit of 1 submissions" in pr.comment) == ("failure", True)
+
+
+def test_a_list_of_files_that_is_cut_short_gives_no_verdict(pr, github, monkeypatch):
+    describe = github._pull
+    monkeypatch.setattr(github, "_pull", lambda *given: describe(*given) | {"changed_files": 2})
+    outcome = pr.push(VALID)
+    assert (outcome.status, pr.status, "listed 1 of 2" in outcome.err) == (2, None, True)
+
+
+def test_an_update_counts_the_rows_that_it_adds(pr):
+    pr.push({FORECAST: china.as_csv(china.rows()[:-2])})
+    pr.push(VALID, TUESDAY)
+    assert "2 rows added" in pr.comment

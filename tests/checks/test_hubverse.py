@@ -175,6 +175,15 @@ class TestSamples:
     def test_their_number_is_held_to(self, hub):
         hub.check(self.rows(ids=range(99))).only("sample-count", "99", "100")
 
+    def test_one_that_has_a_date_more_is_named(self, hub):
+        table = [row for row in self.rows() if row["horizon"] == 1 or row["output_type_id"] == 17]
+        hub.check(table).only("sample-uneven", "sample 17 has horizon 2")
+
+    def test_their_number_may_have_a_range(self, hub):
+        hub.use_tasks(task({"sample": samples(2, 3)}))
+        assert [hub.check(grid("sample", range(count))).status for count in (1, 2, 3, 4)] == [1, 0, 0, 1]
+        hub.check(grid("sample", [1])).only("sample-count", "from 2 to 3")
+
     def test_one_too_many_fails_too(self, hub):
         hub.check(self.rows(ids=range(101))).only("sample-count", "101", "100")
 

@@ -1,5 +1,7 @@
 """A hub's validations.yml, and its rules in Python."""
 
+import sys
+
 import pytest
 import yaml
 
@@ -82,3 +84,18 @@ def test_a_rule_that_raises_is_the_hubs_fault(hub):
     outcome = hub.check(row())
     assert outcome.status == 2
     assert "rules.py" in outcome.err
+
+
+def test_a_hubs_rules_leave_no_module_behind(hub):
+    rule = "from dataclasses import dataclass\n@dataclass\nclass A:\n    x: 'int'\ndef none(table): pass"
+    hub.write("hub-config/rules.py", rule)
+    hub.configure(rules=["rules.py:none"])
+    assert hub.check(row()).status == 0
+    assert [name for name in sys.modules if name.startswith("hubcheck_rules")] == []
+
+
+def test_a_stock_check_without_what_it_needs_is_the_hubs_fault(hub):
+    switch_on(hub, "opt_check_tbl_horizon_timediff", t0_colname="reference_date")
+    assert "t1_colname: this argument is missing" in hub.check(row()).err
+    switch_on(hub, "opt_check_tbl_counts_lt_popn")
+    assert "locations.csv must be a table with the columns location, population" in hub.check(row()).err

@@ -27,6 +27,11 @@ def test_a_forecast_is_held_against_the_observations(hub, observed, median, spre
     assert (outcome.status, outcome.rules("warning")) == (0, expected)
 
 
+def test_percentages_for_a_proportion(hub):
+    hub.write(SERIES, series([0.11, 0.12, 0.13, 0.12]))
+    hub.check(forecast()).only("wrong-unit", "100 times too large", severity="warning")
+
+
 def test_last_weeks_values_sent_again(hub):
     hub.write(china.path(round_id=china.day(-1)), forecast(china.day(-1)))
     hub.check(forecast()).only("sent-before", china.day(-1), severity="warning")

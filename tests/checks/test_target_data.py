@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from support.china import ROUND, SERIES, series
+from support.china import ROUND, SERIES, TARGET, series
 from support.hubverse import optional, output, task
 
 CLEAN = series([1.5, 2.5, 3.5])
@@ -78,3 +78,14 @@ def test_an_oracle_is_certain(hub, kind, values, status):
 def test_an_oracles_spare_horizon_is_only_a_warning(hub):
     content = f"target,location,horizon,target_end_date,oracle_value\nwk inc covid prop ili,CN,-9,{ROUND},1\n"
     hub.check(content, ORACLE).only("not-allowed", severity="warning")
+
+
+def test_a_partition_needs_a_column_and_a_value(hub):
+    hub.check(CLEAN, "target-data/time-series/target=/part.csv").only("target-layout", "no partition")
+
+
+def test_an_oracles_quantile_has_no_level(hub):
+    content = (
+        f"target,target_end_date,output_type,output_type_id,oracle_value\n{TARGET},{ROUND},quantile,0.5,1\n"
+    )
+    hub.check(content, ORACLE).only("oracle", "id NA", severity="warning")

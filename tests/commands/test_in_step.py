@@ -1,12 +1,15 @@
 """Things that say the same in two places."""
 
 import re
+import runpy
 
 import pytest
 
-from hubcheck.hub.metadata import metadata_schema
+from hubcheck.findings import Family
+from hubcheck.report.rules import Explanation
+from hubcheck.rules.registry import RULES, rules_of
 from hubcheck.texts import PLACEHOLDER
-from hubcheck.texts.catalogue import rule_families, templates
+from hubcheck.texts.catalogue import LANGUAGES, sections, templates
 
 from support.china import REPOSITORY
 from support.workspace import run
@@ -37,7 +40,7 @@ def test_every_chinese_sentence_is_chinese():
 
 @pytest.mark.parametrize("lang", ["en", "zh"])
 def test_every_rule_is_explained(lang):
-    for rule in rule_families():
+    for rule in RULES:
         out = run("explain", rule, "--lang", lang).out
         assert all(
             templates(lang)[f"{rule}.{part}"].splitlines()[0] in out for part in ("why", "example", "cure")
@@ -45,18 +48,23 @@ def test_every_rule_is_explained(lang):
     assert run("explain", "no-such-rule").status == 2
 
 
-@pytest.mark.parametrize(("page", "lang"), [("rules.md", "en"), ("rules.zh.md", "zh")])
-def test_the_rule_reference_is_what_explain_writes(page, lang):
-    assert read(f"docs/{page}") == run("explain", "--format", "markdown", "--lang", lang).out
+@pytest.mark.parametrize("family", Family)
+@pytest.mark.parametrize("lang", LANGUAGES)
+def test_each_rule_has_its_texts_and_each_text_its_rule(family, lang):
+    assert sorted(sections(lang, family)) == sorted(rule.id for rule in rules_of(family))
+    assert all(all(Explanation.of(rule, lang)) for rule in rules_of(family))
 
 
-def test_the_hubs_schema_is_what_the_model_gives():
-    assert read("hub-config/model-metadata-schema.json") == metadata_schema()
+def test_every_message_belongs_to_a_rule():
+    owners = {key.partition(".")[0] for key in templates("en") if key.endswith(".message")}
+    assert owners == set(RULES)
 
 
-@pytest.mark.parametrize("name", ["validate.yml", "weekly.yml"])
-def test_a_new_hub_gets_the_steps_of_our_own_workflows(name):
-    def steps(path):
-        return re.findall(r"(?:uses|run|run-name): .*", read(path))
+def test_what_is_generated_is_up_to_date():
+    generated = runpy.run_path(REPOSITORY / "scripts/refresh.py")["generated_files"]()
+    stale = [path for path, content in generated.items() if read(path) != content]
+    assert stale == [], "Run: python scripts/refresh.py"
 
-    assert steps(f"hubcheck/starter/files/{name}") == steps(f".github/workflows/{name}")
+
+def test_explain_writes_the_rule_reference():
+    assert run("explain", "--format", "markdown", "--lang", "zh").out == read("docs/rules.zh.md")

@@ -181,3 +181,34 @@ def test_an_oracles_probabilities_are_not_the_truth_of_quantiles(hub):
     hub.write("target-data/oracle-output.csv", oracle)
     hub.write(FORECAST, grid("quantile", [0.5], 12, target="a", horizon=[0], target_end_date=[ROUND]))
     assert scores(hub)[0]["ae_median"].tolist() == [2]
+
+
+@pytest.mark.parametrize("data_set", ["time-series", "oracle-output"])
+def test_the_total_is_not_the_truth_of_each_age_group(hub, data_set):
+    ids = {"target": optional("a"), "age_group": optional("young", "old"), "target_end_date": optional(ROUND)}
+    hub.use_tasks(task({"quantile": output(0.5)}, **ids))
+    (hub.root / SERIES).unlink()
+    figure = "observation" if data_set == "time-series" else "oracle_value"
+    hub.write(f"target-data/{data_set}.csv", f"target_end_date,target,{figure}\n{ROUND},a,1000\n")
+    hub.write(
+        FORECAST, grid("quantile", [0.5], target="a", age_group=["young", "old"], target_end_date=[ROUND])
+    )
+    outcome = hub.run("score", "--format", "csv")
+    assert "lab-trend" not in outcome.out
+    assert "Left out 2 forecasts: the target data has no column age_group" in outcome.err
+
+
+def test_a_horizon_under_another_name_is_still_no_subject(hub):
+    ids = {"target": optional("a"), "ahead": optional(0, 1), "target_end_date": optional(ROUND, china.day(1))}
+    hub.use_tasks(task({"quantile": output(0.5)}, **ids), derived_task_ids=["target_end_date"])
+    hub.configure(dates={"horizon": "ahead"})
+    hub.write(SERIES, f"target_end_date,target,observation\n{china.day(1)},a,4\n")
+    hub.write(FORECAST, grid("quantile", [0.5], target="a", ahead=[1], target_end_date=[china.day(1)]))
+    assert scores(hub)[0]["ae_median"].tolist() == [3]
+
+
+def test_a_file_without_quantiles_is_named(hub):
+    hub.use_tasks(task({"mean": output()}, target=optional("a")))
+    hub.write(FORECAST, grid("mean", [None], target="a"))
+    assert "1 file without quantiles" in hub.run("score").err
+    assert "lab-trend: no quantiles" in hub.run("ensemble", "--round", ROUND).out

@@ -1,0 +1,67 @@
+"""A metadata file with the keys of a hub's schema, and no values yet."""
+
+import json
+from typing import Any
+
+from hubcheck.files.yaml_reader import KeyPath
+from hubcheck.hub.metadata_schema import MetadataSchema
+from hubcheck.texts import Few, Name, Text, translate
+
+# A schema can refer to itself without end.
+_DEEPEST_NESTING = 6
+
+
+def blank_metadata(schema: MetadataSchema, model: str, lang: str) -> str:
+    """Return YAML with every required key, and the optional ones as comments."""
+    team, _, own_name = model.partition("-")
+    known = {"team_abbr": team, "model_abbr": own_name, "model_id": model}
+    lines = [f"# {translate(Text('template.intro'), lang)}"]
+    lines += _required_lines(schema, (), known, lang)
+
+    top_level = schema.at(())
+    optional = [key for key in top_level.get("properties", ()) if key not in top_level.get("required", ())]
+    if optional:
+        lines += ["", f"# {translate(Text('template.optional'), lang)}"]
+        lines += [f"# {key}:" for key in optional]
+    return "\n".join(lines) + "\n"
+
+
+def _required_lines(schema: MetadataSchema, path: KeyPath, known: dict[str, str], lang: str) -> list[str]:
+    """Return the lines for the required keys of the mapping at `path`."""
+    if len(path) >= _DEEPEST_NESTING:
+        return []
+    lines = []
+    for key in schema.at(path).get("required", ()):
+        item_lines = _required_lines(schema, (*path, key, 0), {}, lang)
+        nested_lines = _required_lines(schema, (*path, key), {}, lang)
+        if item_lines:
+            lines += [f"{key}:", f"  - {item_lines[0]}"]
+            lines += [f"    {line}" for line in item_lines[1:]]
+        elif nested_lines:
+            lines.append(f"{key}:")
+            lines += [f"  {line}" for line in nested_lines]
+        elif key in known:
+            lines.append(f"{key}: {json.dumps(known[key])}")
+        else:
+            lines.append(_blank_line(key, schema.at((*path, key)), lang))
+    return lines
+
+
+def _blank_line(key: str, part: dict[str, Any], lang: str) -> str:
+    value = "false" if part.get("type") == "boolean" else ""
+    remark = _remark(part)
+    if remark is None:
+        return f"{key}: {value}".rstrip()
+    return f"{key}: {value} # {translate(remark, lang)}"
+
+
+def _remark(part: dict[str, Any]) -> Text | None:
+    """Say which values a key takes, or how long they may be."""
+    choices = part.get("enum") or []
+    if not choices and "pattern" in part:
+        choices = part.get("examples") or []
+    if len(choices) > 1:
+        return Text("template.choices", choices=Few([Name(choice) for choice in choices], 25))
+    if "maxLength" in part:
+        return Text("template.longest", limit=part["maxLength"])
+    return None

@@ -1,1 +1,0 @@
-"""The rules for what a forecast says, one file a family."""

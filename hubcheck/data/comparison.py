@@ -1,0 +1,72 @@
+"""Where a forecast starts, beside the latest observations."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubcheck.columns import Codes, Floats, group
+from hubcheck.data.forecast import Forecast
+from hubcheck.data.observations import Observations, Series
+from hubcheck.hub.cells import as_date
+
+RECENT_FIGURES = 4
+# A series whose last figure is older than this says nothing of a round.
+STALE_DAYS = 42
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Each array has an item for each of `predictions`. Without recent figures, those items are NaN."""
+
+    predictions: Codes
+    median: Floats
+    # Of the recent figures: their range, the last of them, and its day as an ordinal.
+    lowest: Floats
+    highest: Floats
+    last: Floats
+    last_day: Floats
+
+
+def centres(forecast: Forecast) -> Floats:
+    """Return the middle of each prediction: its median, or the mean of its samples. NaN if it has none."""
+    predictions = forecast.predictions
+    middle = np.full(predictions.size, np.nan)
+    is_averaged = forecast.predictions_of_type("mean", "median", "sample")
+    if is_averaged.any():
+        means = np.bincount(predictions.codes, forecast.values) / predictions.counts
+        middle[is_averaged] = means[is_averaged]
+    rows = np.flatnonzero(forecast.ids.among({"0.5"}))
+    median_rows = rows[forecast.predictions_of_type("quantile")[predictions.codes[rows]]]
+    middle[predictions.codes[median_rows]] = forecast.values[median_rows]
+    return middle
+
+
+def compare_with_observations(forecast: Forecast, observations: Observations | None) -> Comparison:
+    """Set the predictions nearest to the round's date beside the last figures before it."""
+    middle = centres(forecast)
+    predictions = np.flatnonzero(np.isfinite(middle))
+    # Of a step back and a step ahead, the step back is nearer to what is known.
+    distances = np.abs(forecast.steps_ahead[predictions] + 0.25)
+    predictions = predictions[distances == np.nanmin(distances, initial=np.inf)]
+
+    columns = {
+        name: forecast.per_prediction[name].take(predictions) for name in forecast.rules.roles.subjects
+    }
+    subjects = group(columns.values(), len(predictions))
+    summaries = np.full((subjects.size, 4), np.nan)
+    round_date = as_date(forecast.round_id)
+    if observations and round_date:
+        for number, position in enumerate(subjects.first.tolist()):
+            task = {name: column[position] for name, column in columns.items()}
+            summaries[number] = _summarise(observations.series_for(task), round_date)
+    lowest, highest, last, last_day = summaries[subjects.codes].T
+    return Comparison(predictions, middle[predictions], lowest, highest, last, last_day)
+
+
+def _summarise(series: Series, round_date: dt.date) -> tuple[float, float, float, float]:
+    end = int(series.days.searchsorted(round_date.toordinal()))
+    if end == 0 or series.days[end - 1] < round_date.toordinal() - STALE_DAYS:
+        return np.nan, np.nan, np.nan, np.nan
+    recent = series.values[max(end - RECENT_FIGURES, 0) : end].tolist()
+    return min(recent), max(recent), recent[-1], series.days[end - 1]

@@ -1,0 +1,83 @@
+"""All that a rule may want to know of the hub around a file."""
+
+from contextlib import suppress
+from functools import cached_property
+
+from hubcheck.data.forecast_file import ForecastFile, TableLoader, read_forecast_file, read_named_forecast
+from hubcheck.data.models import Models
+from hubcheck.data.observations import Observations
+from hubcheck.data.populations import read_populations
+from hubcheck.data.target_files import Layout, Repeats, data_set_paths, find_repeats
+from hubcheck.files.sources import HubFiles
+from hubcheck.findings import Unreadable
+from hubcheck.hub.cells import Cell
+from hubcheck.hub.hub import Hub
+from hubcheck.hub.paths import ForecastName
+from hubcheck.hub.stock_checks import PopulationRule
+from hubcheck.hub.target_config import DataSet
+from hubcheck.reading.target_table import TargetFile, read_target_file
+
+
+class HubContents:
+    """A hub's files under its rules. Each part is read when it is first asked for, and only once.
+
+    For a pull request, `files` are the files after it, and `hub.files` those before it.
+    """
+
+    def __init__(self, hub: Hub, files: HubFiles | None = None, *, is_pull_request: bool = False) -> None:
+        self.hub = hub
+        self.files = files or hub.files
+        self.is_pull_request = is_pull_request
+        self.models = Models(hub, self.files)
+        self._target_files: dict[str, TargetFile] = {}
+        self._repeats: dict[tuple[DataSet, Layout], dict[str, Repeats]] = {}
+        self._populations: dict[tuple[str, str, str], dict[Cell, float]] = {}
+        self._fingerprints: dict[str, object] = {}
+
+    @cached_property
+    def observations(self) -> Observations | None:
+        return Observations.of(self.hub)
+
+    def forecast_file(self, path: str, name: ForecastName | None, load_table: TableLoader) -> ForecastFile:
+        """Read a forecast. Forecasts are large, so only its fingerprint is kept."""
+        file = read_forecast_file(self.hub, load_table, name)
+        if file.forecast:
+            self._fingerprints[path] = file.forecast.fingerprint
+        return file
+
+    def fingerprint(self, name: ForecastName) -> object:
+        """Return the fingerprint of the forecast with this name, or None if there is none."""
+        if name.path in self._fingerprints:
+            return self._fingerprints[name.path]
+        entry = self.files.get(name.path)
+        if not entry or not entry.is_file:
+            return None
+        forecast = read_named_forecast(self.hub, entry, name).forecast
+        return forecast.fingerprint if forecast else None
+
+    def target_file(self, path: str, data_set: DataSet) -> TargetFile:
+        """Read a file of target data. Raise Unreadable if it is no table."""
+        if path not in self._target_files:
+            entry = self.files.get(path)
+            if not entry or not entry.is_file:
+                raise Unreadable
+            self._target_files[path] = read_target_file(self.hub, path, entry, data_set)
+        return self._target_files[path]
+
+    def repeats_in(self, file: TargetFile) -> Repeats | None:
+        """Return the rows of a file of target data that stand twice, in it or among its partitions."""
+        layout = Layout.of(file.path)
+        if (file.data_set, layout) not in self._repeats:
+            partitions = []
+            for path in data_set_paths(self.hub, self.files, file.data_set):
+                if Layout.of(path) == layout:
+                    with suppress(Unreadable):
+                        partitions.append(self.target_file(path, file.data_set))
+            self._repeats[file.data_set, layout] = find_repeats(partitions)
+        return self._repeats[file.data_set, layout].get(file.path)
+
+    def populations(self, rule: PopulationRule) -> dict[Cell, float]:
+        key = rule.popn_file_path, rule.location_col, rule.popn_col
+        if key not in self._populations:
+            self._populations[key] = read_populations(self.hub, rule)
+        return self._populations[key]

@@ -1,0 +1,1 @@
+"""The hub's own models: the baseline and the ensemble."""

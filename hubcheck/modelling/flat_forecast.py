@@ -1,0 +1,42 @@
+"""The baseline's arithmetic: the last figure carried forward, and how far the series has moved before."""
+
+import datetime as dt
+from typing import NamedTuple
+
+import numpy as np
+
+from hubcheck.columns import Floats
+from hubcheck.data.observations import Series
+
+# With fewer past changes over a span than this, those over one step are scaled up to it.
+FEWEST_CHANGES = 10
+
+
+class FlatForecast(NamedTuple):
+    """A distribution that is symmetric about `centre`, with `moves` as the distances from it."""
+
+    centre: float
+    moves: Floats
+
+    @classmethod
+    def of(cls, series: Series, end_date: dt.date) -> "FlatForecast":
+        """Carry the last figure up to `end_date` forward to it.
+
+        The moves are the series' past changes over as many days. Where there are too few of those, each
+        change between neighbours is scaled as in a random walk: by the root of the ratio of the spans.
+        """
+        days, values = series
+        last = max(len(series.through(end_date).days) - 1, 0)
+        span = abs(end_date.toordinal() - int(days[last]))
+        _, earlier, later = np.intersect1d(days + span, days, return_indices=True)
+        if span == 0 or len(earlier) >= FEWEST_CHANGES:
+            return cls(values[last], np.abs(values[later] - values[earlier]))
+        return cls(values[last], np.abs(np.diff(values)) * np.sqrt(span / np.diff(days)))
+
+    def quantiles(self, levels: Floats) -> Floats:
+        """Return the quantiles at `levels`. A rise is taken to be as likely as a fall.
+
+        The 0.9 quantile, for one, is the centre plus the 0.8 quantile of the moves.
+        """
+        distances = np.quantile(self.moves, np.abs(2 * levels - 1))
+        return np.asarray(self.centre + np.sign(levels - 0.5) * distances)

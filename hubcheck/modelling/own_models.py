@@ -1,0 +1,110 @@
+"""Saving a forecast that the hub makes itself. It is held to the same checks as a team's."""
+
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import yaml
+
+from hubcheck.checker import Checker, content_errors
+from hubcheck.data.contents import HubContents
+from hubcheck.data.merged import forecasts_of_model
+from hubcheck.data.models import NAME_KEYS, Models
+from hubcheck.errors import problem
+from hubcheck.files.atomic import write_atomically
+from hubcheck.files.readers import FORMATS
+from hubcheck.files.sources import Entry
+from hubcheck.files.writers import table_bytes
+from hubcheck.hub.hub import Hub
+from hubcheck.hub.metadata_schema import MetadataSchema
+from hubcheck.hub.paths import ForecastName, metadata_paths
+from hubcheck.reading.stored_types import in_hub_types
+from hubcheck.texts import Name, Say, Text
+
+
+class OwnModel(StrEnum):
+    BASELINE = "baseline"
+    ENSEMBLE = "ensemble"
+
+
+def save_forecast(
+    hub: Hub, own_model: OwnModel, name: ForecastName, rows: pd.DataFrame, out: Path | None, say: Say
+) -> None:
+    """Check and write a forecast, and its metadata if it has none. With `out`, the hub is untouched.
+
+    `rows` have the hubverse's column names, and cells in the hub's spelling.
+    """
+    name = replace(name, suffix=_choose_format(hub, name, out))
+    rules = hub.row_rules(name.round_id)
+    arrays = {column: pa.array(rows[column], pa.string(), from_pandas=True) for column in rules.cell_types}
+    arrays["output_type_id"] = pa.array(rows["output_type_id"], pa.string(), from_pandas=True)
+    arrays["value"] = pa.array(rows["value"], from_pandas=True)
+    content = table_bytes(in_hub_types(arrays, rules), name.suffix)
+    errors = content_errors(hub, Entry.holding(content), name)
+    if errors:
+        raise problem("own-invalid", model=Name(name.model), reason=errors[0].message)
+
+    if not out and hub.metadata_schema and not Models(hub, hub.files).is_registered(name.model):
+        _register(hub, hub.metadata_schema, own_model, name.model, say)
+    path = Name(out or name.path)
+    if write_atomically(out or hub.root / name.path, content):
+        say(Text("saved.new", path=path, count=len(rows)))
+    else:
+        say(Text("saved.same", path=path, count=len(rows)))
+
+
+def _choose_format(hub: Hub, name: ForecastName, out: Path | None) -> str:
+    """Return the format of `out`, or that of the file to be replaced, or else the hub's first."""
+    formats = hub.formats(name.round_id)
+    if out:
+        suffix = out.suffix[1:].lower()
+        return suffix if suffix in FORMATS else formats[0]
+    for published in forecasts_of_model(hub, name.model, name.round_id):
+        if published.stem == name.stem and published.suffix in formats:
+            return published.suffix
+    return formats[0]
+
+
+def _register(hub: Hub, schema: MetadataSchema, own_model: OwnModel, model: str, say: Say) -> None:
+    """Write metadata with the keys that the hub requires, as far as hubcheck knows their values."""
+    known = _what_is_known(hub, own_model, model)
+    top_level = schema.at(())
+    allowed_keys = set(top_level.get("properties", known))
+    keys = {*top_level.get("required", ()), "designated_model"} & allowed_keys
+    if "model_id" not in keys:
+        keys.update(NAME_KEYS)
+    content = {key: value for key, value in known.items() if key in keys}
+    path = metadata_paths(model)[0]
+    write_atomically(hub.root / path, yaml.safe_dump(content, sort_keys=False, allow_unicode=True, width=200))
+    if Checker(HubContents(hub)).check(path).report.ok:
+        say(Text("template.wrote", path=Name(path)))
+    else:
+        say(Text("saved.incomplete", path=Name(path)))
+
+
+def _what_is_known(hub: Hub, own_model: OwnModel, model: str) -> dict[str, Any]:
+    team, _, own_name = model.partition("-")
+    contact = hub.admin.contact if isinstance(hub.admin.contact, dict) else {}
+    contributor = {"name": contact.get("name"), "affiliation": hub.name, "email": contact.get("email")}
+    is_ensemble = own_model is OwnModel.ENSEMBLE
+    method = str(Text("ensemble.method") if is_ensemble else Text("baseline.method"))
+    return {
+        "team_name": hub.name[:49],
+        "team_abbr": team,
+        "model_name": f"Hub {own_model}",
+        "model_abbr": own_name,
+        "model_id": model,
+        "model_version": "1.0",
+        "model_contributors": [contributor],
+        "website_url": hub.admin.website,
+        "license": "CC-BY-4.0",
+        "designated_model": False,
+        "data_inputs": "The hub's forecasts." if is_ensemble else "The hub's target data.",
+        "methods": method,
+        "methods_long": method,
+        "ensemble_of_models": is_ensemble,
+        "ensemble_of_hub_models": is_ensemble,
+    }

@@ -1,0 +1,151 @@
+"""A column's cells in the hub's spelling, with a finding for each kind of fault that was read past."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from hubcheck.columns import Column, group
+from hubcheck.files.limits import Limits
+from hubcheck.files.table import Origin
+from hubcheck.findings import Finding, error
+from hubcheck.hub.cells import ISO_DATE, Cell, CellType, DataType, spell
+from hubcheck.reading.dates import ORDERS, possible_orders, readings, years_near
+from hubcheck.reading.header import MatchedTable
+from hubcheck.reading.refused import Refused
+from hubcheck.reading.spelling import Fault, Reading, narrowed, read_cell
+
+# So many dates are enough to tell the order of day and month.
+_MOST_DATES_COMPARED = 5000
+
+
+@dataclass(frozen=True)
+class ReadColumn:
+    """One column after reading."""
+
+    cells: Column
+    # The column's texts with their faults of form mended, for `fix`.
+    mended_texts: Column
+    findings: list[Finding]
+    has_decimal_commas: bool = False
+
+
+@dataclass(frozen=True)
+class CellReader:
+    """Reads the columns of one table, in any order.
+
+    All `date_columns` together show whether 01/02/2026 has its day or its month first.
+    """
+
+    matched: MatchedTable
+    limits: Limits
+    date_columns: Collection[str] = ()
+    _texts: dict[str, Column] = field(default_factory=dict)
+    _date_orders: dict[CellType, tuple[str, ...]] = field(default_factory=dict)
+
+    def texts(self, name: str) -> Column:
+        """Return a column's cells as they are written."""
+        if name not in self._texts:
+            self._texts[name] = self._load_texts(name)
+        return self._texts[name]
+
+    def read(self, name: str, cell_type: CellType) -> ReadColumn:
+        """Read a column whose cells are all of one type."""
+        texts = self.texts(name)
+        readings_by_code = [self._read_cell(text, cell_type) for text in texts.values]
+        return self._summarise(name, texts, readings_by_code)
+
+    def read_ids(self, name: str, output_types: Column, id_types: Mapping[str, CellType]) -> ReadColumn:
+        """Read `output_type_id`, whose cells mean something else under each output type."""
+        texts = self.texts(name)
+        if len(output_types.values) == 1:
+            types_by_code = [output_types.values[0] for _ in texts.values]
+        else:
+            pairs = group([output_types, texts], len(texts.codes))
+            types_by_code = [output_types[row] for row in pairs.first]
+            texts = Column(pairs.codes, [texts[row] for row in pairs.first])
+
+        readings_by_code = []
+        for output_type, text in zip(types_by_code, texts.values, strict=True):
+            if output_type in id_types:
+                readings_by_code.append(self._read_cell(text, id_types[output_type]))
+            else:
+                readings_by_code.append(Reading(text, True))  # The output type takes the blame.
+        return self._summarise(name, texts, readings_by_code)
+
+    def _load_texts(self, name: str) -> Column:
+        table = self.matched.table
+        column = Column.from_arrow(self.matched.column(name))
+        is_csv = table.origin is Origin.CSV
+        if not is_csv:
+            column = column.relabelled([spell(value) for value in column.values])
+        may_list_unused_values = not is_csv or self.matched.has_lost_rows
+        if may_list_unused_values and len(column.values) > 1:
+            column = column.compacted()
+        longest = max(map(len, filter(None, column.values)), default=0)
+        if longest > self.limits.cell_length:
+            too_long = column.where(lambda cell: len(cell or "") > self.limits.cell_length)
+            raise self.limits.exceeded("cell_length", table.place(too_long))
+        return column
+
+    def _read_cell(self, text: Cell, cell_type: CellType) -> Reading:
+        reading = read_cell(text, cell_type, self._possible_date_orders(cell_type))
+        is_text_for_null = text is not None and reading.is_accepted and reading.cell is None
+        if is_text_for_null and self.matched.table.origin is Origin.TYPED:
+            return Reading(None, True, Fault.TEXT_FOR_NULL)
+        return reading
+
+    def _possible_date_orders(self, cell_type: CellType) -> tuple[str, ...]:
+        if cell_type.data_type is not DataType.DATE or not self._odd_dates:
+            return ORDERS
+        if cell_type not in self._date_orders:
+            years = years_near(cell_type.allowed)
+            self._date_orders[cell_type] = possible_orders(self._odd_dates, years)
+        return self._date_orders[cell_type]
+
+    @cached_property
+    def _odd_dates(self) -> list[str]:
+        """The table's dates that are not written YYYY-MM-DD."""
+        texts = []
+        for name in filter(self.matched.has, self.date_columns):
+            texts += self.texts(name).values
+        odd = (text for text in texts if text and not ISO_DATE.fullmatch(text))
+        return [narrowed(text).strip() for text in islice(odd, _MOST_DATES_COMPARED)]
+
+    def _summarise(self, name: str, texts: Column, readings_by_code: list[Reading]) -> ReadColumn:
+        """Turn the readings of a column's distinct texts into its cells and its findings."""
+        cells = texts.relabelled([_cell_of(reading) for reading in readings_by_code])
+        faults = list(dict.fromkeys(reading.fault for reading in readings_by_code if reading.fault))
+        if not faults:
+            return ReadColumn(cells, texts, [])
+        findings = [self._finding(fault, name, texts, readings_by_code) for fault in faults]
+        mended = list(map(_mended_text, texts.values, readings_by_code))
+        return ReadColumn(cells, Column(texts.codes, mended), findings, Fault.DECIMAL_COMMA in faults)
+
+    def _finding(self, fault: Fault, name: str, texts: Column, readings_by_code: list[Reading]) -> Finding:
+        has_fault = np.array([reading.fault is fault for reading in readings_by_code])
+        rows = has_fault[texts.codes]
+        place = self.matched.table.place(rows)
+        first_code = texts.codes[rows.argmax()]
+        text = texts.values[first_code]
+        if fault is Fault.AMBIGUOUS_DATE:
+            days = sorted(readings(narrowed(text).strip()).values())
+            return error(fault, place, column=name, found=text, one=days[0], other=days[-1])
+        meant = readings_by_code[first_code].cell
+        return error(fault, place, column=name, fixable=True, found=text, expected=meant)
+
+
+def _cell_of(reading: Reading) -> Cell:
+    if reading.is_accepted:
+        return reading.cell
+    return Refused.of(reading.cell, is_reported=reading.fault is Fault.AMBIGUOUS_DATE)
+
+
+def _mended_text(text: Cell, reading: Reading) -> Cell:
+    if reading.fault in (None, Fault.AMBIGUOUS_DATE):
+        return text
+    return reading.cell or "NA"

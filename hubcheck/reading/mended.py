@@ -1,0 +1,39 @@
+"""A table as its author meant it, which is what `fix` writes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from hubcheck.columns import Column
+from hubcheck.files.writers import csv_text
+from hubcheck.reading.header import MatchedTable
+from hubcheck.reading.numbers import Numbers
+
+
+@dataclass(frozen=True)
+class MendedTable:
+    """`columns` are those that were read, by name. Any other column stays as it is."""
+
+    matched: MatchedTable
+    columns: Mapping[str, Column | Numbers]
+
+    def to_csv(self) -> bytes:
+        table = self.matched.table
+        by_position = {self.matched.positions[name]: column for name, column in self.columns.items()}
+        header = []
+        columns = []
+        for position, name in enumerate(table.names):
+            if name not in table.from_path:
+                header.append(name)
+                columns.append(_texts(by_position.get(position, table.columns[position])))
+        rows = zip(*columns, strict=True)
+        return csv_text([header, *rows]).encode()
+
+
+def _texts(column: Column | Numbers | pa.ChunkedArray) -> list[str]:
+    if isinstance(column, Column):
+        return list(column.decoded())
+    if isinstance(column, Numbers):
+        return column.mended_texts()
+    return list(column.cast(pa.string()).to_pylist())

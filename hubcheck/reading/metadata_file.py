@@ -1,0 +1,93 @@
+"""Reading one metadata file, past the typing mistakes that it may have."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hubcheck.files.encoding import LINE_END, decode, hidden_gbk
+from hubcheck.files.sources import Entry
+from hubcheck.files.yaml_reader import Document, read_yaml
+from hubcheck.files.yaml_repair import TypingMistake, repair_yaml
+from hubcheck.findings import Finding, PastLimit, Unreadable, at_lines, error, warning
+from hubcheck.hub.hub import Hub
+from hubcheck.reading.metadata_schema import schema_findings
+
+# Editors show a tab as one of these numbers of spaces.
+_TAB_WIDTHS = (2, 4)
+
+
+@dataclass(frozen=True)
+class MetadataFile:
+    """`text` has its typing mistakes mended. `document` is None if even that is not keys and values."""
+
+    text: str = ""
+    document: Document | None = None
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def data(self) -> dict[str, Any]:
+        return self.document.data if self.document else {}
+
+
+def read_metadata_file(hub: Hub, entry: Entry) -> MetadataFile:
+    """Read a metadata file, and hold it to the hub's schema. The schema shows which mending is right."""
+    try:
+        hub.settings.limits.enforce("yaml_bytes", entry.size)
+        text, encoding_findings = decode(entry.read())
+    except Unreadable as stop:
+        return MetadataFile(findings=stop.findings)
+    try:
+        file = _past_typing_mistakes(hub, _parse(hub, text))
+    except PastLimit as stop:
+        file = MetadataFile(text, None, stop.findings)
+    encoding_findings = encoding_findings or list(hidden_gbk(text))
+    return replace(file, findings=encoding_findings + file.findings)
+
+
+def _parse(hub: Hub, text: str) -> MetadataFile:
+    try:
+        document = read_yaml(text, hub.settings.limits)
+    except PastLimit:
+        raise
+    except Unreadable as stop:
+        return MetadataFile(text, None, stop.findings)
+    if document.data is None:
+        return MetadataFile(text, None, [error("empty.file")])
+    if not isinstance(document.data, dict):
+        return MetadataFile(text, None, [error("yaml-syntax.no-keys")])
+    findings = list(document.findings)
+    if hub.metadata_schema:
+        findings += schema_findings(hub.metadata_schema, document)
+    return MetadataFile(text, document, findings)
+
+
+def _past_typing_mistakes(hub: Hub, as_typed: MetadataFile) -> MetadataFile:
+    """Return the file as it was meant, with a finding for each kind of mistake, if that has fewer faults."""
+    keys = hub.metadata_schema.keys if hub.metadata_schema else ()
+    tab_widths = _TAB_WIDTHS if "\t" in as_typed.text else _TAB_WIDTHS[:1]
+    repairs = [repair_yaml(as_typed.text, keys, width) for width in tab_widths]
+    mistakes = repairs[0].mistakes
+    if not mistakes:
+        return as_typed
+    lines = [line.strip() for line in LINE_END.split(as_typed.text)]
+
+    if not as_typed.findings:
+        # Curly quotes are legal, but they become part of the text.
+        numbers = mistakes.get(TypingMistake.QUOTES)
+        if not numbers:
+            return as_typed
+        finding = warning(TypingMistake.QUOTES, at_lines(numbers), found=lines[numbers[0] - 1])
+        return replace(as_typed, findings=[finding])
+
+    mended = min((_parse(hub, repair.text) for repair in repairs), key=_faultiness)
+    if as_typed.document and _faultiness(mended) >= _faultiness(as_typed):
+        return as_typed
+    findings = [
+        error(mistake, at_lines(numbers), fixable=True, found=lines[numbers[0] - 1])
+        for mistake, numbers in mistakes.items()
+    ]
+    return replace(mended, findings=findings + mended.findings)
+
+
+def _faultiness(file: MetadataFile) -> tuple[bool, int]:
+    """Rank a file: any that can be parsed is better than one that cannot, and then fewer faults are."""
+    return file.document is None, sum(finding.count for finding in file.findings)

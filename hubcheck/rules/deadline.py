@@ -1,0 +1,136 @@
+"""Whether a change to a forecast came while its round was open.
+
+Only the caller knows when a change was submitted, so it gives the checker a `Clock`.
+"""
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from fnmatch import fnmatchcase
+from typing import Any, NamedTuple
+
+from hubcheck.findings import Family, Finding, error, note
+from hubcheck.hub.calendar import Window
+from hubcheck.hub.hub import Hub
+from hubcheck.hub.paths import ForecastName
+from hubcheck.rules.registry import rule
+from hubcheck.texts import Name, Text
+
+DEADLINE = rule("deadline", family=Family.DEADLINE)
+rule("waiver", family=Family.DEADLINE)
+
+
+class Action(Enum):
+    """What a change does to a forecast. Each value is the key of the text for doing so too late."""
+
+    ADD = "deadline"
+    EDIT = "deadline.change"
+    DELETE = "deadline.delete"
+
+
+@dataclass(frozen=True)
+class Change:
+    """A forecast that is added, edited or deleted. A renamed one is deleted and added."""
+
+    path: str
+    name: ForecastName
+    window: Window
+    action: Action
+
+
+class Punctuality(Enum):
+    ON_TIME = auto()
+    # Too late, or too early.
+    OUTSIDE_WINDOW = auto()
+    # The evidence does not tell, so a maintainer must.
+    UNCERTAIN = auto()
+    WAIVED = auto()
+    EXEMPT = auto()
+    # Nobody said when the change was submitted.
+    NOT_JUDGED = auto()
+
+
+class Timing(NamedTuple):
+    """The judgement on when a change came, and the findings that tell of it."""
+
+    punctuality: Punctuality
+    findings: list[Finding]
+
+
+Clock = Callable[[Change], Timing]
+
+
+def stopped_clock(hub: Hub, submitted_at: dt.datetime) -> Clock:
+    """Return a clock by which every change was submitted at one instant."""
+    return lambda change: judge(hub, change, submitted_at)
+
+
+def informing_clock(hub: Hub) -> Clock:
+    """Return a clock that judges nothing, and only notes when each round closes."""
+
+    def inform(change: Change) -> Timing:
+        now = hub.calendar.now()
+        facts = window_facts(hub, change)
+        if change.window.is_open(now):
+            finding = note("deadline.open", **facts)
+        elif change.window.is_late(now):
+            finding = note("deadline.closed", current=current_round(hub, now), **facts)
+        else:
+            finding = note("deadline.coming", current=current_round(hub, now), **facts)
+        return Timing(Punctuality.NOT_JUDGED, [finding])
+
+    return inform
+
+
+def no_clock(_: Change) -> Timing:
+    """Say nothing of the deadline, as for files that are merged already."""
+    return Timing(Punctuality.NOT_JUDGED, [])
+
+
+def exemption(hub: Hub, change: Change, *, is_pull_request: bool) -> Timing | None:
+    """Return the timing of a model that may be added at any time, or None for any other."""
+    model = change.name.model
+    if not any(fnmatchcase(model, pattern) for pattern in hub.settings.deadline.exempt):
+        return None
+    findings = [note("deadline.exempt", model=Name(model))]
+    if is_pull_request:
+        findings.append(note("review.exempt"))
+    return Timing(Punctuality.EXEMPT, findings)
+
+
+def judge(hub: Hub, change: Change, submitted_at: dt.datetime) -> Timing:
+    """Judge a change by when it was submitted."""
+    at = hub.calendar.local(submitted_at)
+    if change.window.is_open(at):
+        return Timing(Punctuality.ON_TIME, [note("deadline.met", at=at, **window_facts(hub, change))])
+    if change.window.is_late(at):
+        return outside_window(hub, change, at, change.action.value)
+    return outside_window(hub, change, at, "deadline.early")
+
+
+def outside_window(hub: Hub, change: Change, submitted_at: dt.datetime, key: str, **values: Any) -> Timing:
+    at = hub.calendar.local(submitted_at)
+    finding = error(key, at=at, current=current_round(hub, at), **window_facts(hub, change), **values)
+    return Timing(Punctuality.OUTSIDE_WINDOW, [finding])
+
+
+def uncertain(hub: Hub, change: Change, key: str) -> Timing:
+    return Timing(Punctuality.UNCERTAIN, [error(key, **window_facts(hub, change))])
+
+
+def window_facts(hub: Hub, change: Change) -> dict[str, Any]:
+    """Return what every text on a deadline can use."""
+    window = change.window
+    zone = Name(hub.admin.timezone)
+    return {"round": window.round_id, "opens": window.opens, "closes": window.closes, "zone": zone}
+
+
+def current_round(hub: Hub, moment: dt.datetime) -> Text:
+    """Say which round is open at a moment, or else which comes next."""
+    window = hub.calendar.current(moment)
+    if window is None:
+        return Text("round.none")
+    if window.is_open(moment):
+        return Text("round.open", round=window.round_id, closes=window.closes)
+    return Text("round.next", round=window.round_id, opens=window.opens, closes=window.closes)

@@ -1,0 +1,186 @@
+"""What the numbers must keep to: bounds, order and sums."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hubcheck.columns import Codes, Floats, Groups, group
+from hubcheck.data.forecast import Block, Forecast
+from hubcheck.findings import Family, Finding, error
+from hubcheck.hub.tasks import Bounds, OutputName
+from hubcheck.rules.registry import Blocks, rule
+
+# As in hubValidations: the square root of a double's precision.
+PMF_TOLERANCE = 1.5e-8
+
+OUT_OF_RANGE = rule("out-of-range", family=Family.VALUES)
+
+
+@OUT_OF_RANGE
+def values_keep_to_bounds(forecast: Forecast) -> Iterator[Finding]:
+    """Report values outside their range, with one finding for each limit that is broken."""
+    too_low: dict[float, list[Codes]] = {}
+    too_high: dict[float, list[Codes]] = {}
+    for bounds, rows_below, rows_above in _rows_beyond_bounds(forecast):
+        too_low.setdefault(bounds.lowest, []).append(rows_below)
+        too_high.setdefault(bounds.highest, []).append(rows_above)
+    for limit, rows in too_low.items():
+        yield from _wrong_values(forecast, "out-of-range.below", np.concatenate(rows), limit=limit)
+    for limit, rows in too_high.items():
+        yield from _wrong_values(forecast, "out-of-range.above", np.concatenate(rows), limit=limit)
+
+
+def _rows_beyond_bounds(forecast: Forecast) -> Iterator[tuple[Bounds, Codes, Codes]]:
+    """Yield the bounds of each output type and of hubcheck.yml, with the rows below and above them."""
+    for block in forecast.blocks:
+        bounds = block.output.value
+        values = block.of(forecast.values)
+        rows_below = block.forecast_rows(bounds.is_below(values))
+        rows_above = block.forecast_rows(bounds.is_above(values))
+        yield bounds, rows_below, rows_above
+    for extra in forecast.rules.settings.bounds:
+        if not extra.where.keys() <= forecast.columns.keys():
+            continue
+        applies = np.ones(forecast.size, bool)
+        for name, cell in extra.where.items():
+            applies &= forecast.columns[name].among({cell})
+        rows_below = np.flatnonzero(applies & extra.is_below(forecast.values))
+        rows_above = np.flatnonzero(applies & extra.is_above(forecast.values))
+        yield extra, rows_below, rows_above
+
+
+@rule("whole-number", family=Family.VALUES, blocks=[Blocks.FIX_OF_TYPED_FILE])
+def counts_are_whole_numbers(forecast: Forecast) -> Iterator[Finding]:
+    """Report fractions where the hub declares its values to be integers."""
+    yield from _wrong_values(forecast, "whole-number", forecast.fractional_rows)
+
+
+def _wrong_values(forecast: Forecast, key: str, rows: Codes, limit: float | None = None) -> Iterator[Finding]:
+    rows = rows[np.isfinite(forecast.values[rows])]  # An infinite value has its own finding.
+    if len(rows):
+        first = rows.min()
+        yield error(
+            key,
+            forecast.place(rows),
+            column=forecast.rules.columns["value"],
+            found=forecast.numbers.text(first),
+            task=forecast.describe_row(first),
+            limit=limit,
+        )
+
+
+@rule("quantiles-cross", family=Family.VALUES)
+def quantiles_never_fall(forecast: Forecast) -> Iterator[Finding]:
+    """Report quantiles that are below the quantile of the level before."""
+    yield from _falling_values(forecast, "quantile", "quantiles-cross")
+
+
+@rule("cdf-falls", family=Family.VALUES)
+def cumulative_probabilities_never_fall(forecast: Forecast) -> Iterator[Finding]:
+    """Report cumulative probabilities that are below that of the id before."""
+    yield from _falling_values(forecast, "cdf", "cdf-falls")
+
+
+class _Falls(NamedTuple):
+    """Rows whose value is below that of the id before, and for each the row of that id."""
+
+    rows: Codes
+    rows_before: Codes
+
+
+def _falling_values(forecast: Forecast, output_name: OutputName, key: str) -> Iterator[Finding]:
+    falls = [_find_falls(forecast, block) for block in forecast.blocks if block.output_name == output_name]
+    if not any(len(of_block.rows) for of_block in falls):
+        return
+    rows = np.concatenate([of_block.rows for of_block in falls])
+    rows_before = np.concatenate([of_block.rows_before for of_block in falls])
+    row = rows.min()
+    row_before = rows_before[rows.argmin()]
+    yield error(
+        key,
+        forecast.place(rows),
+        column=forecast.rules.columns["value"],
+        task=forecast.describe_row(row),
+        id=forecast.ids[row],
+        found=forecast.numbers.text(row),
+        earlier_id=forecast.ids[row_before],
+        earlier=forecast.numbers.text(row_before),
+    )
+
+
+def _find_falls(forecast: Forecast, block: Block) -> _Falls:
+    """Put a block's rows in the order of their predictions and ids, and compare each with the next."""
+    predictions = forecast.predictions.take(block.rows)
+    ranks = _ranks_of_ids(forecast, block)
+    values = block.of(forecast.values)
+
+    # A row that has a finding of its own is not also blamed for its neighbour's place.
+    has_listed_id = ranks.codes < ranks.size
+    is_usable = has_listed_id & np.isfinite(values) & ~block.output.value.is_outside(values)
+
+    # Most files are in order already, and sorting ten million rows takes seconds.
+    if is_usable.all() and _is_in_order(predictions, ranks, int(block.predictions.sum())):
+        before = _positions_before_a_fall(predictions.codes, values)
+        return _Falls(block.forecast_rows(before + 1), block.forecast_rows(before))
+
+    usable = np.flatnonzero(is_usable)
+    # Groups are numbered in the order of their columns, so their first rows are sorted.
+    in_order = usable[group([predictions.take(usable), ranks.take(usable)], len(usable)).first]
+    before = _positions_before_a_fall(predictions.codes[in_order], values[in_order])
+    return _Falls(block.forecast_rows(in_order[before + 1]), block.forecast_rows(in_order[before]))
+
+
+def _ranks_of_ids(forecast: Forecast, block: Block) -> Groups:
+    """Number each row of a block by the order of its id. An unlisted id is past the last number."""
+    ids = forecast.rules.ids_in_order(block.output_name, block.output)
+    rank_of_id = {cell: rank for rank, cell in enumerate(ids)}
+    ranks = [rank_of_id.get(cell, len(ids)) for cell in forecast.ids.values]
+    rank_of_code = np.array(ranks, np.min_scalar_type(len(ids)))
+    return Groups(rank_of_code[block.of(forecast.ids.codes)], len(ids))
+
+
+def _is_in_order(predictions: Groups, ranks: Groups, prediction_count: int) -> bool:
+    """Say whether the rows of each prediction stand together, with their ids rising."""
+    continues_prediction = predictions.codes[1:] == predictions.codes[:-1]
+    runs = len(predictions.codes) - int(np.count_nonzero(continues_prediction))
+    id_does_not_rise = ranks.codes[1:] <= ranks.codes[:-1]
+    return runs <= prediction_count and not (continues_prediction & id_does_not_rise).any()
+
+
+def _positions_before_a_fall(predictions: Codes, values: Floats) -> Codes:
+    continues_prediction = predictions[1:] == predictions[:-1]
+    return np.flatnonzero(continues_prediction & (values[1:] < values[:-1]))
+
+
+@rule("pmf-sum", family=Family.VALUES)
+def probabilities_sum_to_one(forecast: Forecast) -> Iterator[Finding]:
+    """Report predictions whose categories' probabilities do not sum to 1."""
+    for block in forecast.blocks:
+        if block.output_name != "pmf":
+            continue
+        predictions = forecast.predictions.take(block.rows)
+        sums = np.bincount(predictions.codes, block.of(forecast.values), predictions.size)
+        is_off = np.isfinite(sums) & (np.abs(sums - 1) > PMF_TOLERANCE)
+        is_wrong = is_off & _has_no_other_fault(forecast, block)
+        if is_wrong.any():
+            rows = block.forecast_rows(is_wrong[predictions.codes])
+            yield error(
+                "pmf-sum",
+                forecast.place(rows),
+                column=forecast.rules.columns["value"],
+                task=forecast.describe_row(rows[0]),
+                sum=float(sums[forecast.predictions.codes[rows[0]]]),
+            )
+
+
+def _has_no_other_fault(forecast: Forecast, block: Block) -> np.ndarray:
+    """Return the predictions of a block that have no category missing, repeated or out of range."""
+    predictions = forecast.predictions.take(block.rows)
+    first_of_each_id = group([predictions, forecast.ids.take(block.rows)], len(predictions.codes)).first
+    categories = predictions.take(first_of_each_id).counts
+    is_complete = categories >= max(len(block.output.required_ids), 1)
+    is_sound = is_complete & (categories == predictions.counts) & forecast.accepted_predictions
+    is_outside = block.output.value.is_outside(block.of(forecast.values))
+    is_sound[predictions.codes[is_outside]] = False
+    return np.asarray(is_sound)

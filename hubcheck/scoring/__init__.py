@@ -1,0 +1,1 @@
+"""Scores: a table of metrics, each forecast's scores, and leaderboards."""

@@ -1,0 +1,24 @@
+"""Relative skill: comparing models that did not all forecast the same tasks."""
+
+import numpy as np
+
+from hubcheck.columns import Floats
+
+
+def relative_skill(scores: Floats) -> Floats:
+    """Return each model's skill, as in Cramer et al. (2022), doi:10.1073/pnas.2113561119. Lower is better.
+
+    `scores` has a row for each task and a column for each model, with NaN where a model has no forecast.
+    For each pair of models, take the ratio of their mean scores on the tasks that both forecast. A model's
+    skill is the geometric mean of its ratios, the ratio 1 to itself included.
+    """
+    has_score = np.isfinite(scores)
+    # Item (i, j) is the sum of model i's scores on the tasks that model j forecast too.
+    totals = np.where(has_score, scores, 0).T @ has_score.astype(float)
+    with np.errstate(all="ignore"):
+        log_ratios = np.log(totals / totals.T)
+        # A perfect score gives ratios of 0 and infinity, which would erase every other comparison.
+        is_comparable = np.isfinite(log_ratios)
+        mean_log_ratio = np.where(is_comparable, log_ratios, 0).sum(axis=1) / is_comparable.sum(axis=1)
+    is_perfect = has_score.any(axis=0) & (totals.diagonal() == 0)
+    return np.where(is_perfect, 0, np.exp(mean_log_ratio))

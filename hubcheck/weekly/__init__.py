@@ -1,1 +1,0 @@
-"""The hub's work after the deadline. Nothing else imports pandas."""

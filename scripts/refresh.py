@@ -1,0 +1,28 @@
+"""Writes the files that are generated from others. Run it after changing a rule, its texts or a workflow."""
+
+from pathlib import Path
+
+from hubcheck.files.atomic import write_atomically
+from hubcheck.hub.metadata import metadata_schema
+from hubcheck.report.rules import rule_reference
+
+REPOSITORY = Path(__file__).parents[1]
+
+
+def generated_files() -> dict[str, str]:
+    """Return the content of each generated file, by its path."""
+    files = {
+        "docs/rules.md": rule_reference("en") + "\n",
+        "docs/rules.zh.md": rule_reference("zh") + "\n",
+        "hub-config/model-metadata-schema.json": metadata_schema(),
+    }
+    # A new hub starts with the workflows of this one.
+    for name in ("validate.yml", "weekly.yml"):
+        files[f"hubcheck/starter/files/{name}"] = (REPOSITORY / ".github/workflows" / name).read_text("utf-8")
+    return files
+
+
+if __name__ == "__main__":
+    for path, content in generated_files().items():
+        if write_atomically(REPOSITORY / path, content):
+            print("Wrote", path)

@@ -1,0 +1,95 @@
+"""The arithmetic of scores, skill and the baseline, against figures worked out from their definitions."""
+
+import datetime as dt
+
+import numpy as np
+import pytest
+
+from hubcheck.data.observations import Series
+from hubcheck.modelling.flat_forecast import FlatForecast
+from hubcheck.scoring.metrics import (
+    Quantiles,
+    absolute_error_of_median,
+    interval_coverage,
+    weighted_interval_score,
+)
+from hubcheck.scoring.skill import relative_skill
+
+NAN = np.nan
+START = dt.date(2026, 1, 3)
+
+
+def quartiles(*rows):
+    return Quantiles(np.array([0.25, 0.5, 0.75]), np.array(rows, float))
+
+
+def weekly(*values):
+    return Series(START.toordinal() + 7 * np.arange(len(values)), np.array(values, float))
+
+
+def week(number):
+    return START + dt.timedelta(weeks=number)
+
+
+@pytest.mark.parametrize(
+    ("observed", "expected"),
+    # (|y - 100| / 2 + (20 + 4 x the distance beyond the interval) / 4) / 1.5
+    [(100, 5 / 1.5), (110, 10 / 1.5), (150, 70 / 1.5), (80, 25 / 1.5)],
+)
+def test_wis_is_the_weighted_sum_of_interval_scores(observed, expected):
+    score = weighted_interval_score(quartiles([90, 100, 110]), np.array([observed]))
+    assert score == pytest.approx([expected])
+
+
+def test_wis_needs_an_observation_and_uses_only_whole_intervals():
+    quantiles = quartiles([90, 100, 110], [90, 100, NAN], [90, NAN, NAN])
+    scores = weighted_interval_score(quantiles, np.array([NAN, 104, 104]))
+    assert scores == pytest.approx([NAN, 4, NAN], nan_ok=True)
+
+
+def test_the_error_of_the_median_has_no_sign():
+    errors = absolute_error_of_median(quartiles([1, 5, 9], [1, 5, 9], [1, NAN, 9]), np.array([2, 9, 2]))
+    assert errors == pytest.approx([3, 4, NAN], nan_ok=True)
+
+
+def test_coverage_includes_both_ends_and_needs_both():
+    quantiles = quartiles(*[[1, 5, 9]] * 5, [NAN, 5, 9], [1, 5, NAN])
+    observed = np.array([0.99, 1, 9, 9.01, NAN, 5, 5])
+    covered = interval_coverage(quantiles, observed, 50)
+    assert covered == pytest.approx([0, 1, 1, 0, NAN, NAN, NAN], nan_ok=True)
+    assert np.isnan(interval_coverage(quantiles, observed, 95)).all()
+
+
+def test_skill_is_the_geometric_mean_of_ratios_on_shared_tasks():
+    scores = np.array([[1, 4, 2], [3, NAN, 10]])
+    ratios = [[1, 1 / 4, 4 / 12], [4, 1, 2], [12 / 4, 1 / 2, 1]]
+    assert relative_skill(scores) == pytest.approx(np.prod(ratios, axis=1) ** (1 / 3))
+
+
+def test_models_without_a_shared_task_are_not_compared():
+    assert relative_skill(np.array([[1, NAN, 4], [NAN, 9, NAN]])) == pytest.approx([0.5, 1, 2])
+
+
+def test_a_perfect_model_has_the_skill_zero_and_one_without_scores_none():
+    assert relative_skill(np.array([[0, 1, 4, NAN]])) == pytest.approx([0, 0.5, 2, NAN], nan_ok=True)
+
+
+def test_a_flat_forecast_is_symmetric_about_the_last_figure():
+    flat = FlatForecast(centre=10, moves=np.arange(11.0))
+    assert flat.quantiles(np.array([0.1, 0.25, 0.5, 0.75, 0.9])) == pytest.approx([2, 5, 10, 15, 18])
+
+
+@pytest.mark.parametrize(("weeks", "move"), [(12, 2), (11, 2**0.5)])
+def test_the_moves_are_those_over_as_long_a_span_if_there_are_ten(weeks, move):
+    flat = FlatForecast.of(weekly(*range(weeks)), week(weeks + 1))
+    assert (flat.centre, list(flat.moves)) == (weeks - 1, pytest.approx([move] * 10))
+
+
+def test_a_change_over_a_gap_is_scaled_down():
+    series = Series(np.array([week(0).toordinal(), week(4).toordinal()]), np.array([1.0, 7.0]))
+    assert FlatForecast.of(series, week(5)).moves == pytest.approx([3])
+
+
+def test_a_week_that_is_observed_is_known_exactly():
+    flat = FlatForecast.of(weekly(3, 8, 5), week(1))
+    assert flat.quantiles(np.array([0.01, 0.99])) == pytest.approx([8, 8])
