@@ -12,28 +12,43 @@ from hubcheck.texts import Name
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = arguments.parse(sys.argv[1:] if argv is None else argv)
+    """Run the command that the arguments name, and return its exit status."""
+    if argv is None:
+        argv = sys.argv[1:]
+    args = arguments.parse(argv)
     console = Console.open(args.lang)
     try:
-        status = int(getattr(commands, args.command)(args, console))
+        # Each command is the function of the same name in commands.py.
+        command = getattr(commands, args.command)
+        status = int(command(args, console))
         sys.stdout.flush()
     except KeyboardInterrupt:
         return Status.INTERRUPTED
-    except BrokenPipeError:  # As after `| head`. Python would fail again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # The reader has gone, as after `| head`.
+        _discard_output()
         return Status.COULD_NOT_RUN
     except Exception as failure:
-        if os.environ.get("HUBCHECK_DEBUG") and not isinstance(failure, HubcheckError):
+        is_unexpected = not isinstance(failure, HubcheckError)
+        if is_unexpected and os.environ.get("HUBCHECK_DEBUG"):
             raise
-        console.remark(_explained(failure).text)
+        # Even a bug ends in a sentence and status 2. A traceback's status 1 would blame the submitter.
+        error = _as_hubcheck_error(failure)
+        console.remark(error.text)
         return Status.COULD_NOT_RUN
     return status
 
 
-def _explained(failure: Exception) -> HubcheckError:
-    """Status 1 would blame the submitter, so even a bug ends in a sentence and status 2."""
+def _discard_output() -> None:
+    """Send standard output to the null device, so that Python's flush at exit cannot fail."""
+    null_device = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(null_device, sys.stdout.fileno())
+
+
+def _as_hubcheck_error(failure: Exception) -> HubcheckError:
+    """Turn any exception into an error that has a sentence for the user."""
     if isinstance(failure, HubcheckError):
         return failure
     if isinstance(failure, OSError):
         return problem("system", detail=Name(failure))
-    return problem("bug", detail=Name(f"{type(failure).__name__}: {failure}"))
+    detail = f"{type(failure).__name__}: {failure}"
+    return problem("bug", detail=Name(detail))

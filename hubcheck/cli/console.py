@@ -1,4 +1,4 @@
-"""The user's language and terminal, whatever its encoding."""
+"""Printing in the user's language, on a terminal of any encoding."""
 
 import io
 import locale
@@ -11,10 +11,13 @@ from hubcheck.report.annotations import as_warning
 from hubcheck.report.terminal import Terminal
 from hubcheck.texts import Text, translate
 
+# A command that ends within this time shows no progress.
 _QUIET_SECONDS = 0.5
+_SECONDS_BETWEEN_UPDATES = 0.1
 
 
 def can_show(text: str) -> bool:
+    """Say whether the encoding of standard output has every character of `text`."""
     try:
         text.encode(sys.stdout.encoding or "utf-8")
     except UnicodeEncodeError:
@@ -22,20 +25,49 @@ def can_show(text: str) -> bool:
     return True
 
 
+def _locale_name() -> str:
+    """Return the name of the user's locale, such as `zh_CN.UTF-8`."""
+    for variable in ("LC_ALL", "LC_MESSAGES", "LANG"):
+        name = os.environ.get(variable)
+        if name:
+            return name
+    # Windows sets none of these. Its names are like "Chinese (Simplified)_China".
+    return locale.setlocale(locale.LC_CTYPE)
+
+
 def _language_of_locale() -> str:
-    names = (os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG"))
-    # Windows sets none of these, and calls its locale "Chinese (Simplified)_China".
-    name = next(filter(None, names), None) or locale.setlocale(locale.LC_CTYPE)
-    return "zh" if name.lower().startswith(("zh", "chinese")) and can_show("中") else "en"
+    """Choose Chinese if the locale is Chinese and the terminal can show it. Otherwise choose English."""
+    name = _locale_name().lower()
+    is_chinese = name.startswith(("zh", "chinese"))
+    if is_chinese and can_show("中"):
+        return "zh"
+    return "en"
+
+
+def _should_use_colour() -> bool:
+    """Say whether standard output can show colour, and the user has not switched it off."""
+    if os.environ.get("NO_COLOR"):
+        return False
+    if os.environ.get("TERM") == "dumb":
+        return False
+    # Of the consoles on Windows, only Windows Terminal sets WT_SESSION.
+    if os.name == "nt" and "WT_SESSION" not in os.environ:
+        return False
+    return sys.stdout.isatty()
 
 
 @dataclass
 class Console:
+    """Where a command prints its results, remarks and progress."""
+
     lang: str
+    # When progress was last shown. It starts in the future, which delays the first update.
     _last_shown: float = field(default_factory=lambda: time.monotonic() + _QUIET_SECONDS)
 
     @classmethod
     def open(cls, lang: str | None) -> "Console":
+        """Return a console in `lang`, or else in the locale's language."""
+        # A character that the encoding lacks is printed as an escape, and raises no error.
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
@@ -43,29 +75,38 @@ class Console:
 
     @property
     def terminal(self) -> Terminal:
-        is_old_windows = os.name == "nt" and "WT_SESSION" not in os.environ
-        is_plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb" or is_old_windows
-        return Terminal(self.lang, colour=sys.stdout.isatty() and not is_plain, unicode=can_show("✓✗→"))
+        """Return a renderer of reports that uses only what standard output can show."""
+        return Terminal(self.lang, colour=_should_use_colour(), unicode=can_show("✓✗→"))
 
     def say(self, text: Text) -> None:
+        """Print to standard output."""
         print(translate(text, self.lang))
 
     def remark(self, text: Text) -> None:
+        """Print to standard error."""
         print(translate(text, self.lang), file=sys.stderr)
 
     def warn(self, text: Text) -> None:
-        """In Actions it shows on the run's page, where a maintainer looks."""
+        """Print a warning to standard error. In GitHub Actions, it also shows on the run's page."""
         words = translate(text, self.lang)
-        print(as_warning(words) if os.environ.get("GITHUB_ACTIONS") == "true" else words, file=sys.stderr)
+        if os.environ.get("GITHUB_ACTIONS") == "true":
+            words = as_warning(words)
+        print(words, file=sys.stderr)
 
     def progress(self, done: int, count: int) -> None:
-        if not sys.stderr.isatty() or time.monotonic() < self._last_shown + 0.1 * (done < count):
+        """Show on one line of a terminal how much is done. Erase the line when all is done."""
+        if not sys.stderr.isatty():
+            return
+        is_finished = done >= count
+        next_update = self._last_shown
+        if not is_finished:
+            next_update += _SECONDS_BETWEEN_UPDATES
+        if time.monotonic() < next_update:
             return
         self._last_shown = time.monotonic()
+
         line = translate(Text("report.progress", done=done, count=count), self.lang)
-        print(
-            f"\r{line}" if done < count else "\r" + " " * (2 * len(line)) + "\r",
-            end="",
-            file=sys.stderr,
-            flush=True,
-        )
+        if is_finished:
+            width = 2 * len(line)  # A Chinese character takes two columns.
+            line = " " * width + "\r"
+        print(f"\r{line}", end="", file=sys.stderr, flush=True)

@@ -1,8 +1,9 @@
-"""Talking to GitHub: what is retried, and what an outage is."""
+"""Connecting to GitHub, and handling the requests that fail."""
 
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from http import HTTPStatus
 from typing import TypeVar
 
 from github import Auth, Github, GithubException, GithubRetry
@@ -17,19 +18,24 @@ Result = TypeVar("Result")
 FAILURES = (GithubException, RequestException)
 RETRIES = 3
 BACK_OFF_SECONDS = 0.5
+_SERVER_ERRORS = range(500, 600)
 
 
 def connect(access: Access) -> Repository:
-    # By default PyGithub repeats writes too, and a comment that got through would then stand twice.
+    """Return the repository, through a client that retries failed reads."""
+    auth = None
+    if access.token:
+        auth = Auth.Token(access.token)
+    # By default PyGithub retries writes too, which could post the same comment twice.
     retry = GithubRetry(
         total=RETRIES,
         backoff_factor=BACK_OFF_SECONDS,
         allowed_methods={"GET"},
-        status_forcelist=[429, *range(500, 600)],
+        status_forcelist=[HTTPStatus.TOO_MANY_REQUESTS, *_SERVER_ERRORS],
         max_rate_limit_wait=90,
     )
     client = Github(
-        auth=Auth.Token(access.token) if access.token else None,
+        auth=auth,
         base_url=access.api_url.rstrip("/"),
         per_page=100,
         retry=retry,
@@ -41,36 +47,42 @@ def connect(access: Access) -> Repository:
 
 
 def persistently(write: Callable[[], Result]) -> Result:
-    """For a write that is safe to repeat."""
+    """Call `write`, and retry after a server or network error. The write must be safe to repeat."""
     for attempt in range(RETRIES):
         try:
             return write()
         except FAILURES as failure:
-            if isinstance(failure, GithubException) and failure.status < 500:
+            was_refused = isinstance(failure, GithubException) and failure.status < 500
+            if was_refused:
                 raise
             time.sleep(BACK_OFF_SECONDS * 2**attempt)
-    return write()
+    return write()  # If this last attempt fails, the caller gets the failure.
 
 
 def describe(failure: Exception) -> Name:
-    if isinstance(failure, GithubException):
-        reason = failure.data.get("message", "") if isinstance(failure.data, dict) else ""
-        return Name(f"HTTP {failure.status} {reason}".strip())
-    return Name(type(failure).__name__)
+    """Name a failure in a few words, such as `HTTP 404 Not Found` or `ConnectionError`."""
+    if not isinstance(failure, GithubException):
+        return Name(type(failure).__name__)
+    reason = ""
+    if isinstance(failure.data, dict):
+        reason = failure.data.get("message", "")
+    description = f"HTTP {failure.status} {reason}"
+    return Name(description.strip())
 
 
 @contextmanager
 def unless_absent() -> Iterator[None]:
-    """Skips the rest of its block where GitHub does not have what is asked for."""
+    """Skip the rest of the `with` block if GitHub does not have what is asked for."""
     try:
         yield
     except GithubException as failure:
-        if failure.status not in (404, 422):
+        if failure.status not in (HTTPStatus.NOT_FOUND, HTTPStatus.UNPROCESSABLE_ENTITY):
             raise
 
 
 @contextmanager
 def outage_is_no_verdict() -> Iterator[None]:
+    """Turn a failed request into a `HubcheckError`, so that the submission is not blamed for it."""
     try:
         yield
     except FAILURES as failure:

@@ -1,7 +1,6 @@
 """ModelMetadata: what a team says about its model. hub-config/model-metadata-schema.json is made from it."""
 
 import json
-import re
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
@@ -19,30 +18,39 @@ LICENCES = (
     "ODbL",
     "OGL-3.0",
 )
+_LONGEST_ABBREVIATION = 14
 
 
-def _in_any_case(word: str) -> str:
-    """JSON Schema's patterns have no flag for this."""
-    return re.sub("[A-Za-z]", lambda m: f"[{m[0].upper()}{m[0].lower()}]", word.replace(".", r"\."))
+def _pattern_in_any_case(word: str) -> str:
+    """Return a pattern for `word` in any case, such as `[Cc][Cc]0`. JSON Schema has no flag for that."""
+    pattern = ""
+    for character in word:
+        if character.isalpha():
+            pattern += f"[{character.upper()}{character.lower()}]"
+        elif character == ".":
+            pattern += r"\."
+        else:
+            pattern += character
+    return pattern
 
 
-def _is_short(name: str) -> str:
-    if len(name) > 14:
-        raise ValueError("must have at most 14 characters")
-    return name
+def _require_short(abbreviation: str) -> str:
+    """Return an abbreviation as it is, or raise ValueError if it is too long."""
+    if len(abbreviation) > _LONGEST_ABBREVIATION:
+        raise ValueError(f"must have at most {_LONGEST_ABBREVIATION} characters")
+    return abbreviation
 
 
-# The length is left out of the schema: in a hub, `names.max_length` is the one setting for it.
+# A validator checks the length, to keep it out of the schema. A hub sets it with `names.max_length`.
 Abbreviation = Annotated[
-    str, Field(pattern=r"^[A-Za-z0-9_]+$", examples=["my_lab"]), AfterValidator(_is_short)
+    str, Field(pattern=r"^[A-Za-z0-9_]+$", examples=["my_lab"]), AfterValidator(_require_short)
 ]
 Filled = Annotated[str, Field(min_length=1)]
 Email = Annotated[str, Field(pattern=r"^[^@\s]+@[^@\s.]+(\.[^@\s.]+)+$", examples=["name@example.org"])]
 Orcid = Annotated[str, Field(pattern=r"^([0-9]{4}-){3}[0-9]{3}[0-9X]$", examples=["0000-0000-0000-000X"])]
 Link = Annotated[str, Field(pattern=r"^https?://\S+$", examples=["https://example.org"])]
-Licence = Annotated[
-    str, Field(pattern=f"^({'|'.join(map(_in_any_case, LICENCES))})$", examples=list(LICENCES))
-]
+_ANY_LICENCE = "|".join(_pattern_in_any_case(licence) for licence in LICENCES)
+Licence = Annotated[str, Field(pattern=f"^({_ANY_LICENCE})$", examples=list(LICENCES))]
 
 
 class _Strict(BaseModel):
@@ -56,6 +64,7 @@ class Contributor(_Strict):
     orcid: Orcid | None = None
 
 
+# Pydantic copies this class's docstring into the schema.
 class ModelMetadata(_Strict):
     """A model's file in model-metadata/. The required keys stand in this order."""
 
@@ -80,16 +89,26 @@ class ModelMetadata(_Strict):
 
 
 class _PlainSchema(GenerateJsonSchema):
-    """Says `type: [a, b]` in place of `anyOf`, so that a validator can name the one thing that is wrong."""
+    """A writer of JSON Schema that uses no `anyOf`, and gives fields no titles."""
 
     def get_flattened_anyof(self, schemas: list[dict[str, Any]]) -> dict[str, Any]:
-        merged = {key: value for schema in schemas for key, value in schema.items()}
-        return merged | {"type": [schema["type"] for schema in schemas]}
+        """Merge alternatives into one schema with `type: [a, b]`.
+
+        A validator can then name the one thing that is wrong. With `anyOf`, it says only that none fits.
+        """
+        merged: dict[str, Any] = {}
+        for schema in schemas:
+            merged.update(schema)
+        merged["type"] = [schema["type"] for schema in schemas]
+        return merged
 
     def field_title_should_be_set(self, schema: object) -> bool:
+        """Leave out each field's title, which would only repeat its name."""
         return False
 
 
 def metadata_schema() -> str:
+    """Return the text of model-metadata-schema.json."""
     schema = ModelMetadata.model_json_schema(schema_generator=_PlainSchema)
-    return json.dumps({"$schema": _PlainSchema.schema_dialect, **schema}, indent=2) + "\n"
+    document = {"$schema": _PlainSchema.schema_dialect, **schema}
+    return json.dumps(document, indent=2) + "\n"

@@ -1,6 +1,7 @@
 """A synthetic season: one made-up epidemic, and made-up teams that forecast it with various flaws."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -11,6 +12,7 @@ from hubcheck.files.atomic import write_atomically
 from hubcheck.files.writers import csv_text
 from hubcheck.hub.blank_rows import blank_outputs, blank_tasks
 from hubcheck.hub.calendar import Window
+from hubcheck.hub.cells import Cells
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, metadata_paths
 from hubcheck.modelling.baseline import build_baseline
@@ -21,94 +23,152 @@ NAME = "Demo hub (synthetic data)"
 ROUNDS = 20
 WEEKS_OF_HISTORY = 60
 _SEED = 4
+# The truth goes on after the last round, as far as the forecasts look.
+_WEEKS_OF_FUTURE = 8
+
+# The epidemic is a steady level with waves on top, in percent.
+_STEADY_LEVEL = 2
+# Each wave's peak, in weeks after the first round, and its height.
+_WAVES = ((-48, 12), (-20, 17), (9, 19), (31, 12))
+_WAVE_WIDTH_IN_WEEKS = 6.5
+# The standard deviation of each week's noise, on the log scale.
+_NOISE = 0.04
 
 
 @dataclass(frozen=True)
 class _Model:
     name: str
     methods: str
-    # On the log scale, for each week ahead: the size of its errors, their drift, and the spread it claims.
-    error: float
-    drift: float
-    spread: float
+    # The next three are on the log scale, and grow with the horizon.
+    error: float  # The standard deviation of its errors.
+    drift: float  # The mean of its errors.
+    spread: float  # The standard deviation that its quantiles claim.
     designated: bool = True
+    # Rounds are counted from 0.
     first_round: int = 0
+    # The round in which its forecast comes after the ensemble is built.
+    late_round: int | None = None
 
 
 _MODELS = (
-    _Model("alpha-seir", "Close to the truth, with honest intervals.", 0.045, 0.0, 0.055),
-    _Model("beta-arima", "Runs low, with wide intervals.", 0.06, -0.03, 0.11),
-    _Model("gamma-neural", "Runs high, and is too sure of itself.", 0.06, 0.035, 0.03),
-    _Model("delta-trend", "Joins in mid-season.", 0.08, 0.0, 0.08, first_round=7),
-    _Model("alpha-trial", "Not designated. It sends one forecast late.", 0.12, 0.0, 0.1, designated=False),
+    _Model("alpha-seir", "Close to the truth, with honest intervals.", error=0.045, drift=0.0, spread=0.055),
+    _Model("beta-arima", "Runs low, with wide intervals.", error=0.06, drift=-0.03, spread=0.11),
+    _Model("gamma-neural", "Runs high, and is too sure of itself.", error=0.06, drift=0.035, spread=0.03),
+    _Model("delta-trend", "Joins in mid-season.", error=0.08, drift=0.0, spread=0.08, first_round=7),
+    _Model(
+        "alpha-trial",
+        "Not designated. It sends one forecast late.",
+        error=0.12,
+        drift=0.0,
+        spread=0.1,
+        designated=False,
+        late_round=ROUNDS - 5,
+    ),
 )
 
 
 def fill(hub: Hub) -> None:
-    random, now = np.random.default_rng(_SEED), hub.calendar.now()
-    windows = [window for window in hub.calendar.windows if window.is_late(now)][-ROUNDS:]
-    weeks = np.arange(-WEEKS_OF_HISTORY, ROUNDS + 8)
-    waves = sum(
-        height * np.exp(-(((weeks - peak) / 6.5) ** 2))
-        for peak, height in ((-48, 12), (-20, 17), (9, 19), (31, 12))
-    )
-    levels = ((2 + waves) * random.lognormal(0, 0.04, len(weeks))).round(1)
-    truth = {
-        windows[0].day + dt.timedelta(weeks=int(week)): float(level)
-        for week, level in zip(weeks, levels, strict=True)
-    }
+    """Write target data, metadata and forecasts for the hub's latest closed rounds."""
+    random = np.random.default_rng(_SEED)
+    now = hub.calendar.now()
+    closed_windows = [window for window in hub.calendar.windows if window.is_late(now)]
+    windows = closed_windows[-ROUNDS:]
+
+    truth = _make_epidemic(windows[0].day, random)
     _write_target_data(hub, truth, now.date())
     for model in _MODELS:
-        write_atomically(hub.root / metadata_paths(model.name)[0], _metadata(model))
+        path = metadata_paths(model.name)[0]
+        write_atomically(hub.root / path, _metadata(model))
+
     for number, window in enumerate(windows):
-        late = [_MODELS[-1]] * (number == ROUNDS - 5)
-        for model in _MODELS:
-            if number >= model.first_round and model not in late:
-                _write_forecast(hub, model, window, truth, random)
+        joined_models = [model for model in _MODELS if number >= model.first_round]
+        on_time_models = [model for model in joined_models if number != model.late_round]
+        late_models = [model for model in joined_models if number == model.late_round]
+        for model in on_time_models:
+            _write_forecast(hub, model, window, truth, random)
         build_baseline(hub, window.round_id, None, replace=False, say=lambda _: None)
         build_ensemble(hub, window.round_id, None, replace=False, say=lambda _: None)
-        for model in late:
+        for model in late_models:
             _write_forecast(hub, model, window, truth, random)
 
 
+def _make_epidemic(first_round_day: dt.date, random: np.random.Generator) -> dict[dt.date, float]:
+    """Return the true level of each week, by its date."""
+    weeks = np.arange(-WEEKS_OF_HISTORY, ROUNDS + _WEEKS_OF_FUTURE)
+    waves = np.zeros(len(weeks))
+    for peak_week, height in _WAVES:
+        distance_from_peak = (weeks - peak_week) / _WAVE_WIDTH_IN_WEEKS
+        waves += height * np.exp(-(distance_from_peak**2))
+    noise = random.lognormal(0, _NOISE, len(weeks))
+    levels = (_STEADY_LEVEL + waves) * noise
+
+    truth = {}
+    for week, level in zip(weeks, levels.round(1), strict=True):
+        day = first_round_day + dt.timedelta(weeks=int(week))
+        truth[day] = float(level)
+    return truth
+
+
 def _write_target_data(hub: Hub, truth: dict[dt.date, float], today: dt.date) -> None:
+    """Write the time series and the oracle output for the weeks that are published by today."""
     assert hub.settings.source
-    constants, delay = hub.settings.source.constants, dt.timedelta(hub.settings.baseline.published_after_days)
-    names = ["target_end_date", *constants]
-    known = [(day, *constants.values(), level) for day, level in truth.items() if day + delay <= today]
-    series = [(*row, day + delay) for day, row in zip(truth, known, strict=False)]
-    oracle = [(*row[:-1], "quantile", "NA", row[-1]) for row in known]
-    write_atomically(hub.root / SERIES, csv_text([[*names, "observation", "as_of"], *series]))
-    write_atomically(
-        hub.root / ORACLE, csv_text([[*names, "output_type", "output_type_id", "oracle_value"], *oracle])
-    )
+    constants = hub.settings.source.constants
+    delay = dt.timedelta(days=hub.settings.baseline.published_after_days)
+
+    task_columns = ["target_end_date", *constants]
+    series: list[list[object]] = [[*task_columns, "observation", "as_of"]]
+    oracle: list[list[object]] = [[*task_columns, "output_type", "output_type_id", "oracle_value"]]
+    for day, level in truth.items():
+        published_on = day + delay
+        if published_on <= today:
+            task_cells = [day, *constants.values()]
+            series.append([*task_cells, level, published_on])
+            oracle.append([*task_cells, "quantile", "NA", level])
+    write_atomically(hub.root / SERIES, csv_text(series))
+    write_atomically(hub.root / ORACLE, csv_text(oracle))
 
 
 def _write_forecast(
     hub: Hub, model: _Model, window: Window, truth: dict[dt.date, float], random: np.random.Generator
 ) -> None:
-    rules, miss = hub.row_rules(window.round_id), random.normal(model.drift, model.error)
+    """Write a model's forecast for one round: log-normal quantiles whose median misses the truth."""
+    rules = hub.row_rules(window.round_id)
+    log_error = random.normal(model.drift, model.error)
+
     rows: list[list[object]] = [list(rules.columns)]
-    for task, cells in blank_tasks(rules, window.round_id):
-        ahead = max(int(cells["horizon"] or 0) + 2, 0.3) ** 0.85
-        median = truth[dt.date.fromisoformat(cells["target_end_date"] or "")] * np.exp(miss * ahead)
-        for ids in blank_outputs(rules, task):
-            value = median * np.exp(
-                model.spread * ahead * NormalDist().inv_cdf(float(ids["output_type_id"] or 0))
-            )
-            row = cells | ids | {"value": f"{min(value, 100):.3f}"}
-            rows.append([row[name] for name in rules.columns])
+    for model_task, task_cells in blank_tasks(rules, window.round_id):
+        end_date = dt.date.fromisoformat(task_cells["target_end_date"] or "")
+        uncertainty = _uncertainty(task_cells)
+        median = truth[end_date] * np.exp(log_error * uncertainty)
+        log_spread = model.spread * uncertainty
+        for output_cells in blank_outputs(rules, model_task):
+            quantile_level = float(output_cells["output_type_id"] or 0)
+            z_score = NormalDist().inv_cdf(quantile_level)
+            quantile = median * np.exp(log_spread * z_score)
+            percentage = min(quantile, 100)
+            row = task_cells | output_cells | {"value": f"{percentage:.3f}"}
+            rows.append([row[column] for column in rules.columns])
+
     name = ForecastName(window.round_id, model.name, "csv", hub.paths.patterns[0])
     write_atomically(hub.root / name.path, csv_text(rows))
 
 
+def _uncertainty(task_cells: Cells) -> float:
+    """Return the factor by which a model's error and spread grow at a task's horizon."""
+    horizon = int(task_cells["horizon"] or 0)
+    # The latest published figure is that of horizon -2. Even a published week is a little uncertain.
+    weeks_past_data = max(horizon + 2, 0.3)
+    return math.pow(weeks_past_data, 0.85)
+
+
 def _metadata(model: _Model) -> str:
-    team, _, own = model.name.partition("-")
+    """Return the text of a model's metadata file."""
+    team_abbr, _, model_abbr = model.name.partition("-")
     facts = {
-        "team_name": f"Synthetic team {team}",
-        "team_abbr": team,
-        "model_name": f"Synthetic {own}",
-        "model_abbr": own,
+        "team_name": f"Synthetic team {team_abbr}",
+        "team_abbr": team_abbr,
+        "model_name": f"Synthetic {model_abbr}",
+        "model_abbr": model_abbr,
         "model_contributors": [
             {"name": "Example contributor", "affiliation": "None", "email": "demo@example.org"}
         ],
