@@ -1,7 +1,7 @@
 - id: hubcheck
   name: hubcheck
-  description: Checks forecasts, metadata and target data before they are committed.
+  description: Checks the configuration, forecasts, metadata and target data before they are committed.
   entry: hubcheck check
   language: python
-  files: ^(model-output|model-metadata|target-data)/
+  files: ^(hub-config|model-output|model-metadata|target-data)/
   require_serial: true

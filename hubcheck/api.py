@@ -2,12 +2,15 @@
 
 import datetime as dt
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from hubcheck.checker import Checker
+from hubcheck.data.configuration import FILE_NAMES, read_configuration
 from hubcheck.data.contents import HubContents
 from hubcheck.data.forecast_file import read_forecast_in_memory
 from hubcheck.errors import problem
@@ -15,10 +18,10 @@ from hubcheck.files import git
 from hubcheck.files.readers import table_in_memory
 from hubcheck.files.sources import Overlay
 from hubcheck.findings import FileReport, Report, translated
-from hubcheck.hub.hub import Hub, StrPath, find_root
-from hubcheck.rules.deadline import informing_clock, stopped_clock
-from hubcheck.selection import locate, select, whole_hub, with_outside_files
-from hubcheck.texts import Name
+from hubcheck.hub.config_files import BrokenFile
+from hubcheck.hub.hub import Hub, HubSource, StrPath, find_root
+from hubcheck.rules.deadline import Punctuality, informing_clock, stopped_clock, warning_clock
+from hubcheck.selection import locate_all, select
 from hubcheck.texts.catalogue import LANGUAGES
 
 
@@ -37,28 +40,23 @@ def check(
 
     `at` enforces the deadline at that instant. `since` checks what a pull request against that git
     ref would change, under that ref's rules. `strict` makes warnings fail. `progress` is called with
-    the number of files done and their total. Raises ValueError if the hub's configuration is broken.
+    the number of files done and their total. Raises ValueError if the hub's configuration does not load,
+    unless only the configuration is checked.
     """
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    if isinstance(hub, Hub):
-        root: StrPath | None = hub.root
-        config = config or hub.config_folder
+    submitted_at = None if at is None else _instant(at)
+    if not isinstance(hub, Hub):
+        source = HubSource.on_disk(hub or find_root(*map(Path, given), Path()), config)
+    elif config is None:
+        source = hub.source
     else:
-        root = hub or find_root(*map(Path, given), Path())
+        source = HubSource.on_disk(hub.root, config)
 
     if since is not None:
-        contents, hub_paths = _changes_since(since, Path(root or "."), config, given)
-    elif isinstance(hub, Hub) and config == hub.config_folder:
-        contents, hub_paths = _named_files(hub, given)
+        files = _check_changes_since(since, source, given, submitted_at)
     else:
-        contents, hub_paths = _named_files(Hub(root, config), given)
-
-    clock = informing_clock(contents.hub) if at is None else stopped_clock(contents.hub, _instant(at))
-    files = []
-    for checked in Checker(contents, clock).check_all(hub_paths):
-        files.append(checked.report)
-        if progress:
-            progress(len(files), len(hub_paths))
+        opened = hub if isinstance(hub, Hub) and config is None else None
+        files = _check_paths(source, opened, locate_all(source.root, given), submitted_at, progress)
     return _finished(files, strict, lang)
 
 
@@ -82,25 +80,106 @@ def check_table(
     return _finished([checked.report], strict, lang)
 
 
-def _named_files(hub: Hub, given: list[StrPath]) -> tuple[HubContents, list[str]]:
-    if not given:
-        return HubContents(hub), whole_hub(hub)
-    chosen = select(hub, given)
-    return HubContents(hub, with_outside_files(hub, chosen)), list(chosen)
+def _check_paths(
+    source: HubSource,
+    hub: Hub | None,
+    paths: list[Path],
+    submitted_at: dt.datetime | None,
+    progress: Callable[[int, int], None] | None,
+) -> list[FileReport]:
+    """Check files and folders on disk. No path at all means the whole hub, with its configuration."""
+    paths = paths or [source.root]
+    reports = _check_configuration(source, paths)
+    other_paths = [path for path in paths if not _is_configuration(source, path)]
+    if not other_paths:
+        return reports  # Only the configuration can be checked without opening the hub.
+
+    hub = hub or Hub.open(source)
+    clock = informing_clock(hub) if submitted_at is None else stopped_clock(hub, submitted_at)
+    selections = select(hub, other_paths)
+    total = sum(len(selection.files) for selection in selections)
+    times_chosen = Counter(path for selection in selections for path in selection.files)
+    is_new = _test_for_new_files(hub, other_paths)
+    of_submissions: list[FileReport] = []
+    for selection in selections:
+        checker = Checker(HubContents(hub, selection.hub_files()), clock, kinds=selection.kinds())
+        for checked in checker.check_all(list(selection.files)):
+            file = selection.files[checked.path]
+            misses_its_round = checked.punctuality is Punctuality.ROUND_NOT_OPEN and is_new(file)
+            shown_path = checked.path if times_chosen[checked.path] == 1 else str(file)
+            of_submissions.append(replace(checked.report, path=shown_path, misses_its_round=misses_its_round))
+            if progress:
+                progress(len(of_submissions), total)
+    return reports + of_submissions
 
 
-def _changes_since(
-    ref: str, root: Path, config: StrPath | None, given: list[StrPath]
-) -> tuple[HubContents, list[str]]:
-    """Return the work tree as a pull request against `ref`, and the paths that it changes under `given`."""
-    if not root.is_dir():
-        raise problem("no-path", path=Name(root))
+def _is_configuration(source: HubSource, path: Path) -> bool:
+    if path == source.config_path:
+        return path != source.root
+    return path.parent == source.config_path and path.name in FILE_NAMES
+
+
+def _check_configuration(source: HubSource, paths: list[Path]) -> list[FileReport]:
+    """Report on the named files of the configuration, and on any that keeps it from loading."""
+    wants_all = source.root in paths or source.config_path in paths
+    named = {path.name for path in paths if _is_configuration(source, path)}
+    if not wants_all and not named:
+        return []
+    from hubcheck.configuration.checking import check_configuration
+
+    configuration = read_configuration(source)
+    reports = []
+    for name, report in check_configuration(configuration).items():
+        is_in_the_way = configuration.hub is None and not configuration.files[name].loads
+        if wants_all or name in named or is_in_the_way:
+            reports.append(report)
+    return reports
+
+
+def _test_for_new_files(hub: Hub, named: list[Path]) -> Callable[[Path], bool]:
+    """Return a test of whether the hub does not have a file yet. Without git, that is any named file."""
+    merged_paths = cache(lambda: git.merged_paths(hub.root, hub.paths.forecast_folders))
+
+    def is_new(file: Path) -> bool:
+        if not file.is_relative_to(hub.root):
+            return True
+        merged = merged_paths()
+        if merged is None:
+            return file in named
+        return file.relative_to(hub.root).as_posix() not in merged
+
+    return is_new
+
+
+def _check_changes_since(
+    ref: str, work_tree: HubSource, given: list[StrPath], submitted_at: dt.datetime | None
+) -> list[FileReport]:
+    """Check the work tree as a pull request against `ref`. Report on the changes under `given`."""
+    from hubcheck.changes import check_changes
+    from hubcheck.configuration.proposal import try_mending
+
+    root = work_tree.root
     commit = git.resolve(root, ref)
-    hub = Hub.reading(git.files_at(root, commit), root, config)
-    changes = git.changes_since(root, commit)
-    wanted = [locate(hub.root, path) for path in given] or [hub.root]
-    paths = [path for path in changes if any(map((hub.root / path).is_relative_to, wanted))]
-    return HubContents(hub, Overlay(hub.files, changes), is_pull_request=True), paths
+    source = replace(work_tree, files=git.files_at(root, commit))
+    all_changes = git.changes_since(root, commit)
+    wanted = locate_all(root, given) or [root]
+    changes = {path: entry for path, entry in all_changes.items() if _is_under(root / path, wanted)}
+    try:
+        hub = Hub.open(source)
+    except BrokenFile:
+        reports = try_mending(source, changes)
+        if reports is None:
+            raise
+        return reports
+
+    clock = warning_clock(hub) if submitted_at is None else stopped_clock(hub, submitted_at)
+    checker = Checker(HubContents(hub, Overlay(hub.files, all_changes), is_pull_request=True), clock)
+    of_configuration, of_others = check_changes(checker, changes)
+    return of_configuration + [checked.report for checked in of_others]
+
+
+def _is_under(path: Path, folders: list[Path]) -> bool:
+    return any(path.is_relative_to(folder) for folder in folders)
 
 
 def _instant(at: dt.datetime | str) -> dt.datetime:

@@ -1,6 +1,6 @@
 """Which rules a path gets. The local command, the bot and the weekly work all check through here."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -12,12 +12,14 @@ from hubcheck.files.readers import FORMATS
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Origin
 from hubcheck.files.writers import table_bytes
-from hubcheck.findings import Family, FileReport, Finding, Unreadable, errors_among
+from hubcheck.findings import Family, FileReport, Finding, Unreadable, error, errors_among
+from hubcheck.hub.config_files import BrokenFile
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import METADATA_SUFFIXES, FileKind, ForecastName, suffix_of, top_folder
 from hubcheck.hub.target_config import DataSet
 from hubcheck.rules.deadline import Action, Change, Clock, Punctuality, Timing, exemption, no_clock
-from hubcheck.rules.registry import Blocks, Results, any_blocks, family_of, run_rules
+from hubcheck.rules.registry import Results, Step, any_blocks, family_of, run_rules
+from hubcheck.rules.review import REVIEW
 from hubcheck.rules.subjects import AnyFile, Deletion, ForecastPath, MetadataPath, TargetPath, UnnamedForecast
 
 # While one forecast is judged, another thread parses one that comes so many files later.
@@ -42,7 +44,7 @@ class CheckedFile:
 
     @property
     def can_be_mended(self) -> bool:
-        return self.mend is not None and not any_blocks(_beyond_mending(self.findings), Blocks.FIX)
+        return self.mend is not None and not any_blocks(_beyond_mending(self.findings), Step.FIX)
 
     @property
     def report(self) -> FileReport:
@@ -51,7 +53,8 @@ class CheckedFile:
             findings = [replace(finding, fixable=False) for finding in findings]
         faulty = {family_of(finding) for finding in findings if not finding.is_note}
         passed = [family for family in self.families if family not in faulty]
-        return FileReport(self.path, tuple(findings), tuple(passed))
+        is_checked = bool(self.families) or not all(map(REVIEW.gave, findings))
+        return FileReport(self.path, tuple(findings), tuple(passed), is_checked=is_checked)
 
 
 def _beyond_mending(findings: list[Finding]) -> list[Finding]:
@@ -65,6 +68,8 @@ class Checker:
     contents: HubContents
     clock: Clock = no_clock
     skip: Collection[Family] = ()
+    # What some files are known to be, wherever they lie.
+    kinds: Mapping[str, FileKind] = field(default_factory=dict)
 
     @property
     def hub(self) -> Hub:
@@ -72,6 +77,8 @@ class Checker:
 
     def kind_of(self, path: str) -> FileKind:
         """Say what a file is: by its folder, unless its name shows a submission that went astray."""
+        if path in self.kinds:
+            return self.kinds[path]
         kind = self.hub.paths.kind(path)
         if kind is FileKind.TARGET_DATA:
             return kind
@@ -155,7 +162,7 @@ class Checker:
         is_edit = self.contents.is_pull_request and self.hub.files.get(path) is not None
         timing = self._timing(path, name, Action.EDIT if is_edit else Action.ADD)
         families = of_name.families + of_content.families
-        if timing.punctuality is not Punctuality.NOT_JUDGED:
+        if timing.punctuality in (Punctuality.ON_TIME, Punctuality.WAIVED):
             families.append(Family.DEADLINE)
         findings = of_name.findings + of_content.findings + timing.findings
         return replace(of_content, findings=findings, families=families, punctuality=timing.punctuality)
@@ -165,11 +172,13 @@ class Checker:
         findings = list(file.findings)
         families = [Family.FORMAT]
         if file.mended:
-            families += [Family.COLUMNS, Family.CELLS]
+            families.append(Family.COLUMNS)
+        if file.mended and file.mended.matched.has_right_columns:
+            families.append(Family.CELLS)
         if file.forecast:
             results = self._run(file.forecast)
             findings += results.findings
-            families += results.families
+            families += [family for family in results.families if _saw_every_row(family, file.forecast)]
         return CheckedFile(path, findings, families, file.forecast, mend=_mender(path, file, findings))
 
     def _timing(self, path: str, name: ForecastName | None, action: Action) -> Timing:
@@ -212,10 +221,21 @@ class Checker:
             file = self.contents.target_file(target.path, target.data_set)
         except Unreadable as stop:
             return CheckedFile(target.path, findings + stop.findings)
+        except BrokenFile as broken:
+            return CheckedFile(
+                target.path, [*findings, error("target-columns.hub", why=broken.findings[0].message)]
+            )
         findings += file.findings + self._run(file).findings
         families = [] if errors_among(findings) else _TARGET_FAMILIES
         mend = file.mended.to_csv if file.table.origin is Origin.CSV else None
         return CheckedFile(target.path, findings, families, mend=mend)
+
+
+def _saw_every_row(family: Family, forecast: Forecast) -> bool:
+    """Say whether a family of rules had all that it checks. It passes over faulty rows and values."""
+    if family in (Family.ROWS, Family.SAMPLES):
+        return forecast.has_only_sound_rows
+    return forecast.has_only_sound_rows and forecast.is_fully_read
 
 
 def _mender(path: str, file: ForecastFile, findings: list[Finding]) -> Callable[[], bytes] | None:
@@ -225,8 +245,8 @@ def _mender(path: str, file: ForecastFile, findings: list[Finding]) -> Callable[
     origin = file.mended.matched.table.origin
     if origin is Origin.CSV:
         return file.mended.to_csv
-    is_blocked = any_blocks(_beyond_mending(findings), Blocks.FIX_OF_TYPED_FILE)
-    if origin is Origin.TYPED and file.forecast and file.forecast.is_fully_read and not is_blocked:
+    is_blocked = any_blocks(_beyond_mending(findings), Step.FIX_OF_TYPED_FILE)
+    if origin is Origin.TYPED and file.forecast and file.forecast.fits_hub_types and not is_blocked:
         return partial(_typed_bytes, file.forecast, suffix_of(path).lower())
     return None
 

@@ -34,6 +34,7 @@ class Family(StrEnum):
     SAMPLES = "samples"
     PLAUSIBILITY = "plausibility"
     HUB = "hub"
+    CONFIGURATION = "configuration"
     METADATA = "metadata"
     TARGET = "target"
     DEADLINE = "deadline"
@@ -82,6 +83,10 @@ class FileReport:
     findings: tuple[Finding, ...]
     passed: tuple[Family, ...] = ()
     strict: bool = False
+    # False for a file that no rule applies to. It fails nothing, but is not called valid either.
+    is_checked: bool = True
+    # True for a forecast that the hub does not have yet, and whose round is not open.
+    misses_its_round: bool = False
 
     @property
     def ok(self) -> bool:
@@ -120,7 +125,7 @@ class Report:
         files = []
         for file in self.files:
             findings = [vars(finding) | {"lines": list(finding.lines)} for finding in file.findings]
-            files.append({"path": file.path, "ok": file.ok, "findings": findings})
+            files.append({"path": file.path, "ok": file.ok, "checked": file.is_checked, "findings": findings})
         return {"ok": self.ok, "files": files}
 
 

@@ -4,14 +4,14 @@ import json
 from typing import Any
 
 from hubcheck.files.yaml_reader import KeyPath
-from hubcheck.hub.metadata_schema import MetadataSchema
+from hubcheck.hub.json_schema import JsonSchema
 from hubcheck.texts import Few, Name, Text, translate
 
 # A schema can refer to itself without end.
 _DEEPEST_NESTING = 6
 
 
-def blank_metadata(schema: MetadataSchema, model: str, lang: str) -> str:
+def blank_metadata(schema: JsonSchema, model: str, lang: str) -> str:
     """Return YAML with every required key, and the optional ones as comments."""
     team, _, own_name = model.partition("-")
     known = {"team_abbr": team, "model_abbr": own_name, "model_id": model}
@@ -26,7 +26,7 @@ def blank_metadata(schema: MetadataSchema, model: str, lang: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _required_lines(schema: MetadataSchema, path: KeyPath, known: dict[str, str], lang: str) -> list[str]:
+def _required_lines(schema: JsonSchema, path: KeyPath, known: dict[str, str], lang: str) -> list[str]:
     """Return the lines for the required keys of the mapping at `path`."""
     if len(path) >= _DEEPEST_NESTING:
         return []

@@ -11,7 +11,7 @@ from hubcheck.files.encoding import decode
 from hubcheck.files.sources import Entry, Overlay
 from hubcheck.findings import FileReport, Report, translated
 from hubcheck.hub.hub import Hub, StrPath
-from hubcheck.selection import select, with_outside_files
+from hubcheck.selection import Selection, locate_all, select
 from hubcheck.texts import printable
 
 
@@ -50,17 +50,21 @@ def _printable_with_tabs(line: str) -> str:
 
 def plan_fixes(hub: Hub, paths: Iterable[StrPath], lang: str) -> Iterator[Mend]:
     """Yield what can be mended in each file. Nothing is written."""
-    chosen = select(hub, paths)
-    files = with_outside_files(hub, chosen)
-    checker = Checker(HubContents(hub, files))
-    for path, file in chosen.items():
+    for selection in select(hub, locate_all(hub.root, paths)):
+        yield from _plan(selection, lang)
+
+
+def _plan(selection: Selection, lang: str) -> Iterator[Mend]:
+    hub, files, kinds = selection.hub, selection.hub_files(), selection.kinds()
+    checker = Checker(HubContents(hub, files), kinds=kinds)
+    for path, file in selection.files.items():
         checked = checker.check(path)
         before = after = checked.report
         content = None
         if checked.mend and any(finding.fixable for finding in before.findings):
             content = checked.mend()
             mended_hub = HubContents(hub, Overlay(files, {path: Entry.holding(content)}))
-            after = Checker(mended_hub).check(path).report
+            after = Checker(mended_hub, kinds=kinds).check(path).report
         if not file.is_relative_to(hub.root):
             before = replace(before, path=str(file))
         before, after = translated(Report((before, after)), lang).files

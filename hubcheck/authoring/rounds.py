@@ -7,7 +7,6 @@ from typing import Any
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.json_writer import to_json
-from hubcheck.files.yaml_reader import Document
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.cells import as_date
 from hubcheck.hub.hub import Hub
@@ -73,8 +72,8 @@ def extend_rounds(hub: Hub, through: dt.date) -> Text:
             model_task["task_ids"] = with_rounds(
                 model_task["task_ids"], entry.id_column, new_dates, date_rules
             )
-    hub.config.validate("tasks.json", Tasks, Document(data))
-    write_atomically(hub.config_folder / "tasks.json", to_json(data) + "\n")
+    hub.config.validate("tasks.json", Tasks, data)
+    write_atomically(hub.source.config_path / "tasks.json", to_json(data) + "\n")
     return Text("rounds.added", count=count, last=new_dates[-1])
 
 

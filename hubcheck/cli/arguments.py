@@ -28,6 +28,10 @@ def _add_maintainers_commands(command: Callable[..., argparse.ArgumentParser]) -
     init.add_argument("--demo", action="store_true", help="fill it with a synthetic season")
     init.add_argument("--action", metavar="OWNER/REPO@COMMIT", help="where its workflows get hubcheck")
 
+    adopt = command("adopt", "bring an existing hub over to hubcheck", on_hub=False)
+    adopt.add_argument("folder", metavar="DIR", type=Path, nargs="?", help="default: the nearest hub")
+    adopt.add_argument("--action", metavar="OWNER/REPO@COMMIT", help="where its workflows get hubcheck")
+
     rounds = command("rounds", "list the coming rounds and deadlines")
     rounds.add_argument("--through", metavar="DATE", type=_date, help="add rounds up to this date")
 

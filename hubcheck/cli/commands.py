@@ -13,7 +13,7 @@ from hubcheck import api
 from hubcheck.cli.console import Console, can_show
 from hubcheck.files.atomic import write_atomically
 from hubcheck.findings import Report
-from hubcheck.hub.hub import Hub, find_root
+from hubcheck.hub.hub import Hub, HubSource, find_root
 from hubcheck.report.annotations import render_annotations
 from hubcheck.report.markdown import Markdown
 from hubcheck.texts import Text
@@ -97,7 +97,8 @@ def template(args: Namespace, console: Console) -> Status:
 def pr(args: Namespace, console: Console) -> Status:
     from hubcheck.github.bot import run_bot
 
-    print(run_bot(_hub(args), os.environ, args.number, dry_run=args.dry_run, terminal=console.terminal))
+    source = HubSource.on_disk(args.hub, args.config)
+    print(run_bot(source, os.environ, args.number, dry_run=args.dry_run, terminal=console.terminal))
     return Status.OK
 
 
@@ -118,6 +119,13 @@ def init(args: Namespace, console: Console) -> Status:
     from hubcheck.starter.new_hub import start_hub
 
     start_hub(args.folder, args.action, demo=args.demo, say=console.say)
+    return Status.OK
+
+
+def adopt(args: Namespace, console: Console) -> Status:
+    from hubcheck.starter.adopting import adopt_hub
+
+    adopt_hub(args.folder, args.action, console.say)
     return Status.OK
 
 

@@ -45,7 +45,11 @@ def centres(forecast: Forecast) -> Floats:
 def compare_with_observations(forecast: Forecast, observations: Observations | None) -> Comparison:
     """Set the predictions nearest to the round's date beside the last figures before it."""
     middle = centres(forecast)
-    predictions = np.flatnonzero(np.isfinite(middle))
+    is_comparable = np.isfinite(middle)
+    for block in forecast.blocks:
+        if block.model_task.forecasts_shares:
+            is_comparable &= ~block.predictions
+    predictions = np.flatnonzero(is_comparable)
     # Of a step back and a step ahead, the step back is nearer to what is known.
     distances = np.abs(forecast.steps_ahead[predictions] + 0.25)
     predictions = predictions[distances == np.nanmin(distances, initial=np.inf)]

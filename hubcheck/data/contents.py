@@ -11,10 +11,11 @@ from hubcheck.data.target_files import Layout, Repeats, data_set_paths, find_rep
 from hubcheck.files.sources import HubFiles
 from hubcheck.findings import Unreadable
 from hubcheck.hub.cells import Cell
+from hubcheck.hub.config_files import BrokenFile
 from hubcheck.hub.hub import Hub
-from hubcheck.hub.paths import ForecastName
+from hubcheck.hub.paths import ForecastName, suffix_of
 from hubcheck.hub.stock_checks import PopulationRule
-from hubcheck.hub.target_config import DataSet
+from hubcheck.hub.target_config import TARGET_FORMATS, DataSet
 from hubcheck.reading.target_table import TargetFile, read_target_file
 
 
@@ -36,7 +37,16 @@ class HubContents:
 
     @cached_property
     def observations(self) -> Observations | None:
-        return Observations.of(self.hub)
+        """Those that the hub has. A fault of target-data.json must not keep a forecast from its verdict."""
+        try:
+            return Observations.of(self.hub)
+        except BrokenFile:
+            return None
+
+    @cached_property
+    def proposed_observations(self) -> Observations | None:
+        """Those among `files`."""
+        return Observations.from_files(self.hub, self._readable_target_files(DataSet.TIME_SERIES))
 
     def forecast_file(self, path: str, name: ForecastName | None, load_table: TableLoader) -> ForecastFile:
         """Read a forecast. Forecasts are large, so only its fingerprint is kept."""
@@ -64,15 +74,20 @@ class HubContents:
             self._target_files[path] = read_target_file(self.hub, path, entry, data_set)
         return self._target_files[path]
 
+    def _readable_target_files(self, data_set: DataSet) -> list[TargetFile]:
+        files = []
+        for path in data_set_paths(self.hub, self.files, data_set):
+            if suffix_of(path) in TARGET_FORMATS:
+                with suppress(Unreadable):
+                    files.append(self.target_file(path, data_set))
+        return files
+
     def repeats_in(self, file: TargetFile) -> Repeats | None:
         """Return the rows of a file of target data that stand twice, in it or among its partitions."""
         layout = Layout.of(file.path)
         if (file.data_set, layout) not in self._repeats:
-            partitions = []
-            for path in data_set_paths(self.hub, self.files, file.data_set):
-                if Layout.of(path) == layout:
-                    with suppress(Unreadable):
-                        partitions.append(self.target_file(path, file.data_set))
+            files = self._readable_target_files(file.data_set)
+            partitions = [other for other in files if Layout.of(other.path) == layout]
             self._repeats[file.data_set, layout] = find_repeats(partitions)
         return self._repeats[file.data_set, layout].get(file.path)
 

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from hubcheck.columns import Codes, Column, Floats, Groups, Mask, group, has_repeats, row_numbers, to_arrow
 from hubcheck.files.table import Table
 from hubcheck.findings import Place
-from hubcheck.hub.cells import Cell, Cells, DataType, as_date
+from hubcheck.hub.cells import LARGEST_INTEGER, Cell, Cells, DataType, as_date
 from hubcheck.hub.paths import ForecastName
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.tasks import ModelTask, OutputName, OutputType
@@ -143,6 +143,8 @@ class Forecast:
 
     @property
     def fits_hub_types(self) -> bool:
+        if self.rules.tasks.has_integer_values and (np.abs(self.values) > LARGEST_INTEGER).any():
+            return False
         return self.is_fully_read and len(self.fractional_rows) == 0
 
     # Predictions

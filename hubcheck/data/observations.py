@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from hubcheck.hub.cells import Cell, Cells
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.target_config import DataSet
 from hubcheck.hub.tasks import PROBABILITY_TYPES
+from hubcheck.reading.target_table import TargetFile
 
 
 class Series(NamedTuple):
@@ -83,8 +84,12 @@ class Observations:
     @classmethod
     def of(cls, hub: Hub) -> Observations | None:
         """Read what can be read of the hub's time series."""
+        return cls.from_files(hub, readable_files(hub, DataSet.TIME_SERIES))
+
+    @classmethod
+    def from_files(cls, hub: Hub, files: Iterable[TargetFile]) -> Observations | None:
         columns, days, versions, values = [], [], [], []
-        for file in readable_files(hub, DataSet.TIME_SERIES):
+        for file in files:
             if file.date is None or file.numbers is None:
                 continue
             as_of = file.columns.get("as_of", Column.constant(None, file.table.rows))

@@ -21,8 +21,8 @@ def read_populations(hub: Hub, rule: PopulationRule) -> dict[Cell, float]:
         with suppress(Unreadable):
             table = read_table(entry, suffix_of(path), names, (), hub.settings.limits)
     if table is None or not set(names) <= set(table.names):
-        detail = Text("problem.no-populations", path=Name(path), columns=[Name(name) for name in names])
-        raise hub.config.broken(FILE, Name("popn_file_path"), detail)
+        detail = Text("unusable.no-populations", path=Name(path), columns=[Name(name) for name in names])
+        raise hub.config.broken(FILE, ("popn_file_path",), detail)
 
     locations = table.columns[table.names.index(rule.location_col)].to_pylist()
     counts = table.columns[table.names.index(rule.popn_col)].to_pylist()

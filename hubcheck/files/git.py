@@ -100,3 +100,17 @@ def _entry_in_work_tree(path: Path) -> Entry | None:
     if entry is None and (path / ".git").exists():
         return Entry(0, io.BytesIO, EntryKind.SUBMODULE)
     return entry
+
+
+def merged_paths(root: Path, folders: list[str]) -> set[str] | None:
+    """Return the files in `folders` that the hub has, as far as this clone knows. None outside git."""
+    if not (root / ".git").exists():
+        return None
+    try:
+        remote_heads = _git_line(root, "for-each-ref", "--format=%(refname)", "refs/remotes/*/HEAD").split()
+        # In a fork, the hub itself is usually called upstream.
+        upstream = [ref for ref in remote_heads if "/upstream/" in ref]
+        ref = [*upstream, *remote_heads, "HEAD"][0]
+        return set(_git_records(root, "ls-tree", "-r", "--name-only", "-z", ref, "--", *folders))
+    except HubcheckError:
+        return None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import io
 import os
+import re
 import stat
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -116,3 +117,22 @@ class Overlay:
         paths.update(path for path in self.entries if path.startswith(f"{folder}/"))
         removed = {path for path, entry in self.entries.items() if entry is None}
         return sorted(paths - removed)
+
+
+@dataclass(frozen=True)
+class Confined:
+    """`files` for a stranger's configuration, which may name any path. No path leads out of the hub."""
+
+    files: HubFiles
+
+    def get(self, path: str) -> Entry | None:
+        return self.files.get(path) if _stays_inside(path) else None
+
+    def under(self, folder: str) -> list[str]:
+        return self.files.under(folder) if _stays_inside(folder) else []
+
+
+def _stays_inside(path: str) -> bool:
+    parts = re.split(r"[/\\]", path)
+    is_absolute = parts[0] == "" or ":" in parts[0]
+    return not is_absolute and "\0" not in path and {"..", ".git"}.isdisjoint(parts)

@@ -13,9 +13,11 @@ from hubcheck.github.comment import ROOM, BotComment, marker
 from hubcheck.github.connection import FAILURES, connect, describe, outage_is_no_verdict, persistently
 from hubcheck.github.event import Event
 from hubcheck.github.pushes import PushHistory
-from hubcheck.github.verdict import State, Verdict, reach_verdict
+from hubcheck.github.verdict import State, Verdict, judge_mending, reach_verdict
 from hubcheck.github.wording import compose, headline, next_step
-from hubcheck.hub.hub import Hub
+from hubcheck.hub.config_files import BrokenFile
+from hubcheck.hub.hub import Hub, HubSource
+from hubcheck.hub.settings import Bot
 from hubcheck.report.terminal import Terminal
 from hubcheck.texts import Text, translate
 
@@ -30,12 +32,17 @@ _LONGEST_STATUS = 140
 
 
 def run_bot(
-    hub: Hub, environment: Mapping[str, str], number: str | None, *, dry_run: bool, terminal: Terminal
+    source: HubSource,
+    environment: Mapping[str, str],
+    number: str | None,
+    *,
+    dry_run: bool,
+    terminal: Terminal,
 ) -> str:
     """Check a pull request and answer it. Return what to print: the comment in a dry run, else the log."""
     event = Event.read(environment, number, dry_run=dry_run)
     with outage_is_no_verdict():
-        run = _Run(hub, connect(event.access), event)
+        run = _Run(source, connect(event.access), event)
         verdict = run.verdict(dry_run=dry_run)
         if verdict is None:
             return translate(Text("bot.superseded"), terminal.lang)
@@ -48,18 +55,28 @@ def run_bot(
 
     # The verdict is delivered. What follows saves maintainers work, and may fail without harm.
     log = [_as_plain_text(terminal.render(verdict.report))]
-    if hub.settings.bot.labels:
+    if run.settings.labels:
         log += run.label(verdict)
     if verdict.may_merge:
         log += run.merge(verdict)
     return "\n".join(log)
 
 
+def _open_if_possible(source: HubSource) -> Hub | BrokenFile:
+    try:
+        return Hub.open(source)
+    except BrokenFile as broken:
+        return broken
+
+
 class _Run:
     """The bot's work on one commit of one pull request."""
 
-    def __init__(self, hub: Hub, repository: Repository, event: Event) -> None:
-        self.hub = hub
+    def __init__(self, source: HubSource, repository: Repository, event: Event) -> None:
+        self.source = source
+        # A broken configuration gives no verdict, unless this pull request sets out to mend it.
+        self.hub = _open_if_possible(source)
+        self.settings = self.hub.settings.bot if isinstance(self.hub, Hub) else Bot()
         self.repository = repository
         self.event = event
         self.pull = repository.get_pull(event.number)
@@ -72,7 +89,7 @@ class _Run:
             return None
         history = PushHistory(self.repository, self.pull, self.event, self.head)
         try:
-            verdict = reach_verdict(self.hub, history, self.comment.waivers())
+            verdict = self._judge(history)
         except HubcheckError:
             if self._head_has_moved():
                 return None
@@ -81,12 +98,20 @@ class _Run:
             return None
         return verdict
 
+    def _judge(self, history: PushHistory) -> Verdict:
+        if isinstance(self.hub, Hub):
+            return reach_verdict(self.hub, history, self.comment.waivers())
+        verdict = judge_mending(self.source, history, self.comment.waivers())
+        if verdict is None:
+            raise self.hub
+        return verdict
+
     def _head_has_moved(self) -> bool:
         return self.repository.get_pull(self.pull.number).head.sha != self.head
 
     def comment_body(self, verdict: Verdict, advice: Text) -> str:
         first_line = marker(verdict.waivers)
-        words = compose(self.hub, self.event.access, self.head, verdict, advice, ROOM - len(first_line))
+        words = compose(self.settings, self.event.access, self.head, verdict, advice, ROOM - len(first_line))
         return f"{first_line}\n{words}"
 
     def deliver(self, verdict: Verdict, body: str) -> None:
@@ -97,7 +122,7 @@ class _Run:
             persistently(lambda: self._set_status(verdict))
 
     def _set_status(self, verdict: Verdict) -> None:
-        words = " · ".join(translate(headline(verdict), lang) for lang in self.hub.settings.bot.languages)
+        words = " · ".join(translate(headline(verdict), lang) for lang in self.settings.languages)
         outcome = "success" if verdict.report.ok else "failure"
         commit = self.repository.get_commit(self.head)
         commit.create_status(outcome, self.comment.url or NotSet, words[:_LONGEST_STATUS], STATUS_CONTEXT)

@@ -10,7 +10,7 @@ from hubcheck.github.pushes import PushHistory
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import FileKind, record_path
 from hubcheck.rules.deadline import Punctuality
-from hubcheck.rules.registry import Blocks, any_blocks
+from hubcheck.rules.registry import Step, any_blocks
 from hubcheck.texts import Name
 
 
@@ -40,7 +40,7 @@ class MergePolicy:
         return all(self._needs_nobody(file, punctualities[file.path]) for file in files)
 
     def _needs_nobody(self, file: FileReport, punctuality: Punctuality) -> bool:
-        if not file.ok or any_blocks(file.findings, Blocks.AUTO_MERGE):
+        if not file.ok or any_blocks(file.findings, Step.AUTO_MERGE):
             return False
         return punctuality is Punctuality.ON_TIME and self._author_owns(file.path)
 

@@ -5,7 +5,9 @@ from enum import StrEnum
 
 from github.PullRequest import PullRequest
 
+from hubcheck.changes import check_changes
 from hubcheck.checker import Checker
+from hubcheck.configuration.proposal import try_mending
 from hubcheck.data.contents import HubContents
 from hubcheck.data.forecast import Forecast
 from hubcheck.data.forecast_file import read_named_forecast
@@ -18,7 +20,7 @@ from hubcheck.github.merging import MergePolicy
 from hubcheck.github.pushes import PushHistory
 from hubcheck.github.timing import FairDeadline
 from hubcheck.github.waivers import Waiver, Waivers
-from hubcheck.hub.hub import Hub
+from hubcheck.hub.hub import Hub, HubSource
 from hubcheck.hub.paths import FileKind
 from hubcheck.report.preview import Preview
 from hubcheck.report.update import what_changed
@@ -46,7 +48,6 @@ class Verdict:
     report: Report
     # The waivers to keep in the comment.
     waivers: list[Waiver]
-    has_submissions: bool = True
     may_merge: bool = False
     # Whether the evidence leaves open, for every file that fails the deadline, when it came.
     time_is_uncertain: bool = False
@@ -88,13 +89,12 @@ def reach_verdict(hub: Hub, history: PushHistory, stored_waivers: list[Waiver]) 
         return _refused(refusals, stored_waivers)
 
     policy = MergePolicy(hub, history)
-    files: list[FileReport] = []
-    punctualities: dict[str, Punctuality] = {}
+    files, checked_files = check_changes(checker, entries)
+    punctualities = {file.path: Punctuality.NOT_JUDGED for file in files}
     previews: dict[str, Preview | None] = {}
     updates: dict[str, Text | None] = {}
-    for path in entries:
-        checked = checker.check(path)
-        file = checked.report
+    for checked in checked_files:
+        path, file = checked.path, checked.report
         files.append(replace(file, findings=(*file.findings, *policy.reasons_to_review(path))))
         punctualities[path] = checked.punctuality
         if checked.forecast and file.ok and len(previews) < MOST_PREVIEWS:
@@ -105,13 +105,23 @@ def reach_verdict(hub: Hub, history: PushHistory, stored_waivers: list[Waiver]) 
     return Verdict(
         report=translated(Report(tuple(files)), "en"),
         waivers=waivers.to_store(waived),
-        has_submissions=bool(submissions),
         may_merge=policy.allows_auto_merge(files, punctualities),
         time_is_uncertain=Punctuality.OUTSIDE_WINDOW not in punctualities.values(),
         deleted={path for path, entry in entries.items() if entry is None},
         previews={path: preview for path, preview in previews.items() if preview},
         updates={path: update for path, update in updates.items() if update},
     )
+
+
+def judge_mending(source: HubSource, history: PushHistory, stored_waivers: list[Waiver]) -> Verdict | None:
+    """Judge a pull request to a hub whose configuration does not load. None if it does not touch that."""
+    commits = Commits(history.repository)
+    entries = {path: commits.entry(history.head, path) for path in _changed_paths(history.pull)}
+    files = try_mending(source, entries)
+    if files is None:
+        return None
+    deleted = {path for path, entry in entries.items() if entry is None}
+    return Verdict(translated(Report(tuple(files)), "en"), stored_waivers, deleted=deleted)
 
 
 def _reasons_to_refuse(hub: Hub, pull: PullRequest, submission_count: int) -> list[Finding]:

@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from hubcheck.github.event import Access
 from hubcheck.github.verdict import WHOLE_PULL_REQUEST, State, Verdict
-from hubcheck.hub.hub import Hub
+from hubcheck.hub.settings import Bot
 from hubcheck.report.markdown import Markdown
 from hubcheck.texts import Markup, Text, markdown
 
@@ -26,7 +26,7 @@ def headline(verdict: Verdict) -> Text:
         return Text("bot.headline.changes", count=sum(not file.ok for file in files))
     if verdict.state is State.LATE:
         return Text("bot.headline.unknown") if verdict.time_is_uncertain else Text("bot.headline.late")
-    if not verdict.has_submissions:
+    if not any(file.is_checked for file in files):
         return Text("bot.headline.nothing")
     warnings = sum(len(file.warnings) for file in files)
     if warnings:
@@ -42,9 +42,9 @@ def next_step(verdict: Verdict) -> Text:
     return step
 
 
-def compose(hub: Hub, access: Access, head: str, verdict: Verdict, advice: Text, room: int) -> str:
+def compose(settings: Bot, access: Access, head: str, verdict: Verdict, advice: Text, room: int) -> str:
     """Write the comment in the hub's languages, in about `room` characters. A second language is folded."""
-    languages = list(dict.fromkeys(hub.settings.bot.languages))
+    languages = list(dict.fromkeys(settings.languages))
     link = _linker(access, head, verdict.deleted)
 
     def in_all_languages(text: Text) -> str:

@@ -6,13 +6,14 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, Field
 
 from hubcheck.hub.tasks import Config, FileFormat
+from hubcheck.texts import Text
 
 
 def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise ValueError(f"{name} is not a time zone; write one such as Asia/Shanghai") from None
+        raise ValueError(Text("unusable.zone", found=name)) from None
     return name
 
 
@@ -20,7 +21,7 @@ class Admin(Config):
     name: str
     file_format: list[FileFormat] = Field(min_length=1)
     timezone: Annotated[str, AfterValidator(_known_zone)]
-    model_output_dir: str = "model-output"
+    model_output_dir: str = Field("model-output", pattern=r"^[^{}\x00]*$")
     # Only to describe the hub's own models, so any form will do.
     contact: Any = None
     repository: Any = None

@@ -21,7 +21,9 @@ Cells = dict[str, Cell]
 NULLS = ("", "NA")
 NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?0*[0-9]{1,3})?")
 ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
-_INTEGER = re.compile(r"-?[0-9]{1,18}")
+INTEGER = re.compile(r"-?[0-9]{1,18}")
+# Readers hold a hub's integers in 32 bits, and R takes the lowest of those for NA.
+LARGEST_INTEGER = 2**31 - 1
 
 
 class DataType(StrEnum):
@@ -69,7 +71,7 @@ def as_date(cell: Cell) -> dt.date | None:
 
 def as_integer(cell: Cell) -> int | None:
     """Return the number of a cell that is written as a whole number, and None for any other."""
-    if cell and _INTEGER.fullmatch(cell):
+    if cell and INTEGER.fullmatch(cell):
         return int(cell)
     return None
 
@@ -133,6 +135,14 @@ def read_value(value: object) -> float:
     return float(text)
 
 
+def read_integer_value(value: object) -> float:
+    """Return the number in a cell of `value`, in a hub whose readers take that column as integers."""
+    number = read_value(value)
+    if not INTEGER.fullmatch((spell(value) or "").strip(" \t")) or abs(number) > LARGEST_INTEGER:
+        raise ValueError("not a plainly written integer of 32 bits")
+    return number
+
+
 @dataclass(frozen=True, eq=False)
 class CellType:
     """What the cells of one column may be. Use it as `Annotated[Any, CellType(...)]`."""
@@ -165,7 +175,7 @@ class CellType:
             return core_schema.literal_schema([typed(cell, self.data_type) for cell in self.allowed])
         schemas: dict[DataType, CoreSchema] = {
             DataType.TEXT: core_schema.str_schema(max_length=self.max_length),
-            DataType.INTEGER: core_schema.int_schema(),
+            DataType.INTEGER: core_schema.int_schema(ge=-LARGEST_INTEGER, le=LARGEST_INTEGER),
             DataType.DOUBLE: core_schema.float_schema(allow_inf_nan=False),
             DataType.DATE: core_schema.date_schema(),
         }

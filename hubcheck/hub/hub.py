@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -13,7 +14,7 @@ from hubcheck.hub.admin import Admin
 from hubcheck.hub.calendar import Calendar
 from hubcheck.hub.cells import as_date
 from hubcheck.hub.config_files import ConfigFolder
-from hubcheck.hub.metadata_schema import MetadataSchema
+from hubcheck.hub.json_schema import read_metadata_schema
 from hubcheck.hub.paths import Paths
 from hubcheck.hub.references import broken_references
 from hubcheck.hub.roles import Roles, resolve_roles
@@ -51,6 +52,38 @@ def choose_root(root: StrPath | None, config: StrPath | None) -> Path:
     return folder.resolve()
 
 
+@dataclass(frozen=True)
+class HubSource:
+    """Where a hub is read from. Its configuration can be checked even if the hub cannot be opened."""
+
+    root: Path
+    # The configuration folder as the user named it. None is the hub's hub-config/.
+    config: StrPath | None
+    files: HubFiles
+
+    @classmethod
+    def on_disk(cls, root: StrPath | None, config: StrPath | None) -> HubSource:
+        folder = choose_root(root, config)
+        return cls(folder, config, Folder(folder))
+
+    @cached_property
+    def config_path(self) -> Path:
+        return Path(self.root / CONFIG_FOLDER if self.config is None else self.config).resolve()
+
+    @cached_property
+    def config_folder(self) -> ConfigFolder:
+        """A configuration inside the hub is read from the hub's files, and one outside it from disk."""
+        if self.config_path != self.root and self.config_path.is_relative_to(self.root):
+            inside = self.config_path.relative_to(self.root).as_posix()
+            return ConfigFolder(self.files, f"{inside}/", inside)
+        return ConfigFolder(Folder(self.config_path), "", Path(self.config or CONFIG_FOLDER).as_posix())
+
+    def name_in_config(self, path: str) -> str | None:
+        """Return the name within the configuration folder of one of the hub's paths, if it lies there."""
+        prefix = self.config_folder.prefix
+        return path.removeprefix(prefix) if prefix and path.startswith(prefix) else None
+
+
 class Hub:
     """A forecast hub on disk. A broken configuration raises ValueError, which names the file and place.
 
@@ -58,21 +91,21 @@ class Hub:
     """
 
     def __init__(self, root: StrPath | None = None, config: StrPath | None = None) -> None:
-        folder = choose_root(root, config)
-        self._load(folder, config, Folder(folder))
+        self._load(HubSource.on_disk(root, config), runs_python_rules=True)
 
     @classmethod
-    def reading(cls, files: HubFiles, root: Path, config: StrPath | None) -> Hub:
-        """Open the hub at `root` as `files` have it, such as in another commit."""
+    def open(cls, source: HubSource, *, runs_python_rules: bool = True) -> Hub:
+        """Open a hub as some files have it, such as those of another commit."""
         hub = cls.__new__(cls)
-        hub._load(root.resolve(), config, files)
+        hub._load(source, runs_python_rules=runs_python_rules)
         return hub
 
-    def _load(self, root: Path, config: StrPath | None, files: HubFiles) -> None:
-        self.root = root
-        self.files = files
-        self.config_folder = Path(root / CONFIG_FOLDER if config is None else config).resolve()
-        self.config = self._open_config_folder(shown_as=str(config))
+    def _load(self, source: HubSource, *, runs_python_rules: bool) -> None:
+        self.source = source
+        self.root = source.root
+        self.files = source.files
+        self.config = source.config_folder
+        self.runs_python_rules = runs_python_rules
         self.tasks = self.config.load("tasks.json", Tasks)
         self.admin = self.config.load("admin.json", Admin)
         self.settings = Settings.model_construct()
@@ -85,18 +118,11 @@ class Hub:
         usual_pattern = Path(self.admin.model_output_dir).as_posix() + "/{model}/{round}-{model}"
         patterns = self.settings.layout.paths or [usual_pattern]
         self.paths = Paths(tuple(patterns), self.settings.metadata.required)
-        self.metadata_schema = MetadataSchema(self.config) if self.paths.has_metadata else None
+        self.metadata_schema = read_metadata_schema(self.config) if self.paths.has_metadata else None
         self._stock_checks = read_stock_checks(self.config)
         self._row_rules: dict[tuple[int, int], RowRules] = {}
         for broken in broken_references(self.tasks, self.settings, self._stock_checks, self.calendar):
-            raise self.config.broken(broken.file, Name(broken.section), broken.detail)
-
-    def _open_config_folder(self, shown_as: str) -> ConfigFolder:
-        """A configuration inside the hub is read from the hub's files, and one outside it from disk."""
-        if self.config_folder != self.root and self.config_folder.is_relative_to(self.root):
-            inside = self.config_folder.relative_to(self.root).as_posix()
-            return ConfigFolder(self.files, f"{inside}/", inside)
-        return ConfigFolder(Folder(self.config_folder), "", shown_as)
+            raise self.config.broken(broken.file, tuple(broken.section.split(".")), broken.detail)
 
     def __repr__(self) -> str:
         return f"Hub({str(self.root)!r})"

@@ -29,13 +29,13 @@ def broken_references(
     for file, section, column, data_type in _named_columns(settings, stock_checks):
         is_task_id = column in tasks.data_types
         if not is_task_id or data_type not in (None, tasks.data_types[column]):
-            yield BrokenReference(file, section, Text("problem.no-column", name=Name(column)))
+            yield BrokenReference(file, section, Text("unusable.no-column", name=Name(column)))
     for detail in _broken_extensions(settings, calendar):
         yield BrokenReference(SETTINGS_FILE, "deadline.extensions", detail)
     for bounds in settings.bounds:
         for name, cell in bounds.where.items():
             if name in tasks.task_ids and cell not in tasks.allowed(name):
-                detail = Text("problem.no-value", name=Name(name), found=cell)
+                detail = Text("unusable.no-value", name=Name(name), found=cell)
                 yield BrokenReference(SETTINGS_FILE, "bounds", detail)
 
 
@@ -75,8 +75,8 @@ def _columns_of_date_rule(file: str, section: str, rule: DateRule) -> Iterator[_
 def _broken_extensions(settings: Settings, calendar: Calendar) -> Iterator[Text]:
     for round_id in settings.deadline.extensions:
         if round_id not in calendar.rounds:
-            yield Text("problem.no-round", round=round_id)
+            yield Text("unusable.no-round", round=round_id)
             continue
         window = calendar.window(round_id)
         if window.closes < window.opens:
-            yield Text("problem.never-open", round=round_id)
+            yield Text("unusable.never-open", round=round_id)

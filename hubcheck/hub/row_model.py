@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from hubcheck.hub.cells import NULLS, Cells, read_value, spell, typed
+from hubcheck.hub.cells import NULLS, Cells, read_integer_value, read_value, spell, typed
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.tasks import OutputName, OutputType
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from hubcheck.hub.hub import Hub
 
 Value = Annotated[FiniteFloat, BeforeValidator(read_value)]
+IntegerValue = Annotated[FiniteFloat, BeforeValidator(read_integer_value)]
 
 
 class ForecastRow(BaseModel):
@@ -103,7 +104,7 @@ def _model_for(rules: RowRules) -> type[ForecastRow]:
     for name, cell_type in rules.cell_types.items():
         annotations[name] = Annotated[Any, cell_type]
     annotations["output_type_id"] = Any  # Its type depends on the output type.
-    annotations["value"] = Value
+    annotations["value"] = IntegerValue if rules.tasks.has_integer_values else Value
     fields: dict[str, Any] = {
         name: (annotation, Field(alias=rules.columns[name])) for name, annotation in annotations.items()
     }

@@ -44,8 +44,7 @@ class RowRules:
     @cached_property
     def derived_task_ids(self) -> list[str]:
         """The task ids that follow from others, as an end date does."""
-        names = self.round.derived_task_ids or self.tasks.derived_task_ids or ()
-        return [name for name in self.round.task_ids if name in names]
+        return self.tasks.derived_in(self.round)
 
     @cached_property
     def free_task_ids(self) -> list[str]:

@@ -13,6 +13,7 @@ from pydantic import AfterValidator, ConfigDict, Field, PositiveInt, StrictBool
 from hubcheck.files.limits import Limits
 from hubcheck.hub.cells import Cell, as_date, as_integer
 from hubcheck.hub.tasks import Bounds, Config
+from hubcheck.texts import Name, Text
 
 FILE = "hubcheck.yml"
 MODEL_ID = r"[A-Za-z0-9_]+-[A-Za-z0-9_]+"
@@ -24,7 +25,7 @@ class Section(Config):
 
 def _clock_time(time: dt.time) -> dt.time:
     if time.tzinfo:
-        raise ValueError("write a time of day in the hub's zone, such as 23:00")
+        raise ValueError(Text("unusable.time"))
     return time
 
 
@@ -35,18 +36,18 @@ def _regular_expression(pattern: str) -> str:
     try:
         re.compile(pattern)
     except re.error as fault:
-        raise ValueError(f"not a regular expression: {fault}") from None
+        raise ValueError(Text("unusable.expression", detail=Name(fault))) from None
     return pattern
 
 
 def _path_pattern(pattern: str) -> str:
     folder, _, name = pattern.rpartition("/")
     if sorted(re.findall(r"\{.*?\}|[{}]", name)) != ["{model}", "{round}"]:
-        raise ValueError("the file name needs {round} and {model}, once each")
+        raise ValueError(Text("unusable.placeholders"))
     if "." in name:
-        raise ValueError("leave out the suffix: admin.json gives the formats")
+        raise ValueError(Text("unusable.suffix"))
     if not re.fullmatch(r"[\w-]+(/([\w-]|\{model\}|\{round\})+)*", folder):
-        raise ValueError("the path starts with a fixed folder, and holds only {round} and {model}")
+        raise ValueError(Text("unusable.folder"))
     return pattern
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ConfigDict, RootModel, ValidationError
 
-from hubcheck.hub.config_files import ConfigFolder, dotted
+from hubcheck.hub.config_files import ConfigFolder
 from hubcheck.hub.settings import DateRule, Section
 from hubcheck.hub.tasks import Config
 from hubcheck.texts import Text
@@ -100,7 +100,8 @@ def read_stock_checks(config: ConfigFolder) -> dict[str, StockChecks]:
     sections: dict[str, _Section | None] = {}
     if config.has(FILE):
         sections.update(config.load(FILE, _File).root)
-    sections.setdefault("default", None)
+    # The default section is read first, so that no round is blamed for its faults.
+    sections = {"default": None} | sections
 
     default_entries = _flatten(sections["default"])
     checks_by_section = {}
@@ -133,8 +134,8 @@ def _read_entries(
         except _NeedsR:
             checks.not_run.append((caller, name))
         except (KeyError, ValidationError) as fault:
-            place = dotted((section_name, caller, name, "args", _argument_at_fault(fault)))
-            raise config.broken(FILE, place, Text("problem.argument")) from None
+            place = (section_name, caller, name, "args", _argument_at_fault(fault))
+            raise config.broken(FILE, place, Text("unusable.argument")) from None
     return checks
 
 

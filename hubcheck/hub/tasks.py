@@ -13,6 +13,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictInt, mo
 
 from hubcheck.columns import Floats, Mask
 from hubcheck.hub.cells import Cell, DataType, as_date, distinct, simplest_type, spell
+from hubcheck.texts import Name, Text
 
 OutputName = Literal["mean", "median", "quantile", "cdf", "pmf", "sample"]
 # The output types whose values are probabilities. Those of the others are in the target's own unit.
@@ -34,7 +35,7 @@ class Config(BaseModel):
 
 def _scalar(value: object) -> object:
     if isinstance(value, list | dict):
-        raise ValueError("must be text or a number")
+        raise ValueError(Text("unusable.scalar"))
     return value
 
 
@@ -88,7 +89,7 @@ class Bounds(Config):
     @model_validator(mode="after")
     def _range_is_not_empty(self) -> Self:
         if self.lowest > self.highest:
-            raise ValueError("minimum is above maximum")
+            raise ValueError(Text("unusable.range"))
         return self
 
     @property
@@ -133,7 +134,7 @@ class SampleRule(Config):
     @model_validator(mode="after")
     def _range_is_not_empty(self) -> Self:
         if self.min_samples_per_task > self.max_samples_per_task:
-            raise ValueError("min_samples_per_task is above max_samples_per_task")
+            raise ValueError(Text("unusable.sample-range"))
         return self
 
 
@@ -148,7 +149,7 @@ class OutputType(Config):
     @model_validator(mode="after")
     def _says_what_its_ids_are(self) -> Self:
         if (self.ids is None) == (self.samples is None):
-            raise ValueError("needs either output_type_id or output_type_id_params")
+            raise ValueError(Text("unusable.ids"))
         return self
 
     @property
@@ -170,6 +171,10 @@ class OutputType(Config):
 class TargetMetadata(Config):
     target_name: str = ""
     target_units: str = ""
+    # Any value loads, since only the check of the configuration is strict about these.
+    target_id: Any = None
+    target_type: Any = None
+    is_step_ahead: Any = None
     time_unit: str | None = None
     target_keys: dict[str, str | list[str]] | None = None
 
@@ -188,11 +193,11 @@ class ModelTask(Config):
     def _output_types_make_sense(self) -> Self:
         for name, output in self.output_type.items():
             if (name == "sample") != bool(output.samples):
-                raise ValueError(f"output_type.{name}: samples, and only they, have output_type_id_params")
+                raise ValueError(Text("unusable.params"))
             if output.samples and set(output.samples.compound_taskid_set or ()) - set(self.task_ids):
-                raise ValueError("compound_taskid_set names something that is no task id")
+                raise ValueError(Text("unusable.compound"))
             if name == "quantile" and output.ids and not _are_levels(output.ids.listed):
-                raise ValueError("output_type.quantile: levels are numbers from 0 to 1")
+                raise ValueError(Text("unusable.levels"))
         return self
 
     @property
@@ -201,6 +206,11 @@ class ModelTask(Config):
         is_daily = any(target.time_unit == "day" for target in self.target_metadata)
         return 1 if is_daily else 7
 
+    @property
+    def forecasts_shares(self) -> bool:
+        """Whether the target is forecast as shares of a whole, and observed as the counts behind them."""
+        return any(target.target_type == "compositional" for target in self.target_metadata)
+
     def values(self, task_id: str) -> Values:
         """Return the values of a task id. One that this modelling task lacks must be NA."""
         return self.task_ids.get(task_id, _ONLY_NA)
@@ -208,6 +218,9 @@ class ModelTask(Config):
 
 def _are_levels(values: list[Any]) -> bool:
     return bool(values) and all(isinstance(value, int | float) and 0 <= value <= 1 for value in values)
+
+
+_MOST_DAYS_DUE = 500_000  # More would leave the calendar.
 
 
 class SubmissionsDue(Config):
@@ -219,9 +232,15 @@ class SubmissionsDue(Config):
     def _is_one_form(self) -> Self:
         wanted_type = int if self.relative_to else dt.date
         if not isinstance(self.start, wanted_type) or not isinstance(self.end, wanted_type):
-            raise ValueError("start and end are two dates, or two numbers of days with relative_to")
+            raise ValueError(Text("unusable.due"))
+        if (
+            isinstance(self.start, int)
+            and isinstance(self.end, int)
+            and max(-self.start, self.end) > _MOST_DAYS_DUE
+        ):
+            raise ValueError(Text("unusable.due"))
         if self.start > self.end:  # type: ignore[operator]
-            raise ValueError("start is after end")
+            raise ValueError(Text("unusable.due-order"))
         return self
 
 
@@ -238,17 +257,14 @@ class Round(Config):
     @model_validator(mode="after")
     def _names_its_own_task_ids(self) -> Self:
         if self.id_column and not all(self.id_column in task.task_ids for task in self.model_tasks):
-            raise ValueError(f"round_id {self.round_id} is not a task id of every model task")
+            raise ValueError(Text("unusable.round-column", name=Name(self.round_id)))
         _refuse_unknown_derived_ids(self.derived_task_ids, self.task_ids)
         anchor = self.submissions_due.relative_to
         if not anchor:
             return self
         for cell in self.allowed(anchor):
             if not as_date(cell):
-                found = cell or "NA"
-                raise ValueError(
-                    f"submissions_due.relative_to names {anchor}, which has {found}, no YYYY-MM-DD date"
-                )
+                raise ValueError(Text("unusable.anchor", name=Name(anchor), found=cell))
         return self
 
     @property
@@ -280,7 +296,7 @@ class Round(Config):
 def _refuse_unknown_derived_ids(derived: list[str] | None, task_ids: list[str]) -> None:
     unknown = set(derived or ()) - set(task_ids)
     if unknown:
-        raise ValueError(f"derived_task_ids names {min(unknown)}, which is no task id")
+        raise ValueError(Text("unusable.derived", name=Name(min(unknown))))
 
 
 class Tasks(Config):
@@ -293,10 +309,10 @@ class Tasks(Config):
         times_defined = Counter(round_id for entry in self.rounds for round_id in entry.ids)
         for round_id, times in times_defined.items():
             if times > 1:
-                raise ValueError(f"rounds: the round {round_id} is defined twice")
+                raise ValueError(Text("unusable.round-twice", round=round_id))
         _refuse_unknown_derived_ids(self.derived_task_ids, list(self.data_types))
         if not self._id_type_holds_all_ids():
-            raise ValueError("output_type_id_datatype cannot hold all of the hub's output type ids")
+            raise ValueError(Text("unusable.id-type"))
         return self
 
     def _id_type_holds_all_ids(self) -> bool:
@@ -315,6 +331,11 @@ class Tasks(Config):
     def task_ids(self) -> list[str]:
         names = [name for entry in self.rounds for name in entry.task_ids]
         return list(dict.fromkeys(names))
+
+    def derived_in(self, entry: Round) -> list[str]:
+        """Return an entry's task ids that follow from others, as an end date does."""
+        names = entry.derived_task_ids or self.derived_task_ids or ()
+        return [name for name in entry.task_ids if name in names]
 
     def allowed(self, task_id: str) -> tuple[Cell, ...]:
         """Return the cells of a task id that any round allows."""
@@ -337,6 +358,11 @@ class Tasks(Config):
         all_are_integers = all(output.value.is_integer for _, output in self.outputs())
         types["value"] = DataType.INTEGER if all_are_integers else DataType.DOUBLE
         return types
+
+    @property
+    def has_integer_values(self) -> bool:
+        """Whether readers take the column `value` as integers."""
+        return self.data_types["value"] is DataType.INTEGER
 
     def _simplest_id_type(self) -> DataType | None:
         """Return the simplest type that holds all output type ids, or None if they are all NA."""

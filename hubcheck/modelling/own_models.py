@@ -19,7 +19,7 @@ from hubcheck.files.readers import FORMATS
 from hubcheck.files.sources import Entry
 from hubcheck.files.writers import table_bytes
 from hubcheck.hub.hub import Hub
-from hubcheck.hub.metadata_schema import MetadataSchema
+from hubcheck.hub.json_schema import JsonSchema
 from hubcheck.hub.paths import ForecastName, metadata_paths
 from hubcheck.reading.stored_types import in_hub_types
 from hubcheck.texts import Name, Say, Text
@@ -68,7 +68,7 @@ def _choose_format(hub: Hub, name: ForecastName, out: Path | None) -> str:
     return formats[0]
 
 
-def _register(hub: Hub, schema: MetadataSchema, own_model: OwnModel, model: str, say: Say) -> None:
+def _register(hub: Hub, schema: JsonSchema, own_model: OwnModel, model: str, say: Say) -> None:
     """Write metadata with the keys that the hub requires, as far as hubcheck knows their values."""
     known = _what_is_known(hub, own_model, model)
     top_level = schema.at(())

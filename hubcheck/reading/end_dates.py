@@ -8,11 +8,12 @@ import numpy as np
 from hubcheck.columns import Column, Mask, group
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
-from hubcheck.hub.cells import Cell, Cells, as_date
+from hubcheck.hub.cells import Cell, Cells, as_date, spell
+from hubcheck.hub.end_date_gaps import evident_date_rules
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import DateRule
-from hubcheck.reading.refused import Refused, as_reported, as_written, is_refused
-from hubcheck.texts import Name
+from hubcheck.reading.refused import Refused, as_reported, as_written, is_refused, is_unreported
+from hubcheck.texts import Few, Name
 
 # Stands for a horizon and an end date that disagree, where either could be the wrong one.
 _IN_DOUBT = Refused.of("?", is_reported=True)
@@ -104,3 +105,32 @@ def _doubt_lone_rows(columns: dict[str, Column], rule: DateRule, wrong_rows: Mas
         codes = np.where(lone_rows, len(column.values), column.codes.astype(np.int32))
         doubted[name] = Column(codes, [*column.values, _IN_DOUBT])
     return columns | doubted
+
+
+def excuse_unlisted_dates(
+    table: Table, columns: dict[str, Column], rules: RowRules, round_id: str | None
+) -> tuple[dict[str, Column], list[Finding]]:
+    """Blame the configuration for end dates that are right for their rows, but that it does not list."""
+    name = rules.roles.end_date
+    if name is None or not any(map(is_unreported, columns[name].values)):
+        return columns, []
+    column = columns[name]
+    for rule in evident_date_rules(rules):
+        horizons = columns[rule.horizon] if rule.horizon else Column.constant(None, table.rows)
+        right_ends = [
+            spell(rule.end_of_row({rule.start: round_id, rule.horizon or "": cell}))
+            for cell in horizons.values
+        ]
+        code_of_date = {
+            as_written(cell): code for code, cell in enumerate(column.values) if is_unreported(cell)
+        }
+        right_codes = np.array([code_of_date.get(end, -1) if end else -1 for end in right_ends])
+        rows = right_codes[horizons.codes] == column.codes
+        if rule.end != name or round_id not in rules.round.ids or not rows.any():
+            continue
+        dates = column.take(rows).present()
+        found = Few([as_written(cell) for cell in dates])
+        finding = error("not-allowed.hub", table.place(rows), column=name, found=found)
+        reported = [as_reported(cell) if cell in dates else cell for cell in column.values]
+        return columns | {name: column.relabelled(reported)}, [finding]
+    return columns, []

@@ -9,7 +9,7 @@ from hubcheck.findings import Finding
 from hubcheck.hub.cells import NUMBER, Cell, CellType, DataType
 from hubcheck.hub.rows import RowRules
 from hubcheck.reading.cells import CellReader, ReadColumn
-from hubcheck.reading.end_dates import read_end_dates
+from hubcheck.reading.end_dates import excuse_unlisted_dates, read_end_dates
 from hubcheck.reading.header import Expected, MatchedTable, match_columns
 from hubcheck.reading.listed import not_allowed
 from hubcheck.reading.mended import MendedTable
@@ -132,7 +132,12 @@ def _read_values(
         return Numbers.absent(matched.table.rows), []
     limits = rules.settings.limits
     return read_numbers(
-        matched, name, limits, percentages=rules.is_percentage, has_decimal_commas=has_decimal_commas
+        matched,
+        name,
+        limits,
+        percentages=rules.is_percentage,
+        has_decimal_commas=has_decimal_commas,
+        as_integers=rules.tasks.has_integer_values,
     )
 
 
@@ -151,6 +156,8 @@ def _read_round_and_dates(
     for rule in rules.date_rules:
         cells, findings = read_end_dates(table, cells, rule, rules, round_id)
         date_findings += findings
+    cells, findings = excuse_unlisted_dates(table, cells, rules, round_id)
+    date_findings += findings
 
     name = rules.roles.round
     if name is None:

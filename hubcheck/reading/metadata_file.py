@@ -9,7 +9,7 @@ from hubcheck.files.yaml_reader import Document, read_yaml
 from hubcheck.files.yaml_repair import TypingMistake, repair_yaml
 from hubcheck.findings import Finding, PastLimit, Unreadable, at_lines, error, warning
 from hubcheck.hub.hub import Hub
-from hubcheck.reading.metadata_schema import schema_findings
+from hubcheck.reading.schema_findings import METADATA_RULES, schema_findings
 
 # Editors show a tab as one of these numbers of spaces.
 _TAB_WIDTHS = (2, 4)
@@ -55,8 +55,11 @@ def _parse(hub: Hub, text: str) -> MetadataFile:
     if not isinstance(document.data, dict):
         return MetadataFile(text, None, [error("yaml-syntax.no-keys")])
     findings = list(document.findings)
-    if hub.metadata_schema:
-        findings += schema_findings(hub.metadata_schema, document)
+    contradictory = hub.metadata_schema.required_but_forbidden() if hub.metadata_schema else []
+    if contradictory:
+        findings.append(error("metadata-key.hub", found=contradictory))
+    elif hub.metadata_schema:
+        findings += schema_findings(hub.metadata_schema, document, METADATA_RULES)
     return MetadataFile(text, document, findings)
 
 

@@ -8,8 +8,10 @@ import pyarrow.compute as pc
 
 from hubcheck.columns import Codes, Floats, to_arrow, to_mask, view
 from hubcheck.files.limits import Limits
+from hubcheck.files.readers import is_text
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
+from hubcheck.hub.cells import INTEGER, LARGEST_INTEGER
 from hubcheck.reading.header import MatchedTable
 from hubcheck.reading.number_shapes import Edits, decimal_mark_of, diagnose, shapes_of
 from hubcheck.reading.spelling import Fault
@@ -23,11 +25,6 @@ class FaultyRows:
     rows: Codes
     edits: Edits | None = None
 
-    def mended(self, text: str) -> str:
-        for old, new in self.edits or ():
-            text = text.replace(old, new)
-        return text
-
 
 @dataclass(frozen=True)
 class Numbers:
@@ -36,6 +33,7 @@ class Numbers:
     source: pa.ChunkedArray
     values: Floats
     faults: list[FaultyRows] = field(default_factory=list)
+    as_integers: bool = False
 
     @classmethod
     def absent(cls, rows: int) -> "Numbers":
@@ -46,12 +44,20 @@ class Numbers:
         cell = self.source[int(row)].as_py()
         return "NA" if cell is None else str(cell)
 
+    def mended_text(self, row: int, text: str, edits: Edits | None) -> str:
+        """Return a row's text without its fault of form."""
+        if self.as_integers and float(self.values[row]).is_integer():
+            return str(int(self.values[row]))
+        for old, new in edits or ():
+            text = text.replace(old, new)
+        return text
+
     def mended_texts(self) -> list[str]:
         """Return every cell without its fault of form. The digits stay; only the marks change."""
         texts: list[str] = self.source.cast(pa.string()).to_pylist()
         for faulty in self.faults:
             for row in faulty.rows.tolist():
-                texts[row] = faulty.mended(texts[row])
+                texts[row] = self.mended_text(row, texts[row], faulty.edits)
         return texts
 
 
@@ -63,10 +69,12 @@ def read_numbers(
     percentages: bool,
     has_decimal_commas: bool = False,
     may_be_missing: bool = False,
+    as_integers: bool = False,
 ) -> tuple[Numbers, list[Finding]]:
     """Read a column of numbers, with one finding for each kind of fault.
 
     `percentages` says that 13.5% means 13.5. `has_decimal_commas` says that another column has them.
+    `as_integers` says that other readers take the column as integers, and so refuse 12.0.
     """
     source = matched.column(name)
     if not pa.types.is_integer(source.type) and not pa.types.is_floating(source.type):
@@ -76,6 +84,8 @@ def read_numbers(
         numbers = Numbers(source, _to_floats(source))
     except pa.ArrowInvalid:
         numbers = _read_faulty_column(source, percentages, has_decimal_commas)
+    if as_integers and is_text(source.type):
+        numbers = _with_needless_decimals(numbers)
     faults = numbers.faults + _missing_or_infinite(numbers, may_be_missing)
     return numbers, _findings(matched.table, name, numbers, faults)
 
@@ -134,6 +144,21 @@ def _read_faulty_column(source: pa.ChunkedArray, percentages: bool, has_decimal_
     return Numbers(source, values, faults)
 
 
+def _with_needless_decimals(numbers: Numbers) -> Numbers:
+    """Add the fault of whole numbers that are not written as integers, such as 12.0 and 1e3."""
+    is_plain = to_mask(
+        pc.match_substring_regex(numbers.source, rf"^[ \t]*{INTEGER.pattern}[ \t]*$").fill_null(True)
+    )
+    if is_plain.all():
+        return numbers
+    is_whole = (np.rint(numbers.values) == numbers.values) & (np.abs(numbers.values) <= LARGEST_INTEGER)
+    rows = np.flatnonzero(is_whole & ~is_plain)
+    for faulty in numbers.faults:
+        rows = np.setdiff1d(rows, faulty.rows, assume_unique=True)
+    needless = [FaultyRows(Fault.NOT_AN_INTEGER, rows, ())] if len(rows) else []
+    return Numbers(numbers.source, numbers.values, numbers.faults + needless, as_integers=True)
+
+
 def _missing_or_infinite(numbers: Numbers, may_be_missing: bool) -> list[FaultyRows]:
     """Return the cells that are missing or infinite, and have no other fault."""
     is_unusable = ~np.isfinite(numbers.values)
@@ -159,6 +184,13 @@ def _findings(table: Table, name: str, numbers: Numbers, faults: list[FaultyRows
         place = table.place(np.concatenate([faulty.rows for faulty in alike]))
         fixable = first.edits is not None
         findings.append(
-            error(fault, place, column=name, fixable=fixable, found=text, expected=first.mended(text))
+            error(
+                fault,
+                place,
+                column=name,
+                fixable=fixable,
+                found=text,
+                expected=numbers.mended_text(int(first.rows[0]), text, first.edits),
+            )
         )
     return findings

@@ -39,6 +39,7 @@ class Fault(StrEnum):
     DECIMAL_COMMA = "number-format.comma"
     PERCENT_SIGN = "number-format.percent"
     THOUSANDS = "number-format.thousands"
+    NOT_AN_INTEGER = "number-format.integer"
     NOISE = "number-format.noise"
     # The meaning of these is not plain, so they cannot be read past.
     AMBIGUOUS_DATE = "ambiguous.date"

@@ -41,7 +41,7 @@ def stored_type_findings(matched: MatchedTable, data_types: Mapping[str, DataTyp
         if not _IS_STORED_AS[data_type](stored):
             yield error(
                 "column-type",
-                column=name,
+                column=matched.table.names[matched.positions[name]],
                 fixable=True,
                 found=Name(stored),
                 expected=Name(ARROW_TYPES[data_type]),

@@ -10,7 +10,7 @@ from hubcheck.columns import Column, to_arrow
 from hubcheck.files.readers import read_table
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Table, plain_name
-from hubcheck.findings import Finding, warning
+from hubcheck.findings import Finding, error, warning
 from hubcheck.hub.cells import CellType, DataType
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import suffix_of
@@ -61,6 +61,10 @@ def read_target_file(hub: Hub, path: str, entry: Entry, data_set: DataSet) -> Ta
     partitions = dict(folder.split("=", 1) for folder in partition_folders(path))
     matched, findings = _match(hub, _with_partitions(table, partitions), expected, data_set)
 
+    for name in partitions:
+        if name in table.names:
+            findings.append(error("target-layout.repeated", table.header, column=name))
+
     data_types = _stored_types(hub, wanted, value_column, list(partitions))
     findings += stored_type_findings(matched, data_types)
     date_columns = [name for name, data_type in data_types.items() if data_type is DataType.DATE]
@@ -80,6 +84,7 @@ def read_target_file(hub: Hub, path: str, entry: Entry, data_set: DataSet) -> Ta
             limits,
             percentages=hub.row_rules().is_percentage,
             has_decimal_commas=any(column.has_decimal_commas for column in read_columns.values()),
+            as_integers=hub.tasks.has_integer_values,
             may_be_missing=data_set is DataSet.TIME_SERIES,
         )
         findings += value_findings
@@ -134,7 +139,7 @@ def _stored_types(
 ) -> dict[str, DataType]:
     """Return the type that a parquet file must give each column, where the hubverse prescribes one."""
     data_types = {name: cell_type.data_type for name, cell_type in wanted.cell_types.items()}
-    if hub.tasks.data_types["value"] is not DataType.INTEGER:
+    if not hub.tasks.has_integer_values:
         data_types[value_column] = DataType.DOUBLE
     unchecked = {*partitions, "output_type_id"}
     return {name: data_type for name, data_type in data_types.items() if name not in unchecked}

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from hubcheck.findings import FileReport, Finding, Report, Severity
 from hubcheck.report.wording import LINES_SHOWN, summary, where
-from hubcheck.rules.review import REVIEW
 from hubcheck.texts import Few, Markup, Name, Text, code, markdown
 
 MOST_FINDINGS = 15
@@ -16,10 +15,6 @@ _MOST_FINDINGS_OF_MANY = 5
 _ROOM_FOR_THE_ENDING = 500
 _ICONS = {Severity.ERROR: "❌", Severity.WARNING: "⚠️", Severity.NOTE: "ℹ️"}
 _SAFE_IN_A_SHELL = re.compile(r"\w[\w./-]{0,250}", re.ASCII)
-
-
-def _is_only_for_review(file: FileReport) -> bool:
-    return not file.passed and bool(file.findings) and all(map(REVIEW.gave, file.findings))
 
 
 @dataclass(frozen=True)
@@ -32,15 +27,17 @@ class Markdown:
 
     def render(self, report: Report) -> str:
         icon = "✅" if report.ok else "❌"
+        if not any(file.is_checked for file in report.files):
+            icon = "👀"
         return f"## {icon} {self._say(summary(report))}\n\n{self.files(report)}".rstrip()
 
     def files(self, report: Report, room: int = 10**9) -> str:
         """Return a section for each file, the worst first. What does not fit in `room` is counted."""
-        others = [Name(file.path) for file in report.files if _is_only_for_review(file)]
+        others = [Name(file.path) for file in report.files if not file.is_checked]
         ending = []
         if others:
             ending.append("👀 " + self._say(Text("report.others", count=len(others), paths=Few(others, 10))))
-        checked = [file for file in report.files if not _is_only_for_review(file)]
+        checked = [file for file in report.files if file.is_checked]
         checked.sort(key=lambda file: (file.ok, not file.warnings))
         room -= sum(map(len, ending)) + _ROOM_FOR_THE_ENDING
         return "\n\n".join(self._sections(checked, room) + ending)

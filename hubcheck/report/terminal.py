@@ -70,6 +70,8 @@ class Terminal:
 
     def _file(self, file: FileReport, in_full: bool) -> Iterator[str]:
         mark = self._tick if file.ok else self._cross
+        if not file.is_checked:
+            mark = self._paint(_Style.FAINT, "-")
         yield f"{mark} {self._paint(_Style.BOLD, printable(file.path, 500))}"
         if in_full:
             yield from (f"  {self._tick} {self._say(family.label)}" for family in file.passed)

@@ -1,9 +1,9 @@
 """A table's columns. These findings come up in `reading/`, while the header is matched."""
 
 from hubcheck.findings import Family
-from hubcheck.rules.registry import Blocks, rule
+from hubcheck.rules.registry import Step, rule
 
-rule("columns", family=Family.COLUMNS, blocks=[Blocks.FIX_OF_TYPED_FILE])
+rule("columns", family=Family.COLUMNS, blocks=[Step.FIX_OF_TYPED_FILE])
 rule("column-name", family=Family.COLUMNS)
 rule("index-column", family=Family.COLUMNS)
 rule("empty-columns", family=Family.COLUMNS)

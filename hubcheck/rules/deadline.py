@@ -10,7 +10,7 @@ from enum import Enum, auto
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
-from hubcheck.findings import Family, Finding, error, note
+from hubcheck.findings import Family, Finding, error, note, warning
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
@@ -49,6 +49,8 @@ class Punctuality(Enum):
     EXEMPT = auto()
     # Nobody said when the change was submitted.
     NOT_JUDGED = auto()
+    # The same, and it could not be submitted now.
+    ROUND_NOT_OPEN = auto()
 
 
 class Timing(NamedTuple):
@@ -68,19 +70,21 @@ def stopped_clock(hub: Hub, submitted_at: dt.datetime) -> Clock:
 
 def informing_clock(hub: Hub) -> Clock:
     """Return a clock that judges nothing, and only notes when each round closes."""
+    return lambda change: _as_of_now(hub, change, note)
 
-    def inform(change: Change) -> Timing:
-        now = hub.calendar.now()
-        facts = window_facts(hub, change)
-        if change.window.is_open(now):
-            finding = note("deadline.open", **facts)
-        elif change.window.is_late(now):
-            finding = note("deadline.closed", current=current_round(hub, now), **facts)
-        else:
-            finding = note("deadline.coming", current=current_round(hub, now), **facts)
-        return Timing(Punctuality.NOT_JUDGED, [finding])
 
-    return inform
+def warning_clock(hub: Hub) -> Clock:
+    """Return a clock that warns of each change that a pull request could not make now."""
+    return lambda change: _as_of_now(hub, change, warning)
+
+
+def _as_of_now(hub: Hub, change: Change, if_not_open: Callable[..., Finding]) -> Timing:
+    now = hub.calendar.now()
+    facts = window_facts(hub, change)
+    if change.window.is_open(now):
+        return Timing(Punctuality.NOT_JUDGED, [note("deadline.open", **facts)])
+    key = "deadline.closed" if change.window.is_late(now) else "deadline.coming"
+    return Timing(Punctuality.ROUND_NOT_OPEN, [if_not_open(key, current=current_round(hub, now), **facts)])
 
 
 def no_clock(_: Change) -> Timing:

@@ -8,11 +8,10 @@ from pydantic import ValidationError
 from hubcheck.data.contents import HubContents
 from hubcheck.data.models import NAME_KEYS, Metadata
 from hubcheck.findings import Family, Finding, error, warning
-from hubcheck.hub.config_files import dotted
 from hubcheck.hub.metadata import ModelMetadata
 from hubcheck.hub.paths import team_of
 from hubcheck.rules.registry import rule
-from hubcheck.texts import Name
+from hubcheck.texts import Name, dotted
 
 # The hub's schema is applied in `reading/`, since it shows which mending of a typing mistake is right.
 rule("metadata-key", family=Family.METADATA)

@@ -1,5 +1,6 @@
 """For the rule `missing-rows`: which gaps are only faulty rows, and how to name the rest in few words."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,6 +13,7 @@ from hubcheck.data.forecast import Forecast
 from hubcheck.data.gaps import Gap, Gaps
 from hubcheck.findings import Finding, Place, error
 from hubcheck.hub.cells import Cell, Cells, DataType, distinct
+from hubcheck.hub.end_date_gaps import evident_date_rules
 from hubcheck.reading.refused import as_written, is_refused
 from hubcheck.reading.spelling import nearest
 from hubcheck.texts import Few, Name, Text
@@ -116,17 +118,38 @@ def _missing_tasks(forecast: Forecast, gaps: Gaps) -> Finding:
     place = Place((), gaps.rows)
     output_name = Name(gaps.output_name)
     absent_values = _absent_values(forecast, gaps)
+    named = [forecast.describe(gap.task) for gap in gaps.listed[:_MOST_TASKS_NAMED]]
+    tasks = Few(named, _MOST_TASKS_NAMED, len(gaps.listed) + gaps.unlisted_tasks, "list.semicolon")
+    unlisted_date = _unlisted_end_date(forecast, gaps)
+    if unlisted_date:
+        column = forecast.rules.roles.end_date
+        return error(
+            "missing-rows.hub",
+            place,
+            column=column,
+            type=output_name,
+            tasks=absent_values or tasks,
+            day=unlisted_date,
+        )
     if absent_values:
         return error("missing-rows", place, type=output_name, tasks=absent_values)
 
-    named = [forecast.describe(gap.task) for gap in gaps.listed[:_MOST_TASKS_NAMED]]
-    tasks = Few(named, _MOST_TASKS_NAMED, len(gaps.listed) + gaps.unlisted_tasks, "list.semicolon")
     derived = _undeclared_derived_id(forecast, gaps)
     if derived:
         return error("missing-rows.derived", place, type=output_name, tasks=tasks, derived=Name(derived))
     if _predictions_given(forecast, gaps).any():
         return error("missing-rows", place, type=output_name, tasks=tasks)
     return error("missing-rows.type", place, type=output_name, tasks=tasks)
+
+
+def _unlisted_end_date(forecast: Forecast, gaps: Gaps) -> dt.date | None:
+    """Return the first missing task's end date, if the hub lists the end date of none of them."""
+    for rule in evident_date_rules(forecast.rules):
+        listed = gaps.model_task.values(rule.end).allowed_set
+        days = [rule.end_of_row(gap.task) for gap in gaps.listed]
+        if all(day and day.isoformat() not in listed for day in days):
+            return days[0]
+    return None
 
 
 def _predictions_given(forecast: Forecast, gaps: Gaps, *, of_any_type: bool = False) -> np.ndarray:

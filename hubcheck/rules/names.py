@@ -25,16 +25,16 @@ from hubcheck.hub.paths import (
 from hubcheck.hub.settings import MODEL_ID, Names
 from hubcheck.hub.target_config import TARGET_FORMATS
 from hubcheck.reading.dates import readings
-from hubcheck.rules.registry import Blocks, rule
+from hubcheck.rules.registry import Step, rule
 from hubcheck.rules.subjects import AnyFile, Deletion, ForecastPath, MetadataPath, TargetPath, UnnamedForecast
 from hubcheck.texts import Few, Name, weekday_name
 
 FILE_NAME = rule("file-name", family=Family.NAMES)
-MODEL_NAME = rule("model-name", family=Family.NAMES, blocks=[Blocks.CREDIT, Blocks.SCORING])
-MISPLACED = rule("misplaced", family=Family.NAMES, blocks=[Blocks.CREDIT, Blocks.SCORING])
+MODEL_NAME = rule("model-name", family=Family.NAMES, blocks=[Step.CREDIT, Step.SCORING])
+MISPLACED = rule("misplaced", family=Family.NAMES, blocks=[Step.CREDIT, Step.SCORING])
 UNKNOWN_ROUND = rule("unknown-round", family=Family.NAMES)
 FILE_FORMAT = rule("file-format", family=Family.NAMES)
-ONE_FILE = rule("one-file", family=Family.NAMES, blocks=[Blocks.SCORING])
+ONE_FILE = rule("one-file", family=Family.NAMES, blocks=[Step.SCORING])
 UNREGISTERED = rule("unregistered", family=Family.NAMES)
 NAME_TAKEN = rule("name-taken", family=Family.NAMES)
 STRAY_FILE = rule("stray-file", family=Family.NAMES)

@@ -33,4 +33,4 @@ def is_met(need: Need, forecast: Forecast, contents: HubContents) -> bool:
         case Need.POPULATION_CHECK:
             return bool(contents.hub.stock_checks(forecast.round_id).populations)
         case Need.PYTHON_RULES:
-            return bool(contents.hub.settings.rules)
+            return bool(contents.hub.settings.rules) and contents.hub.runs_python_rules

@@ -12,7 +12,7 @@ from hubcheck.data.contents import HubContents
 from hubcheck.data.forecast import Forecast
 from hubcheck.findings import Family, Finding, warning
 from hubcheck.rules.needs import Need
-from hubcheck.rules.registry import Blocks, rule
+from hubcheck.rules.registry import Step, rule
 
 # How many times above or below all recent figures a median must lie to be far from them.
 FAR = 5
@@ -23,7 +23,7 @@ MOST_UNIT_FACTOR = 400
 SMALL_COUNT = 10
 
 WRONG_UNIT = rule(
-    "wrong-unit", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ], blocks=[Blocks.AUTO_MERGE]
+    "wrong-unit", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ], blocks=[Step.AUTO_MERGE]
 )
 FAR_FROM_DATA = rule("far-from-data", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ])
 

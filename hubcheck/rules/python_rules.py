@@ -33,7 +33,7 @@ def run_python_rules(hub: Hub, forecast: Forecast) -> Iterator[Finding]:
             raise
         except Exception as fault:
             detail = Name(f"{type(fault).__name__}: {fault}")
-            raise hub.config.broken(file, Name(function), detail) from fault
+            raise hub.config.broken(file, (function,), detail) from fault
         yield from findings
 
 

@@ -24,8 +24,8 @@ from hubcheck.rules.needs import Need, is_met
 CheckFunction = TypeVar("CheckFunction", bound=Callable[..., Iterable[Finding]])
 
 
-class Blocks(Enum):
-    """What a rule's finding stands in the way of."""
+class Step(Enum):
+    """A later step that a rule's finding can block."""
 
     # Part of the file was not read, and `fix` writes only what was read.
     FIX = auto()
@@ -46,7 +46,7 @@ class Rule:
     id: str
     family: Family
     needs: Collection[Need]
-    blocks: Collection[Blocks]
+    blocks: Collection[Step]
     # A rule that only ever informs gives its family no tick.
     only_informs: bool
 
@@ -84,7 +84,7 @@ def rule(
     *,
     family: Family,
     needs: Collection[Need] = (),
-    blocks: Collection[Blocks] = (),
+    blocks: Collection[Step] = (),
     only_informs: bool = False,
 ) -> Rule:
     """Declare a rule. Its texts stand under `rule_id` in its family's file, in each language."""
@@ -126,14 +126,17 @@ class Results(NamedTuple):
     families: list[Family]
 
 
-def run_rules(subject: Any, contents: HubContents, *, skip: Collection[Family] = ()) -> Results:
-    """Run every rule that checks this type of subject, and whose needs are met."""
+def run_rules(subject: Any, contents: HubContents | None = None, *, skip: Collection[Family] = ()) -> Results:
+    """Run every rule that checks this type of subject, and whose needs are met.
+
+    The rules on a configuration take no `contents`, since its hub may not open.
+    """
     findings = []
     families = []
     subject_type: type = type(subject)
     for check in _checks_for(subject_type):
         needs = [need for need in Need if need in check.needs]  # The cheapest to test come first.
-        if check.family in skip or not all(is_met(need, subject, contents) for need in needs):
+        if check.family in skip or not all(contents and is_met(need, subject, contents) for need in needs):
             continue
         findings += _run(check, subject, contents)
         if check.can_find_fault and check.family not in families:
@@ -141,7 +144,7 @@ def run_rules(subject: Any, contents: HubContents, *, skip: Collection[Family] =
     return Results(findings, families)
 
 
-def _run(check: _Check, subject: object, contents: HubContents) -> list[Finding]:
+def _run(check: _Check, subject: object, contents: HubContents | None) -> list[Finding]:
     arguments = (subject, contents) if check.takes_contents else (subject,)
     with np.errstate(all="ignore"):  # Values that could not be read are NaN.
         findings = list(check.function(*arguments))
@@ -161,6 +164,6 @@ def family_of(finding: Finding) -> Family:
     return declared.family if declared else Family.HUB
 
 
-def any_blocks(findings: Iterable[Finding], what: Blocks) -> bool:
+def any_blocks(findings: Iterable[Finding], what: Step) -> bool:
     """Say whether the rule of any of these findings stands in the way of `what`."""
     return any(finding.rule in RULES and what in RULES[finding.rule].blocks for finding in findings)

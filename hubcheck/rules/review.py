@@ -6,10 +6,10 @@ from hubcheck.data.contents import HubContents
 from hubcheck.findings import Family, Finding, note
 from hubcheck.hub.paths import FileKind, file_name
 from hubcheck.hub.target_config import DataSet
-from hubcheck.rules.registry import Blocks, rule
+from hubcheck.rules.registry import Step, rule
 from hubcheck.rules.subjects import AnyFile, Deletion, MetadataPath, TargetPath
 
-REVIEW = rule("review", family=Family.REVIEW, blocks=[Blocks.AUTO_MERGE], only_informs=True)
+REVIEW = rule("review", family=Family.REVIEW, blocks=[Step.AUTO_MERGE], only_informs=True)
 # Only the bot knows which branch a pull request is for.
 rule("base-branch", family=Family.REVIEW)
 

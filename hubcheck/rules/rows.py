@@ -42,7 +42,7 @@ def _wrong_combination(forecast: Forecast, model_task: ModelTask, rows: Codes) -
     right_targets = [name for name in right_columns if name in rules.roles.targets]
     given = [Text("cell", name=Name(name), value=cells[name]) for name in right_targets or right_columns]
     return error(
-        "combination",
+        "combination.hub" if wrong_columns == [rules.roles.round] else "combination",
         forecast.place(rows),
         column=rules.columns[wrong_columns[0]],
         given=Few(given),

@@ -1,11 +1,16 @@
-"""What rules check, besides a `Forecast`, `Metadata` and a `TargetFile`: paths, before anything is read."""
+"""What rules check, besides a `Forecast`, `Metadata`, a `TargetFile` and a `ConfigFile`."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from hubcheck.data.configuration import ConfigFile
 from hubcheck.files.sources import Entry
+from hubcheck.files.yaml_reader import KeyPath
+from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import METADATA_SUFFIXES, FileKind, ForecastName, file_name, model_of, suffix_of
 from hubcheck.hub.target_config import TARGET_FORMATS, DataSet
+from hubcheck.hub.tasks import ModelTask, Round, Tasks
 from hubcheck.reading.target_table import partition_folders
 
 
@@ -74,3 +79,25 @@ class TargetPath:
     @property
     def is_worth_reading(self) -> bool:
         return self.has_known_format and not self.broken_partitions
+
+
+@dataclass(frozen=True)
+class TasksFile:
+    """A tasks.json that loads on its own."""
+
+    file: ConfigFile
+    tasks: Tasks
+
+    def model_tasks(self) -> Iterator[tuple[KeyPath, Round, ModelTask]]:
+        """Yield each modelling task with its place in the file, and its entry of `rounds`."""
+        for round_number, entry in enumerate(self.tasks.rounds):
+            for task_number, model_task in enumerate(entry.model_tasks):
+                yield ("rounds", round_number, "model_tasks", task_number), entry, model_task
+
+
+@dataclass(frozen=True)
+class FileOfHub:
+    """A file of a configuration that opens as `hub`."""
+
+    file: ConfigFile
+    hub: Hub

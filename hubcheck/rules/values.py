@@ -8,8 +8,9 @@ import numpy as np
 from hubcheck.columns import Codes, Floats, Groups, group
 from hubcheck.data.forecast import Block, Forecast
 from hubcheck.findings import Family, Finding, error
+from hubcheck.hub.cells import LARGEST_INTEGER
 from hubcheck.hub.tasks import Bounds, OutputName
-from hubcheck.rules.registry import Blocks, rule
+from hubcheck.rules.registry import Step, rule
 
 # As in hubValidations: the square root of a double's precision.
 PMF_TOLERANCE = 1.5e-8
@@ -31,6 +32,14 @@ def values_keep_to_bounds(forecast: Forecast) -> Iterator[Finding]:
         yield from _wrong_values(forecast, "out-of-range.above", np.concatenate(rows), limit=limit)
 
 
+@OUT_OF_RANGE
+def integers_fit_in_32_bits(forecast: Forecast) -> Iterator[Finding]:
+    """Report values that are too large for the integers in which readers hold them."""
+    if forecast.rules.tasks.has_integer_values:
+        rows = np.flatnonzero(np.abs(forecast.values) > LARGEST_INTEGER)
+        yield from _wrong_values(forecast, "out-of-range.integer", rows, limit=LARGEST_INTEGER)
+
+
 def _rows_beyond_bounds(forecast: Forecast) -> Iterator[tuple[Bounds, Codes, Codes]]:
     """Yield the bounds of each output type and of hubcheck.yml, with the rows below and above them."""
     for block in forecast.blocks:
@@ -50,7 +59,7 @@ def _rows_beyond_bounds(forecast: Forecast) -> Iterator[tuple[Bounds, Codes, Cod
         yield extra, rows_below, rows_above
 
 
-@rule("whole-number", family=Family.VALUES, blocks=[Blocks.FIX_OF_TYPED_FILE])
+@rule("whole-number", family=Family.VALUES, blocks=[Step.FIX_OF_TYPED_FILE])
 def counts_are_whole_numbers(forecast: Forecast) -> Iterator[Finding]:
     """Report fractions where the hub declares its values to be integers."""
     yield from _wrong_values(forecast, "whole-number", forecast.fractional_rows)

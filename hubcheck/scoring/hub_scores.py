@@ -17,7 +17,7 @@ from hubcheck.data.records import Records, Timeliness
 from hubcheck.data.truth import Outcome, Truth, require_one_folder
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import file_name
-from hubcheck.rules.registry import Blocks, any_blocks
+from hubcheck.rules.registry import Step, any_blocks
 from hubcheck.scoring.metrics import METRICS, Quantiles
 from hubcheck.submissions import Progress, Submission, read_submissions
 from hubcheck.texts import Few, Name, Text
@@ -74,7 +74,7 @@ def score_hub(
         name = submission.name
         timing = records.timeliness(name.round_id, submission.path)
         file = ScoredFile(submission.path, name.model, name.round_id, timing, not submission.errors)
-        if not any_blocks(submission.errors, Blocks.CREDIT):
+        if not any_blocks(submission.errors, Step.CREDIT):
             files.append(file)
         fault = _fault_of(submission)
         if fault:
@@ -99,7 +99,7 @@ def _misnamed_paths(hub: Hub) -> list[str]:
 
 
 def _fault_of(submission: Submission) -> FileFault | None:
-    if not submission.forecast or any_blocks(submission.errors, Blocks.SCORING):
+    if not submission.forecast or any_blocks(submission.errors, Step.SCORING):
         return FileFault.UNREADABLE
     if not submission.forecast.has_output_type("quantile"):
         return FileFault.NO_QUANTILES

@@ -115,14 +115,16 @@ def _write_target_data(hub: Hub, truth: dict[dt.date, float], today: dt.date) ->
     constants = hub.settings.source.constants
     delay = dt.timedelta(days=hub.settings.baseline.published_after_days)
 
+    end_dates = hub.tasks.allowed("target_end_date")
     task_columns = ["target_end_date", *constants]
     series: list[list[object]] = [[*task_columns, "observation", "as_of"]]
     oracle: list[list[object]] = [[*task_columns, "output_type", "output_type_id", "oracle_value"]]
     for day, level in truth.items():
         published_on = day + delay
+        task_cells = [day, *constants.values()]
         if published_on <= today:
-            task_cells = [day, *constants.values()]
             series.append([*task_cells, level, published_on])
+        if published_on <= today and str(day) in end_dates:
             oracle.append([*task_cells, "quantile", "NA", level])
     write_atomically(hub.root / SERIES, csv_text(series))
     write_atomically(hub.root / ORACLE, csv_text(oracle))

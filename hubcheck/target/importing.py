@@ -52,7 +52,9 @@ def import_target(hub: Hub, source: str | None, as_of: dt.date | None, *, force:
 
     # The series goes first: the next run can make the oracle from it, and not the other way round.
     tables = {SERIES: series.sort_values([*unit, "as_of"])} if len(changes) else {}
-    tables[ORACLE] = _oracle(hub, newest)
+    oracle = _oracle(hub, newest)
+    if len(oracle):
+        tables[ORACLE] = oracle
     written = _write(hub, tables)
 
     last = newest[hub.observation_date].max()
@@ -93,6 +95,9 @@ def _newest(series: pd.DataFrame, unit: list[str]) -> pd.DataFrame:
 
 
 def _oracle(hub: Hub, newest: pd.DataFrame) -> pd.DataFrame:
+    """Return the oracle output. hubValidations takes only dates that some task has."""
+    if hub.roles.end_date:
+        newest = newest[newest[hub.observation_date].isin(hub.tasks.allowed(hub.roles.end_date))]
     oracle = newest.drop(columns="observation")
     if not hub.target_config or hub.target_config.oracle_output.has_output_type_ids:
         oracle = oracle.assign(output_type="quantile", output_type_id="NA")

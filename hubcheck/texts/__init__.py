@@ -68,6 +68,12 @@ class Text(str):
 Say = Callable[[Text], None]
 
 
+def dotted(path: Sequence[str | int]) -> Name:
+    """Write a place in JSON or YAML, such as `rounds[0].model_tasks`. The whole file is `$`."""
+    steps = [f"[{step}]" if isinstance(step, int) else f".{step[:60]}" for step in path]
+    return Name("".join(steps).removeprefix(".") or "$")
+
+
 def weekday_name(day: dt.date) -> Text:
     return Text(_WEEKDAY_KEYS[day.weekday()])
 

@@ -4,6 +4,9 @@ import csv
 import io
 import json
 
+import pyarrow as pa
+import pyarrow.csv
+import pytest
 import yaml
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -13,7 +16,7 @@ import hubcheck
 
 from support import china
 from support.china import FORECAST, METADATA, ROUND
-from support.hubverse import optional, output, samples, task
+from support.hubverse import grid, optional, output, samples, task
 
 DATES = [china.day(week) for week in range(3)]
 SOUND_ROWS = [
@@ -102,6 +105,19 @@ def test_forecast_row_and_check_agree_on_any_cell(hub):
     agree()
     assert verdicts == {True, False}
     assert not is_accepted(row_model, dict(zip(COLUMNS, SOUND_ROWS[1], strict=True)) | {"value": True})
+
+
+@pytest.mark.parametrize("cell", [*NEAR_MISSES, "12", "12.0", "1e3", "2147483647", "2147483648"])
+def test_they_agree_with_arrow_on_integers_too(hub, cell):
+    hub.use_tasks(task({"mean": output(type="integer")}))
+    row = grid("mean", [None], cell)[0]
+    is_valid = hub.check([row | {"value": f'"{cell}"'}]).status == 0
+    assert is_valid == is_accepted(hubcheck.ForecastRow.for_hub(hubcheck.Hub(hub.root)), row)
+    if is_valid:
+        options = pyarrow.csv.ConvertOptions(column_types={"value": pa.int32()})
+        assert pyarrow.csv.read_csv(hub.root / FORECAST, convert_options=options)["value"][0].as_py() == int(
+            cell
+        )
 
 
 TEXTS = st.one_of(

@@ -122,3 +122,18 @@ def test_without_a_time_the_deadline_is_a_note(hub, set_clock, now, words):
     hub.write(china.SERIES, china.series([12] * 4))
     set_clock(now)
     hub.check(CLEAN).only("deadline", words, severity="note")
+
+
+@pytest.mark.parametrize(
+    ("value", "demand", "words"),
+    [
+        ("1", {"minimum": 2}, "at least 2"),
+        ("3", {"maximum": 2}, "at most 2"),
+        ("[a, b, b]", {"uniqueItems": True}, 'lists "b" twice'),
+        ("{a: 1, b: 2}", {"maxProperties": 1}, "only 1 key"),
+    ],
+)
+def test_a_schemas_limits_on_size_are_explained(hub, value, demand, words):
+    hub.write("hub-config/model-metadata-schema.json", "{}")
+    hub.edit_json("hub-config/model-metadata-schema.json", properties={"methods": demand})
+    hub.check(metadata(methods=value), METADATA).only("metadata-value", words)

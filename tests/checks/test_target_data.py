@@ -1,9 +1,10 @@
 import json
 
+import pyarrow as pa
 import pytest
 
 from support.china import ROUND, SERIES, TARGET, series
-from support.hubverse import optional, output, task
+from support.hubverse import grid, optional, output, task
 
 CLEAN = series([1.5, 2.5, 3.5])
 ORACLE = "target-data/oracle-output.csv"
@@ -89,3 +90,106 @@ def test_an_oracles_quantile_has_no_level(hub):
         f"target,target_end_date,output_type,output_type_id,oracle_value\n{TARGET},{ROUND},quantile,0.5,1\n"
     )
     hub.check(content, ORACLE).only("oracle", "id NA", severity="warning")
+
+
+class TestAgainstTheTasks:
+    HEADER = "target_end_date,location,target,output_type,output_type_id,oracle_value\n"
+
+    @pytest.fixture(autouse=True)
+    def three_targets(self, hub):
+        def described(name, outputs, places, **about):
+            ids = {
+                "target": optional(name),
+                "location": optional(*places),
+                "target_end_date": optional(ROUND),
+            }
+            return task(outputs, **ids) | {"target_metadata": [{"target_keys": {"target": name}} | about]}
+
+        hub.use_tasks(
+            described("hosp", {"quantile": output(0.5)}, ["US", "01"]),
+            described("trend", {"pmf": output("down", "flat", "up")}, ["US"], target_type="ordinal"),
+            described("rate", {"cdf": output(1, 2, 3)}, ["US"], is_step_ahead=False),
+            described("clade", {"mean": output(maximum=1)}, ["US"], target_type="compositional"),
+            described("share", {"mean": output(maximum=1)}, ["US"], target_type="continuous"),
+        )
+
+    def oracle(self, *rows):
+        return self.HEADER + "".join(f"{ROUND},{row}\n" for row in rows)
+
+    @staticmethod
+    def figure(cells, more_columns=""):
+        return f"target_end_date,location,target,observation{more_columns}\n{ROUND},{cells}\n"
+
+    @pytest.mark.parametrize(
+        ("rows", "rule", "words"),
+        [
+            (["US,trend,pmf,down,0", "US,trend,pmf,up,1"], "oracle", 'lacks the pmf "flat"'),
+            (["US,rate,cdf,1,0", "US,rate,cdf,3,1"], "oracle", "lacks the cdf 2"),
+            (["US,trend,pmf,sideways,1"], "not-allowed", "sideways"),
+            (
+                ["US,trend,quantile,NA,7"],
+                "target-task",
+                'target "trend", location "US", output_type "quantile"',
+            ),
+        ],
+    )
+    def test_an_oracle_has_whole_sets_of_its_own_tasks_ids(self, hub, rows, rule, words):
+        hub.check(self.oracle(*rows), ORACLE).only(rule, words)
+
+    def test_an_oracle_needs_dates_and_ids(self, hub):
+        hub.check("location,target,oracle_value\nUS,hosp,7\n", ORACLE).only(
+            "target-columns", "target_end_date"
+        )
+        content = f"target_end_date,location,target,output_type,oracle_value\n{ROUND},US,trend,pmf,1\n"
+        hub.check(content, ORACLE).only("target-columns", "no column output_type_id")
+
+    def test_an_oracles_date_that_no_task_has(self, hub):
+        content = self.oracle("US,hosp,quantile,NA,7").replace(ROUND, "2020-01-04")
+        hub.check(content, ORACLE).only("oracle", "2020-01-04", severity="warning")
+
+    def test_an_oracle_behind_the_series(self, hub):
+        revised = self.figure("US,hosp,100,2026-01-14", ",as_of") + f"{ROUND},US,hosp,60,2026-01-21\n"
+        hub.write(SERIES, revised)
+        assert hub.check(self.oracle("US,hosp,quantile,NA,60"), ORACLE).findings == []
+        hub.check(self.oracle("US,hosp,quantile,NA,100"), ORACLE).only(
+            "stale-oracle", "100", "60", severity="warning"
+        )
+
+    @pytest.mark.parametrize(
+        ("cells", "words"),
+        [
+            ("01,share,0.5", "No modelling task has"),
+            ("US,trend,1", "cannot have"),
+            ("US,rate,1", "cannot have"),
+        ],
+    )
+    def test_a_series_is_for_a_step_ahead_quantity_of_the_hub(self, hub, cells, words):
+        hub.check(self.figure(cells), SERIES).only("target-task", words)
+
+    def test_a_series_has_no_column_of_a_forecast(self, hub):
+        hub.check(self.figure("US,hosp,7,mean", ",output_type"), SERIES).only("target-columns", "output_type")
+
+    def test_each_figure_is_held_to_its_own_targets_range_and_counts_to_no_share(self, hub):
+        assert hub.check(self.figure("US,clade,70"), SERIES).findings == []
+        hub.check(self.figure("US,clade,-1"), SERIES).only("out-of-range", severity="warning")
+        hub.check(self.figure("US,share,70"), SERIES).only("out-of-range", severity="warning")
+
+    def test_forecast_shares_are_not_held_against_counts(self, hub):
+        hub.write(SERIES, self.figure("US,clade,70").replace(ROUND, "2026-01-03"))
+        table = grid("mean", [None], 0.5, target=["clade"], location=["US"], target_end_date=[ROUND])
+        assert hub.check(table).rules("warning") == []
+
+    def test_a_partitions_column_is_not_in_its_file_too(self, hub):
+        path = "target-data/time-series/as_of=2026-01-14/part.csv"
+        hub.check(self.figure("US,hosp,7,2026-01-14", ",as_of"), path).only("target-layout", "as_of")
+
+    def test_a_stored_type_is_named_by_the_files_own_column(self, hub):
+        table = pa.table({"date": [ROUND], "target": ["hosp"], "location": ["US"], "observation": [3.0]})
+        finding = hub.check(table, "target-data/time-series.parquet").only("column-type")
+        assert finding["message"].startswith("date is stored")
+
+    def test_a_broken_description_fails_target_data_and_no_forecast(self, hub):
+        hub.write("hub-config/target-data.json", "{ not JSON")
+        hub.check(self.figure("US,hosp,7"), SERIES).only("target-columns", "target-data.json is broken")
+        table = grid("quantile", [0.5], target=["hosp"], location=["US"], target_end_date=[ROUND])
+        assert hub.check(table).status == 0

@@ -18,7 +18,7 @@ def test_without_arguments_it_checks_the_hub_around_it(hub, monkeypatch):
     monkeypatch.chdir(hub.write(FORECAST, CROSSING).parent)
     outcome = run()
     assert outcome.status == 1
-    assert "1 of 2 files needs changes" in outcome.out
+    assert "1 of 6 files needs changes" in outcome.out
 
 
 def test_a_valid_file_shows_what_was_checked(hub):

@@ -27,7 +27,7 @@ def test_outside_any_hub(tmp_path, monkeypatch):
 
 def test_a_file_of_the_configuration_is_absent_or_not_utf8(hub):
     hub.write("hub-config/admin.json", '{\n"name": "中国"}'.encode("gbk"))
-    assert_stops(hub.run("rounds"), "line 2: the file is not UTF-8")
+    assert_stops(hub.run("rounds"), "line 2: The file is not UTF-8")
     (hub.root / "hub-config/admin.json").unlink()
     assert_stops(hub.run("rounds"), "admin.json does not exist")
 
@@ -54,7 +54,7 @@ def test_a_file_that_cannot_be_written(hub, monkeypatch):
 
 def test_a_bug_of_our_own(hub, monkeypatch):
     monkeypatch.delenv("HUBCHECK_DEBUG")
-    monkeypatch.setattr("hubcheck.api.whole_hub", lambda _: 1 / 0)
+    monkeypatch.setattr("hubcheck.api.select", lambda *_: 1 / 0)
     assert_stops(hub.run("check"), "hubcheck itself failed")
 
 

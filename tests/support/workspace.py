@@ -6,7 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -78,6 +78,13 @@ class Workspace:
 
     def edit_json(self, path, **changes):
         self.write(path, json.dumps(json.loads(self.read(path)) | changes))
+
+    @contextmanager
+    def editing(self, path):
+        """Gives a JSON file's data, and saves it afterwards."""
+        data = json.loads(self.read(path))
+        yield data
+        self.write(path, json.dumps(data, indent=1))
 
     def configure(self, **sections):
         path = "hub-config/hubcheck.yml"

@@ -79,3 +79,13 @@ def test_with_the_source_down_the_weekly_steps_commit_the_ensemble_once(hub, tmp
     assert hub.git("rev-list", "--count", "origin/main") == "2\n"
     assert china.path("hub-ensemble") in hub.git("show", "--name-only", "origin/main")
     assert (hub.root / "site/index.html").is_file()
+
+
+def test_adopt_writes_what_is_missing_and_overwrites_nothing(hub):
+    (hub.root / "hub-config/hubcheck.yml").unlink()
+    hub.write(".github/workflows/validate.yml", "name: Our own\n")
+    before, outcome = hub.snapshot(), run("adopt", hub.root, "--action", "example/hubcheck@v1")
+    assert before.items() <= hub.snapshot().items()
+    assert "Kept .github/workflows/validate.yml" in outcome.out
+    assert "uses: example/hubcheck@v1" in hub.read(".github/workflows/weekly.yml")
+    assert hub.run("check", "--strict").status == 0

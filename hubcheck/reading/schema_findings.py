@@ -1,21 +1,32 @@
-"""A metadata document against the hub's JSON Schema, with all faults at once and in plain words."""
+"""A document against a JSON Schema, with all faults at once and in plain words."""
 
 import difflib
 import json
+from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from hubcheck.files.yaml_reader import Document, KeyPath
 from hubcheck.findings import Finding, at_lines, error
-from hubcheck.hub.config_files import dotted
-from hubcheck.hub.metadata_schema import MetadataSchema
-from hubcheck.texts import Few, Name, Text
+from hubcheck.hub.json_schema import JsonSchema
+from hubcheck.texts import Few, Name, Text, dotted
 
 _MOST_FAULTS = 50
 _EXAMPLES_OF_FORMATS = {"email": "name@example.org", "uri": "https://example.org", "date": "2026-01-10"}
 
 
-def schema_findings(schema: MetadataSchema, document: Document) -> Iterator[Finding]:
+class SchemaRules(NamedTuple):
+    """The ids of the rules to report under. Their texts have the variants that this module names."""
+
+    key: str
+    value: str
+
+
+METADATA_RULES = SchemaRules("metadata-key", "metadata-value")
+CONFIGURATION_RULES = SchemaRules("config-key", "config-value")
+
+
+def schema_findings(schema: JsonSchema, document: Document, rules: SchemaRules) -> Iterator[Finding]:
     """Report each wrong value once, and each mapping's unknown and missing keys together."""
     missing: dict[KeyPath, list[str]] = {}
     unknown: dict[KeyPath, list[str]] = {}
@@ -29,32 +40,32 @@ def schema_findings(schema: MetadataSchema, document: Document) -> Iterator[Find
             unknown.setdefault(path, []).extend(fault.kind.value)
         elif len(wrong_values) < _MOST_FAULTS and (path not in wrong_values or keyword == "type"):
             # A wrong type explains whatever else is wrong with the value.
-            wrong_values[path] = _wrong_value(schema.at(path), document, path, fault)
+            wrong_values[path] = _wrong_value(schema.at(path), document, path, fault, rules.value)
     yield from wrong_values.values()
     for path in list(unknown | missing)[:_MOST_FAULTS]:
         known = list(schema.at(path).get("properties", ()))
-        yield from _wrong_keys(document, path, known, unknown.get(path, []), missing.get(path, []))
+        yield from _wrong_keys(rules.key, document, path, known, unknown.get(path, []), missing.get(path, []))
 
 
 def _wrong_keys(
-    document: Document, path: KeyPath, known: list[str], unknown: list[str], missing: list[str]
+    rule: str, document: Document, path: KeyPath, known: list[str], unknown: list[str], missing: list[str]
 ) -> Iterator[Finding]:
     """Report the keys of one mapping. A misspelt key is not also a missing one."""
     unused = [key for key in known if (*path, key) not in document.lines]
     meant_keys = _meant_keys(unknown, unused)
     for key, meant in meant_keys.items():
-        yield error("metadata-key.misspelt", document.place(*path, key), column=meant, found=key)
+        yield error(f"{rule}.misspelt", document.place(*path, key), column=meant, found=key)
 
     unknown = [key for key in unknown if key not in meant_keys]
     if unknown:
         lines = [line for key in unknown for line in document.place(*path, key).lines]
         allowed = [Name(key) for key in known]
-        yield error("metadata-key.unknown", at_lines(lines), found=Few(unknown), allowed=allowed)
+        yield error(f"{rule}.unknown", at_lines(lines), found=Few(unknown), allowed=allowed)
 
     missing = [key for key in missing if key not in meant_keys.values()]
     if missing:
         keys = [dotted((*path, key)) for key in missing]
-        yield error("metadata-key", document.place(*path), column=missing[0], keys=keys)
+        yield error(rule, document.place(*path), column=missing[0], keys=keys)
 
 
 def _meant_keys(unknown: list[str], unused: list[str]) -> dict[str, str]:
@@ -69,44 +80,60 @@ def _meant_keys(unknown: list[str], unused: list[str]) -> dict[str, str]:
     return meant
 
 
-def _wrong_value(part: dict[str, Any], document: Document, path: KeyPath, fault: Any) -> Finding:
+def _wrong_value(part: dict[str, Any], document: Document, path: KeyPath, fault: Any, rule: str) -> Finding:
     value = fault.instance
     shown = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     keys = [step for step in path if isinstance(step, str)]
     column = keys[-1][:60] if keys else None
-    text_key, details = _explain(part, fault)
+    variant, details = _explain(part, fault)
+    text_key = f"{rule}.{variant}" if variant else rule
     return error(text_key, document.place(*path), column=column, key=dotted(path), found=shown, **details)
 
 
 def _explain(part: dict[str, Any], fault: Any) -> tuple[str, dict[str, Any]]:
-    """Return the key of the text for a fault, and what that text needs. `part` is the value's schema."""
+    """Return the variant of the rule for a fault, and what its text needs. `part` is the value's schema."""
     value = fault.instance
     keyword = fault.kind.name
     demand = fault.kind.value
     examples = part.get("examples") or []
-    if value is None or value in ("", []):
-        return "metadata-value.empty", {}
+    if value is None or value in ("", [], {}):
+        return "empty", {}
     if keyword == "type":
         return _explain_type(value, demand)
     if keyword == "enum":
-        return "metadata-value.choice", {"allowed": [str(option) for option in demand]}
+        return "choice", {"allowed": [str(option) for option in demand]}
     if keyword == "pattern" and len(examples) > 1:
-        return "metadata-value.choice", {"allowed": [str(option) for option in examples]}
+        return "choice", {"allowed": [str(option) for option in examples]}
     if keyword in ("pattern", "format") and examples:
-        return "metadata-value.form", {"example": str(examples[0])}
+        return "form", {"example": str(examples[0])}
     if keyword == "format" and demand in _EXAMPLES_OF_FORMATS:
-        return "metadata-value.form", {"example": _EXAMPLES_OF_FORMATS[demand]}
+        return "form", {"example": _EXAMPLES_OF_FORMATS[demand]}
     if keyword == "pattern":
-        return "metadata-value.pattern", {"pattern": Name(demand)}
+        return "pattern", {"pattern": Name(demand)}
+    return _explain_size(fault)
+
+
+def _explain_size(fault: Any) -> tuple[str, dict[str, Any]]:
+    value = fault.instance
+    keyword = fault.kind.name
     if keyword == "maxLength":
-        return "metadata-value.long", {"length": len(value), "limit": demand}
-    return "metadata-value", {"detail": Name(fault.message[:100])}
+        return "long", {"length": len(value), "limit": fault.kind.value}
+    if keyword == "minimum":
+        return "low", {"limit": fault.kind.value}
+    if keyword == "maximum":
+        return "high", {"limit": fault.kind.value}
+    if keyword == "maxProperties":
+        return "many", {"limit": fault.kind.value}
+    if keyword == "uniqueItems":
+        counts = Counter(json.dumps(item, ensure_ascii=False) for item in value)
+        return "repeated", {"repeated": Name(counts.most_common(1)[0][0])}
+    return "", {"detail": Name(fault.message[:100])}
 
 
 def _explain_type(value: object, json_types: list[str]) -> tuple[str, dict[str, Any]]:
-    wanted = [name for name in json_types if name != "null"]
+    wanted = [name for name in json_types if name != "null"] or ["null"]
     is_scalar = not isinstance(value, list | dict)
     if "string" in wanted and is_scalar:
-        return "metadata-value.quote", {}
+        return "quote", {}
     expected = Few([Text(f"json.{name}") for name in wanted], separator="list.or")
-    return "metadata-value.type", {"expected": expected}
+    return "type", {"expected": expected}

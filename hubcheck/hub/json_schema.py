@@ -1,14 +1,27 @@
-"""A hub's own JSON Schema for metadata."""
+"""A JSON Schema: a hub's own for metadata, or the hubverse's for a configuration."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import jsonschema_rs
 
-from hubcheck.hub.config_files import ConfigFolder, dotted
+from hubcheck.findings import error
+from hubcheck.hub.config_files import BrokenFile, ConfigFolder
 from hubcheck.texts import Name
 
-FILE = "model-metadata-schema.json"
+METADATA_SCHEMA = "model-metadata-schema.json"
+
+
+def read_metadata_schema(config: ConfigFolder) -> "JsonSchema":
+    if not config.has(METADATA_SCHEMA):
+        raise BrokenFile(METADATA_SCHEMA, config.path_of(METADATA_SCHEMA), [error("config-file.no-schema")])
+    data = config.json(METADATA_SCHEMA)
+    try:
+        return JsonSchema(data)
+    except (ValueError, jsonschema_rs.ReferencingError) as fault:
+        place = tuple(getattr(fault, "instance_path", ()))
+        first_line = str(fault).splitlines()[0]
+        raise config.broken(METADATA_SCHEMA, place, Name(first_line)) from None
 
 
 def _never_fetch(uri: str) -> Any:
@@ -16,24 +29,24 @@ def _never_fetch(uri: str) -> Any:
     raise ValueError(f"hubcheck does not fetch {uri}")
 
 
-class MetadataSchema:
+class JsonSchema:
     """The schema as data, and a validator for it."""
 
-    def __init__(self, config: ConfigFolder) -> None:
-        self.schema = config.json(FILE)
-        try:
-            self.validator = jsonschema_rs.validator_for(
-                self.schema, validate_formats=True, retriever=_never_fetch
-            )
-        except (ValueError, jsonschema_rs.ReferencingError) as fault:
-            place = dotted(tuple(getattr(fault, "instance_path", ())))
-            first_line = str(fault).splitlines()[0]
-            raise config.broken(FILE, place, Name(first_line)) from None
+    def __init__(self, schema: Any) -> None:
+        self.schema = schema
+        self.validator = jsonschema_rs.validator_for(schema, validate_formats=True, retriever=_never_fetch)
 
     @property
     def keys(self) -> set[str]:
         """Return the names of the schema's properties, at any depth."""
         return set(_property_names(self.schema))
+
+    def required_but_forbidden(self) -> list[str]:
+        """Return the keys that the schema requires, and then refuses as unknown."""
+        top_level = self.at(())
+        if top_level.get("additionalProperties") is not False or "patternProperties" in top_level:
+            return []
+        return [key for key in top_level.get("required", ()) if key not in top_level.get("properties", ())]
 
     def resolve(self, part: Any) -> dict[str, Any]:
         """Return a part of the schema, together with what its local `$ref` points to."""
@@ -59,7 +72,7 @@ class MetadataSchema:
                 child = part.get("items")
             else:
                 properties = part.get("properties", {})
-                child = properties.get(step)
+                child = properties.get(step, part.get("additionalProperties"))
             part = self.resolve(child)
         return part
 
