@@ -166,6 +166,15 @@ class TestReview:
         pr.push({china.path(round_id="2026-01-08"): forecast(), "model-output/lab-trend/a.csv": "a"})
         assert pr.status == "failure"
 
+    def test_a_withdrawal_in_time_needs_review(self, pr, hub, github):
+        hub.write(FORECAST, forecast())
+        pr.push({FORECAST: None})
+        assert (github.labels, "This file is deleted" in pr.comment) == (["hubcheck: needs review"], True)
+
+    def test_as_many_files_as_github_lists_are_checked(self, pr):
+        pr.push({f"docs/{number}.md": "" for number in range(3000)})
+        assert pr.status == "success"
+
     def test_other_work_may_go_to_another_branch(self, pr, github):
         github.base_branch = "gh-pages"
         pr.push(NOTE)

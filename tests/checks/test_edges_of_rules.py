@@ -203,6 +203,11 @@ class TestTargetData:
         outcome = hub.check("target,output_type,output_type_id,oracle_value\n" + "".join(rows), ORACLE)
         assert [found["lines"] for found in outcome.findings] == ([lines] if lines else [])
 
+    def test_an_oracles_repeated_id_is_a_duplicate_and_no_step_back(self, hub):
+        hub.use_tasks(task({"cdf": output(1, 2)}, target=optional("a")))
+        content = "target,output_type,output_type_id,oracle_value\na,cdf,1,0\na,cdf,1,1\na,cdf,2,1\n"
+        hub.check(content, ORACLE).only("duplicate-row")
+
     def test_an_oracles_category_is_one_of_its_output_type(self, hub):
         hub.use_tasks(task({"pmf": output("x"), "cdf": output("y", "z")}, target=optional("a")))
         content = "target,output_type,output_type_id,oracle_value\na,pmf,y,0\na,cdf,y,1\na,cdf,z,0\n"

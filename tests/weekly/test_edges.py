@@ -165,6 +165,10 @@ class TestEnsemble:
         before = hub.snapshot()
         assert (build(hub, "ensemble", "--replace").status, hub.snapshot()) == (2, before)
 
+    def test_out_without_members_says_that_they_are_too_few(self, hub, tmp_path):
+        outcome = build(hub, "ensemble", "--out", tmp_path / "draft.csv")
+        assert (outcome.status, "0 models qualify" in outcome.err) == (2, True)
+
     def test_a_link_among_the_forecasts_is_recorded_without_being_followed(self, hub):
         hub.write(FORECAST, forecast())
         link = hub.root / china.path("b-model")
@@ -266,6 +270,13 @@ class TestScores:
         header = "target_end_date,location,target,horizon,oracle_value\n"
         hub.write(ORACLE, f"{header}{ROUND},CN,{TARGET},3,4\n")
         assert scores(hub, "--by", "horizon")[0].set_index("horizon")["ae_median"][0] == 8
+
+    def test_an_oracle_gives_each_place_its_own_truth(self, hub):
+        hub.use_tasks(task(MEDIAN, location=optional("A", "B"), target_end_date=optional(ROUND)))
+        (hub.root / SERIES).unlink()
+        hub.write(FORECAST, grid("quantile", [0.5], location="AB", target_end_date=[ROUND]))
+        hub.write(ORACLE, f"target_end_date,location,oracle_value\n{ROUND},A,3\n{ROUND},B,7\n")
+        assert scores(hub, "--by", "location")[0]["ae_median"].tolist() == [2, 6]
 
     def test_an_oracle_without_dates_is_read_by_horizon(self, hub):
         hub.use_tasks(task(MEDIAN, target=optional("a"), horizon=optional(0, 1)))
