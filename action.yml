@@ -23,18 +23,14 @@ outputs:
 runs:
   using: composite
   steps:
-    # setup-python takes its cache key only from a file inside the workspace.
-    - shell: bash
-      run: cp "$GITHUB_ACTION_PATH/requirements.txt" .hubcheck-requirements.txt
     - uses: actions/setup-python@5fda3b95a4ea91299a34e894583c3862153e4b97 # v7.0.0
       with:
         python-version: "3.13"
-        cache: pip
-        cache-dependency-path: .hubcheck-requirements.txt
     - shell: bash
-      run: |
-        python -P -m pip install --quiet --no-compile --no-deps --only-binary :all: -r .hubcheck-requirements.txt
-        python -P -m pip install --quiet --no-deps --no-build-isolation "$GITHUB_ACTION_PATH"
+      env:
+        CONFIG: ${{ inputs.config }}
+        PART: ${{ inputs.install-only == 'true' && 'all' || 'pr' }}
+      run: bash "$GITHUB_ACTION_PATH/action/install.sh" "$PART"
     - id: bot
       if: inputs.install-only != 'true'
       shell: bash

@@ -6,7 +6,28 @@ from hubcheck.files.atomic import write_atomically
 from hubcheck.hub.metadata import metadata_schema
 from hubcheck.report.rules import rule_reference
 
+# What only scoring, the dashboard and building the package need.
+NOT_FOR_THE_BOT = {
+    "hatchling",
+    "narwhals",
+    "packaging",
+    "pandas",
+    "pathspec",
+    "plotly",
+    "pluggy",
+    "python-dateutil",
+    "tomlkit",
+    "trove-classifiers",
+}
 REPOSITORY = Path(__file__).parents[1]
+
+
+def _requirements_of_the_bot() -> str:
+    lines = (REPOSITORY / "requirements.txt").read_text("utf-8").splitlines()
+    pins = [line for line in lines if line[0] != "#" and line.partition("==")[0] not in NOT_FOR_THE_BOT]
+    return "\n".join(
+        ["# What `hubcheck pr` needs of requirements.txt. scripts/refresh.py writes this.", *pins, ""]
+    )
 
 
 def generated_files() -> dict[str, str]:
@@ -15,6 +36,7 @@ def generated_files() -> dict[str, str]:
         "docs/rules.md": rule_reference("en") + "\n",
         "docs/rules.zh.md": rule_reference("zh") + "\n",
         "hub-config/model-metadata-schema.json": metadata_schema(),
+        "action/requirements-pr.txt": _requirements_of_the_bot(),
     }
     # A new hub starts with the workflows of this one.
     for name in ("validate.yml", "weekly.yml"):

@@ -10,13 +10,13 @@ on:
   # Safe here: only the default branch is checked out, and the pull request is read as data.
   # No `paths` filter, or the required status would never arrive for other pull requests.
   pull_request_target: # zizmor: ignore[dangerous-triggers]
-    types: [opened, synchronize, reopened, ready_for_review]
+    types: [opened, synchronize, reopened, ready_for_review, closed]
   workflow_dispatch:
     inputs:
       pr:
         description: The pull request's number
         required: true
-        type: number
+        type: string
       waive_deadline:
         description: To waive the deadline, the reason (shown in the comment). Otherwise leave it empty.
         type: string
@@ -31,17 +31,30 @@ concurrency:
 jobs:
   answer:
     name: Answer the pull request
+    # Closing withdraws a forecast, and another pull request may count in its place. Merging changes nothing.
+    if: ${{ !github.event.pull_request.merged }}
     runs-on: ubuntu-latest
     timeout-minutes: 15
     permissions:
       actions: read # The times of earlier runs.
       contents: read # Auto-merge needs `write`.
-      pull-requests: write # The comment and labels.
+      pull-requests: write # The comment.
+      issues: write # The labels.
       statuses: write # The verdict.
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           ref: ${{ github.event.repository.default_branch }}
           persist-credentials: false
+          # Any other file is fetched if a check reads it. The last two folders are the action's own.
+          sparse-checkout-cone-mode: false
+          sparse-checkout: |
+            /*
+            !/*/
+            /hub-config/
+            /model-metadata/
+            /target-data/time-series*
+            /action/
+            /hubcheck/
       - name: Run hubcheck pr
         uses: ./ # zizmor: ignore[self-repository] The default branch as it is now, also in a re-run.

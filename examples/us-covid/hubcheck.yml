@@ -27,3 +27,5 @@ baseline:
 
 ensemble:
   model: CovidHub-ensemble
+  # What this hub has published stays as it is.
+  rebuild: false

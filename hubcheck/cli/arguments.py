@@ -41,13 +41,16 @@ def _add_maintainers_commands(command: Callable[..., argparse.ArgumentParser]) -
 
     target.add_argument("--force", action="store_true", help="take a revision of most figures, however large")
 
+    weekly = command("weekly", "do all of the week's work: target data, baseline, ensemble and scores")
+    weekly.add_argument("--site", metavar="DIR", type=Path, help="also write the dashboard here")
     baseline = command("baseline", "write the hub's flat forecast for a round")
     ensemble = command("ensemble", "write a round's ensemble, and record the round's files")
     waiting = command("waiting", "warn of pull requests that passed for a round and are not merged")
-    for sub in (baseline, ensemble, waiting):
+    for sub in (weekly, baseline, ensemble, waiting):
         sub.add_argument("--round", metavar="DATE", help="default: the last round to have closed")
     for sub in (baseline, ensemble):
         sub.add_argument("--out", metavar="FILE", type=Path, help="write here, and leave the hub as it is")
+    for sub in (weekly, baseline, ensemble):
         sub.add_argument("--replace", action="store_true", help="build anew what a closed round has already")
 
     score = command("score", "score the forecasts against the target data")

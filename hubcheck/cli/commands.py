@@ -11,7 +11,7 @@ from pathlib import Path
 
 from hubcheck import api
 from hubcheck.cli.console import Console, can_show
-from hubcheck.files.atomic import write_atomically
+from hubcheck.files.atomic import append_line, write_atomically
 from hubcheck.findings import Report
 from hubcheck.hub.hub import Hub, HubSource, find_root
 from hubcheck.report.annotations import render_annotations
@@ -113,6 +113,17 @@ def waiting(args: Namespace, console: Console) -> Status:
     if not numbers:
         console.say(Text("waiting.none", round=round_id))
     return Status.OK
+
+
+def weekly(args: Namespace, console: Console) -> Status:
+    from hubcheck.weekly.summary import Summary
+    from hubcheck.weekly.week import run_week
+
+    summary = Summary(console.say, console.warn)
+    choices = {"round_id": args.round, "replace": args.replace, "site": args.site}
+    run_week(_hub(args), os.environ, summary, lang=console.lang, **choices)
+    append_line(os.environ.get("GITHUB_STEP_SUMMARY"), summary.as_markdown(console.lang))
+    return Status.COULD_NOT_RUN if summary.has_failed else Status.OK
 
 
 def init(args: Namespace, console: Console) -> Status:

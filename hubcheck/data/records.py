@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Literal
 
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, Field
 
 from hubcheck.data.merged import merged_forecasts
 from hubcheck.files.atomic import write_atomically
@@ -16,6 +16,8 @@ from hubcheck.hub.paths import file_name, folder_of, record_path
 from hubcheck.hub.tasks import Config
 from hubcheck.texts import Text
 
+_KEYS_OF_VERSION_1 = {"version", "round", "built_at", "members", "files"}
+
 
 class Timeliness(StrEnum):
     """How a merged file stands to its round's record. The values are those of `score --by timing`."""
@@ -23,6 +25,8 @@ class Timeliness(StrEnum):
     REAL_TIME = "real-time"
     ADDED = "added"
     CHANGED = "changed"
+    # On time, but its team sent a later version in time.
+    SUPERSEDED = "superseded"
     UNRECORDED = "unrecorded"
 
     @property
@@ -30,17 +34,83 @@ class Timeliness(StrEnum):
         return Text(f"timing.{self}")
 
 
+class OnTimeVersion(Config):
+    """The version of a forecast that counts, and the evidence for it."""
+
+    path: str
+    sha256: str
+    git_id: str
+    pull_request: int
+    arrived_at: AwareDatetime
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """What a round's pull requests show."""
+
+    counting: list[OnTimeVersion]
+    # The paths of merged files that arrived late without a waiver, and of those that do not count.
+    late: list[str]
+    superseded: list[str]
+
+
 class Record(Config):
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 1
     round: str
     built_at: AwareDatetime
     members: list[str]
     # The SHA-256 of each file, by its path.
     files: dict[str, str]
+    # Version 2 adds the rest.
+    asked_github: bool = False
+    # The versions that count and were not merged when the record was made.
+    waiting: list[OnTimeVersion] = Field(default_factory=list)
+    superseded: list[str] = Field(default_factory=list)
+    rebuilt_at: AwareDatetime | None = None
 
     def is_final(self, window: Window) -> bool:
-        """Say whether the record stands. One made before the deadline, or without members, does not."""
-        return bool(self.members) and window.is_late(self.built_at)
+        """Say whether the record stands. One made before the deadline, or of an empty round, does not."""
+        return bool(self.members or self.waiting) and window.is_late(self.built_at)
+
+    @property
+    def lacks_arrivals(self) -> bool:
+        """Whether a weekly run made the record while it could not ask GitHub."""
+        return self.version > 1 and not self.asked_github
+
+    def with_arrivals(self, hub: Hub, arrivals: Arrivals | None) -> "Record":
+        """Return the record in version 2, with what the pull requests show if that is known."""
+        if arrivals is None:
+            return self.model_copy(update={"version": 2})
+        files = {path: sha256 for path, sha256 in self.files.items() if path not in arrivals.late}
+        waiting = []
+        for version in arrivals.counting:
+            is_on_record = {files.get(version.path), version.sha256} <= _hashes(hub, version.path)
+            if not is_on_record:
+                waiting.append(version)
+        evidence = {"asked_github": True, "waiting": waiting, "superseded": arrivals.superseded}
+        return self.model_copy(update={"version": 2, "files": files, **evidence})
+
+    def waiting_version(self, path: str, git_id: str) -> OnTimeVersion | None:
+        matches = [version for version in self.waiting if (version.path, version.git_id) == (path, git_id)]
+        return matches[0] if matches else None
+
+    def timeliness(self, hub: Hub, path: str) -> Timeliness:
+        hashes = _hashes(hub, path)
+        if any(version.path == path and version.sha256 in hashes for version in self.waiting):
+            return Timeliness.REAL_TIME
+        if path not in self.files:
+            return Timeliness.ADDED
+        if self.files[path] not in hashes:
+            return Timeliness.CHANGED
+        return Timeliness.SUPERSEDED if path in self.superseded else Timeliness.REAL_TIME
+
+    def still_waiting(self, hub: Hub) -> list[OnTimeVersion]:
+        return [version for version in self.waiting if version.sha256 not in _hashes(hub, version.path)]
+
+    def newly_merged(self, hub: Hub) -> list[OnTimeVersion]:
+        """Return the waiting versions that the hub has now, and that no ensemble was built with yet."""
+        merged = [version for version in self.waiting if version.sha256 in _hashes(hub, version.path)]
+        return [version for version in merged if self.files.get(version.path) != version.sha256]
 
 
 @dataclass(frozen=True)
@@ -59,30 +129,46 @@ class Records:
 
     def timeliness(self, round_id: str, path: str) -> Timeliness:
         record = self.of(round_id)
-        if record is None:
-            return Timeliness.UNRECORDED
-        if path not in record.files:
-            return Timeliness.ADDED
-        if record.files[path] != _hash(self.hub, path):
-            return Timeliness.CHANGED
-        return Timeliness.REAL_TIME
+        return record.timeliness(self.hub, path) if record else Timeliness.UNRECORDED
 
 
-def write_record(hub: Hub, window: Window, members: list[str]) -> Record:
-    """Record the files that a round has now. A record that says the same already keeps its time."""
-    files = {path: _hash(hub, path) for path in merged_forecasts(hub, window.round_id)}
-    now = hub.calendar.now().replace(microsecond=0)
+def draft_record(hub: Hub, window: Window, old: Record | None) -> Record:
+    """Return a record of the files that a round has now. It keeps an old one's waiting versions."""
+    files = {path: sha256_of(hub, path) for path in merged_forecasts(hub, window.round_id)}
+    draft = Record(
+        round=window.round_id, built_at=hub.calendar.now().replace(microsecond=0), members=[], files=files
+    )
+    if old is None or not window.is_late(old.built_at):
+        return draft
+    return draft.model_copy(
+        update={"version": old.version, "asked_github": old.asked_github, "waiting": old.waiting}
+    )
+
+
+def write_record(hub: Hub, window: Window, record: Record) -> None:
+    """Write a round's record. One that says the same already keeps its time."""
     old = Records(hub).of(window.round_id)
-    says_the_same = old is not None and old.members == members and old.files == files
-    if old and says_the_same and window.is_late(old.built_at) == window.is_late(now):
-        return old
-    record = Record(round=window.round_id, built_at=now, members=members, files=files)
-    write_atomically(hub.root / record_path(window.round_id), record.model_dump_json(indent=2) + "\n")
-    return record
+    if old and window.is_late(old.built_at) == window.is_late(record.built_at):
+        says_the_same = old.model_dump(exclude={"built_at"}) == record.model_dump(exclude={"built_at"})
+        if says_the_same:
+            return
+    keys = _KEYS_OF_VERSION_1 if record.version == 1 else None
+    content = record.model_dump_json(indent=2, include=keys)
+    write_atomically(hub.root / record_path(window.round_id), content + "\n")
 
 
-def _hash(hub: Hub, path: str) -> str:
+def sha256_of(hub: Hub, path: str) -> str:
     entry = hub.files.get(path)
     if not entry or not entry.is_file:
         return ""
     return hashlib.sha256(entry.read()).hexdigest()
+
+
+def _hashes(hub: Hub, path: str) -> set[str]:
+    """Return a file's SHA-256 as it is, and as it was if a checkout has changed its line ends."""
+    entry = hub.files.get(path)
+    if not entry or not entry.is_file:
+        return {""}
+    content = entry.read()
+    spellings = {content, content.replace(b"\r\n", b"\n")}
+    return {hashlib.sha256(spelling).hexdigest() for spelling in spellings}

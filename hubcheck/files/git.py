@@ -6,6 +6,7 @@ import os
 import subprocess
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.sources import GIT_MODES, Entry, EntryKind, HubFiles, Overlay, entry_on_disk
@@ -58,6 +59,24 @@ def files_at(root: Path, commit: str) -> HubFiles:
     return Overlay(None, entries)
 
 
+class Tracked(NamedTuple):
+    blob_id: str
+    # Whether a sparse checkout has kept it off the disk.
+    is_left_out: bool
+
+
+def tracked_files(root: Path) -> dict[str, Tracked]:
+    """Return the files of the checkout in `root`, without reading any. Outside git there are none."""
+    if not (root / ".git").exists():
+        return {}
+    files = {}
+    for record in _git_records(root, "ls-files", "--stage", "-t", "-z"):
+        details, path = record.split("\t", 1)
+        tag, _, blob_id, _ = details.split()
+        files[path] = Tracked(blob_id, is_left_out=tag == "S")
+    return files
+
+
 def merge_times(root: Path, folders: list[str]) -> dict[str, dt.datetime]:
     """Return when each file in `folders` last changed on this branch.
 
@@ -85,13 +104,14 @@ def merge_times(root: Path, folders: list[str]) -> dict[str, dt.datetime]:
 def changes_since(root: Path, commit: str) -> dict[str, Entry | None]:
     """Return the files that differ from where this branch left `commit`, committed or not.
 
-    A deleted file has None for its entry.
+    A deleted file has None for its entry. A file that `commit` has just so is no change.
     """
     fork_point = _git_line(root, "merge-base", commit, "HEAD")
-    changed = _git_records(root, "diff", "--name-only", "--no-renames", "--relative", "-z", fork_point, "--")
+    diff = ["diff", "--name-only", "--no-renames", "--relative", "-z"]
+    changed = set(_git_records(root, *diff, fork_point, "--")) & set(_git_records(root, *diff, commit, "--"))
     untracked = _git_records(root, "ls-files", "--others", "--exclude-standard", "-z")
     # Git lists a repository inside this one as a folder, with a final slash.
-    paths = {path.rstrip("/") for path in changed + untracked}
+    paths = {path.rstrip("/") for path in [*changed, *untracked]}
     return {path: _entry_in_work_tree(root / path) for path in sorted(paths)}
 
 

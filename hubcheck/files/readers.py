@@ -118,6 +118,8 @@ def is_plain(data_type: pa.DataType) -> bool:
     """Tell whether a column of this type holds text, numbers, dates or the like."""
     if pa.types.is_dictionary(data_type):
         return is_plain(data_type.value_type)
+    if pa.types.is_null(data_type):  # What a column of nothing but None becomes.
+        return True
     return is_text(data_type) or pa.types.is_primitive(data_type) or pa.types.is_decimal(data_type)
 
 

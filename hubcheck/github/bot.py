@@ -1,34 +1,27 @@
-"""One run of the bot: check the pull request, then answer in a comment, a status and a label."""
+"""One run of the bot: answer the pull request, and then the others that hold the same forecasts."""
 
 import secrets
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
-
-from github.GithubObject import NotSet
-from github.Repository import Repository
+from dataclasses import replace
 
 from hubcheck.errors import HubcheckError
-from hubcheck.github.comment import ROOM, BotComment, marker
-from hubcheck.github.connection import FAILURES, connect, describe, outage_is_no_verdict, persistently
+from hubcheck.files.atomic import append_line
+from hubcheck.github.answer import Answer
+from hubcheck.github.checkout import Checkout
+from hubcheck.github.comment import BotComment
+from hubcheck.github.connection import FAILURES, connect, outage_is_no_verdict, unless_absent
 from hubcheck.github.event import Event
 from hubcheck.github.pushes import PushHistory
-from hubcheck.github.verdict import State, Verdict, judge_mending, reach_verdict
-from hubcheck.github.wording import compose, headline, next_step
+from hubcheck.github.remote import Remote
+from hubcheck.github.verdict import MOST_LISTED_BY_GITHUB, Verdict, forecasts_in, judge_mending, reach_verdict
+from hubcheck.github.versions import Versions
+from hubcheck.github.wording import no_verdict_yet
 from hubcheck.hub.config_files import BrokenFile
 from hubcheck.hub.hub import Hub, HubSource
 from hubcheck.hub.settings import Bot
 from hubcheck.report.terminal import Terminal
-from hubcheck.texts import Text, translate
-
-STATUS_CONTEXT = "hubcheck"
-LABELS = {
-    State.READY: "hubcheck: ready",
-    State.REVIEW: "hubcheck: needs review",
-    State.CHANGES: "hubcheck: needs changes",
-    State.LATE: "hubcheck: late",
-}
-_LONGEST_STATUS = 140
+from hubcheck.texts import Markup, Text, translate
 
 
 def run_bot(
@@ -41,128 +34,153 @@ def run_bot(
 ) -> str:
     """Check a pull request and answer it. Return what to print: the comment in a dry run, else the log."""
     event = Event.read(environment, number, dry_run=dry_run)
+    assert event.number is not None
     with outage_is_no_verdict():
-        run = _Run(source, connect(event.access), event)
-        verdict = run.verdict(dry_run=dry_run)
-        if verdict is None:
-            return translate(Text("bot.superseded"), terminal.lang)
-        body = run.comment_body(verdict, next_step(verdict))
+        remote = Remote(connect(event.access), event, Bot().workflow)
+        checkout = Checkout(source.root, remote.commits)
+        run = _Run(replace(source, files=checkout), remote, checkout, event.number)
         if dry_run:
-            return body
-        _append(environment.get("GITHUB_STEP_SUMMARY"), body)
-        run.deliver(verdict, body)
-    _append(environment.get("GITHUB_OUTPUT"), f"ok={str(verdict.report.ok).lower()}\nstate={verdict.state}")
-
-    # The verdict is delivered. What follows saves maintainers work, and may fail without harm.
-    log = [_as_plain_text(terminal.render(verdict.report))]
-    if run.settings.labels:
-        log += run.label(verdict)
-    if verdict.may_merge:
-        log += run.merge(verdict)
-    return "\n".join(log)
+            history = run.read_pull_request()
+            return run.answer(history, run.judge(history)).comment_body()
+        return run.answer_all(environment, terminal)
 
 
-def _open_if_possible(source: HubSource) -> Hub | BrokenFile:
-    try:
-        return Hub.open(source)
-    except BrokenFile as broken:
-        return broken
+def check_again(versions: Versions, number: int) -> Verdict | None:
+    """Check and answer a pull request that did not start this run. None if it has moved on meanwhile."""
+    remote, settings = versions.remote, versions.hub.settings.bot
+    pull = remote.repository.get_pull(number)
+    history = PushHistory(remote, pull, pull.changed_files)
+    comment = BotComment(remote.repository.get_issue(number))
+    verdict = reach_verdict(versions, history, comment.waivers(), waiver_reason="")
+    if history.head_has_moved():
+        return None
+    answer = Answer(history, settings, comment, verdict)
+    if not answer.would_undo_a_pass_for_lack_of_evidence():
+        answer.deliver()
+        answer.save_maintainers_work()
+    return verdict
 
 
 class _Run:
-    """The bot's work on one commit of one pull request."""
+    """The bot's work for one event."""
 
-    def __init__(self, source: HubSource, repository: Repository, event: Event) -> None:
+    def __init__(self, source: HubSource, remote: Remote, checkout: Checkout, number: int) -> None:
         self.source = source
+        self.remote = remote
+        self.number = number
+        self.comment = BotComment(remote.repository.get_issue(number))
+        self.settings = Bot()
         # A broken configuration gives no verdict, unless this pull request sets out to mend it.
-        self.hub = _open_if_possible(source)
-        self.settings = self.hub.settings.bot if isinstance(self.hub, Hub) else Bot()
-        self.repository = repository
-        self.event = event
-        self.pull = repository.get_pull(event.number)
-        self.head = self.pull.head.sha
-        self.comment = BotComment(self.pull)
-
-    def verdict(self, *, dry_run: bool) -> Verdict | None:
-        """Return the verdict, or None if a newer push has its own run, whose verdict must stand."""
-        if self.event.pushed not in (None, self.head) and not dry_run:
-            return None
-        history = PushHistory(self.repository, self.pull, self.event, self.head)
+        self.versions: Versions | BrokenFile
         try:
-            verdict = self._judge(history)
-        except HubcheckError:
-            if self._head_has_moved():
-                return None
-            raise
-        if not dry_run and self._head_has_moved():
-            return None
-        return verdict
+            hub = Hub.open(source)
+        except BrokenFile as broken:
+            self.versions = broken
+        else:
+            self.versions = Versions(hub, remote, checkout)
+            self.settings = hub.settings.bot
+            remote.workflow = self.settings.workflow
 
-    def _judge(self, history: PushHistory) -> Verdict:
-        if isinstance(self.hub, Hub):
-            return reach_verdict(self.hub, history, self.comment.waivers())
+    def read_pull_request(self) -> PushHistory:
+        pull = self.remote.repository.get_pull(self.number)
+        return PushHistory(self.remote, pull, pull.changed_files)
+
+    def answer(self, history: PushHistory, verdict: Verdict) -> Answer:
+        return Answer(history, self.settings, self.comment, verdict)
+
+    def judge(self, history: PushHistory) -> Verdict:
+        if isinstance(self.versions, Versions):
+            reason = self.remote.event.waiver_reason
+            return reach_verdict(self.versions, history, self.comment.waivers(), reason)
         verdict = judge_mending(self.source, history, self.comment.waivers())
         if verdict is None:
-            raise self.hub
+            raise self.versions
         return verdict
 
-    def _head_has_moved(self) -> bool:
-        return self.repository.get_pull(self.pull.number).head.sha != self.head
-
-    def comment_body(self, verdict: Verdict, advice: Text) -> str:
-        first_line = marker(verdict.waivers)
-        words = compose(self.settings, self.event.access, self.head, verdict, advice, ROOM - len(first_line))
-        return f"{first_line}\n{words}"
-
-    def deliver(self, verdict: Verdict, body: str) -> None:
-        """Publish the comment and set the status. Even a locked conversation gets its status."""
+    def answer_all(self, environment: Mapping[str, str], terminal: Terminal) -> str:
+        """Answer the event's pull request and its rivals. Return the log."""
+        event = self.remote.event
         try:
-            self.comment.publish(body)
-        finally:
-            persistently(lambda: self._set_status(verdict))
+            return self._answer_all(environment, terminal)
+        except FAILURES:
+            if event.pushed and not event.is_rerun:
+                self._take_back_an_old_pass(event.pushed)
+            raise
 
-    def _set_status(self, verdict: Verdict) -> None:
-        words = " · ".join(translate(headline(verdict), lang) for lang in self.settings.languages)
-        outcome = "success" if verdict.report.ok else "failure"
-        commit = self.repository.get_commit(self.head)
-        commit.create_status(outcome, self.comment.url or NotSet, words[:_LONGEST_STATUS], STATUS_CONTEXT)
+    def _answer_all(self, environment: Mapping[str, str], terminal: Terminal) -> str:
+        event = self.remote.event
+        history = self.read_pull_request()
+        if event.action == "closed":
+            return _in_words([Text("bot.closed"), *self._answer_rivals(history)], terminal.lang)
 
-    def label(self, verdict: Verdict) -> list[Text]:
-        """Set the state's label in place of our others. Return what went wrong, for the log."""
-        wanted = LABELS[verdict.state]
-        present = {label.name for label in self.pull.labels}
+        verdict = self._verdict_on_the_newest_commit(history)
+        if verdict is None:
+            return _in_words([Text("bot.superseded")], terminal.lang)
+        answer = self.answer(history, verdict)
+        if answer.would_undo_a_pass_for_lack_of_evidence():
+            append_line(environment.get("GITHUB_OUTPUT"), "ok=true\nstate=review")
+            return _in_words([Text("bot.stands")], terminal.lang)
+        append_line(environment.get("GITHUB_STEP_SUMMARY"), answer.summary())
+        answer.deliver()
+        outputs = f"ok={str(verdict.report.ok).lower()}\nstate={verdict.state}"
+        append_line(environment.get("GITHUB_OUTPUT"), outputs)
+
+        # The verdict is delivered. What follows may fail without harm to it.
+        remarks = answer.save_maintainers_work() + self._answer_rivals(history)
+        report = _as_plain_text(terminal.render(verdict.report))
+        return f"{report}\n{_in_words(remarks, terminal.lang)}".rstrip()
+
+    def _verdict_on_the_newest_commit(self, history: PushHistory) -> Verdict | None:
+        """Return the verdict, or None if a newer push has its own run, whose verdict must stand."""
+        if self.remote.event.pushed not in (None, history.head):
+            return None
+        # First of all, since an outage or the job's time limit can end this run at any point.
+        self._take_back_an_old_pass(history.head)
         try:
-            for label in LABELS.values():
-                if label in present and label != wanted:
-                    self.pull.remove_from_labels(label)
-            if wanted not in present:
-                self.pull.add_to_labels(wanted)
-        except FAILURES as failure:
-            return [Text("bot.unlabelled", detail=describe(failure))]
-        return []
+            verdict = self.judge(history)
+        except HubcheckError:
+            if history.head_has_moved():
+                return None
+            raise
+        return None if history.head_has_moved() else verdict
 
-    def merge(self, verdict: Verdict) -> list[Text]:
-        """Merge the commit that was checked. Return what went wrong, for the log."""
+    def _take_back_an_old_pass(self, head: str) -> None:
+        with suppress(*FAILURES):
+            self.comment.take_back(head, no_verdict_yet(self.settings, head))
+
+    def _answer_rivals(self, history: PushHistory) -> list[Text]:
+        """Tell the open pull requests with the same forecasts which version counts now."""
+        if not isinstance(self.versions, Versions):
+            return []
+        remarks = []
         try:
-            self.pull.merge(sha=self.head, merge_method="squash")
-        except FAILURES as failure:
-            advice = Text("bot.next.unmerged", detail=describe(failure))
-            with suppress(*FAILURES):
-                # A merge whose answer failed may have gone through.
-                pull = self.repository.get_pull(self.pull.number)
-                if pull.state == "open" and pull.head.sha == self.head:
-                    self.comment.publish(self.comment_body(verdict, advice))
-            return [advice]
-        return []
+            with outage_is_no_verdict():
+                for number in self._open_rivals(self.versions, history):
+                    if check_again(self.versions, number):
+                        remarks.append(Text("bot.rival", number=Markup(number)))
+        except HubcheckError as failure:
+            remarks.append(Text("bot.rivals-unanswered", reason=failure.text))
+        return remarks
+
+    def _open_rivals(self, versions: Versions, history: PushHistory) -> list[int]:
+        if (history.file_count or 0) > MOST_LISTED_BY_GITHUB:
+            return []
+        paths = set(history.paths)
+        previous = self.remote.event.previous
+        with unless_absent():  # This push may have taken a forecast out.
+            if previous and not forecasts_in(versions.hub, paths):
+                paths.update(self.remote.commits.differences(previous, history.head) or ())
+        numbers: set[int] = set()
+        for name in forecasts_in(versions.hub, paths):
+            numbers.update(other.number for other in versions.open_pull_requests_with(name, history))
+        return sorted(numbers)
+
+
+def _in_words(remarks: list[Text], lang: str) -> str:
+    return "\n".join(translate(remark, lang) for remark in remarks)
 
 
 def _as_plain_text(log: str) -> str:
     """Wrap a log in two lines between which the runner obeys no workflow command."""
     token = secrets.token_hex(16)
     return f"::stop-commands::{token}\n{log}\n::{token}::"
-
-
-def _append(path: str | None, text: str) -> None:
-    if path:
-        with Path(path).open("a", encoding="utf-8") as file:
-            file.write(text + "\n")

@@ -3,12 +3,13 @@
 import base64
 import re
 from contextlib import suppress
+from enum import IntEnum
 
+from github.Issue import Issue
 from github.IssueComment import IssueComment
-from github.PullRequest import PullRequest
 from pydantic import TypeAdapter
 
-from hubcheck.github.connection import FAILURES, persistently
+from hubcheck.github.connection import FAILURES, persistently, unless_absent
 from hubcheck.github.waivers import Waiver
 
 BOT_ID = 41898282  # github-actions[bot]
@@ -17,15 +18,38 @@ ROOM = 62_000
 _MOST_WAIVERS_KEPT = 20
 # Only the very start counts: no user's text can stand there.
 _MARKER = re.compile(r"<!-- hubcheck(?: (?P<waivers>[A-Za-z0-9+/=]+))? -->")
+# Nor at the very end.
+_VERDICT = re.compile(r"<!-- (?P<grade>PASSED|WARNED|FAILED) (?P<commit>\w+) -->\Z")
 _WAIVERS = TypeAdapter(list[Waiver])
 
 
-def marker(waivers: list[Waiver]) -> str:
-    """Return the hidden first line of the comment, which also stores the waivers."""
-    if not waivers:
-        return "<!-- hubcheck -->"
-    stored = base64.b64encode(_WAIVERS.dump_json(waivers[-_MOST_WAIVERS_KEPT:])).decode()
-    return f"<!-- hubcheck {stored} -->"
+class Grade(IntEnum):
+    """How bad a verdict is."""
+
+    PASSED = 0
+    WARNED = 1
+    FAILED = 2
+
+
+def with_markers(words: str, waivers: list[Waiver], grade: Grade, commit: str) -> str:
+    """Return a comment whose hidden first line stores the waivers, and whose last the verdict."""
+    stored = ""
+    if waivers:
+        stored = base64.b64encode(_WAIVERS.dump_json(waivers[-_MOST_WAIVERS_KEPT:])).decode() + " "
+    return f"<!-- hubcheck {stored}-->\n{words}\n\n<!-- {grade.name} {commit} -->"
+
+
+def _grade_of(body: str) -> Grade:
+    stored = _VERDICT.search(body)
+    if stored:
+        return Grade[stored["grade"]]
+    # A comment of an earlier release has only its headline to tell.
+    return Grade.PASSED if "-->\n## ✅" in body else Grade.FAILED
+
+
+def _is_about(body: str, commit: str) -> bool:
+    stored = _VERDICT.search(body)
+    return stored["commit"] == commit if stored else commit[:7] in body
 
 
 def _is_ours(comment: IssueComment) -> bool:
@@ -34,44 +58,55 @@ def _is_ours(comment: IssueComment) -> bool:
 
 
 class BotComment:
-    def __init__(self, pull: PullRequest) -> None:
-        self._pull = pull
+    def __init__(self, conversation: Issue) -> None:
+        self._conversation = conversation
         # Our comments, oldest first. None until GitHub has been asked.
         self._known: list[IssueComment] | None = None
+        # The address of the comment that was published.
+        self.url: str | None = None
 
     def _ours(self) -> list[IssueComment]:
         if self._known is None:
-            self._known = list(filter(_is_ours, self._pull.get_issue_comments()))
+            self._known = list(filter(_is_ours, self._conversation.get_comments()))
         return self._known
-
-    @property
-    def url(self) -> str | None:
-        return self._known[0].html_url if self._known else None
 
     def waivers(self) -> list[Waiver]:
         """Return the waivers that the comment stores."""
-        if not self._ours():
-            return []
-        found = _MARKER.match(self._ours()[0].body)
-        if not found or not found["waivers"]:
-            return []
-        try:
-            return _WAIVERS.validate_json(base64.b64decode(found["waivers"]))
-        except ValueError:  # Someone with write access has edited it.
-            return []
+        for comment in reversed(self._ours()):
+            stored = _MARKER.match(comment.body)
+            with suppress(ValueError):  # Someone with write access has edited it.
+                if stored and stored["waivers"]:
+                    return _WAIVERS.validate_json(base64.b64decode(stored["waivers"]))
+        return []
+
+    def take_back(self, head: str, words: str) -> None:
+        """Put `words` in the place of a pass that was given to another commit than `head`."""
+        for comment in self._ours():
+            grade = _grade_of(comment.body)
+            body = with_markers(words, self.waivers(), grade, "none")
+            if grade is not Grade.FAILED and not _is_about(comment.body, head) and comment.body != body:
+                comment.edit(body)
 
     def publish(self, body: str) -> None:
-        """Write the comment, or edit it, and delete any second one."""
-        persistently(lambda: self._write(body))
-        for surplus in self._ours()[1:]:
-            with suppress(*FAILURES):
-                surplus.delete()
+        """Write the comment, and delete any other of ours."""
+        published = persistently(lambda: self._write(body))
+        self.url = published.html_url
+        surplus = [comment for comment in self._ours() if comment.id != published.id]
+        self._known = [published]
+        for comment in surplus:
+            with suppress(*FAILURES), unless_absent():
+                persistently(comment.delete)
 
-    def _write(self, body: str) -> None:
+    def _write(self, body: str) -> IssueComment:
         ours = self._ours()
-        if not ours:
-            # A request that fails may still have been carried out, so the next try looks first.
-            self._known = None
-            self._known = [self._pull.create_issue_comment(body)]
-        elif ours[0].body != body:
-            ours[0].edit(body)
+        # An edit notifies nobody, so a verdict that is worse gets a new comment.
+        no_better = [comment for comment in ours if _grade_of(comment.body) >= _grade_of(body)]
+        if no_better:
+            if no_better[0].body != body:
+                no_better[0].edit(body)
+            return no_better[0]
+        # A request that fails may still have been carried out, so the next try looks first.
+        self._known = None
+        published = self._conversation.create_comment(body)
+        self._known = [*ours, published]
+        return published

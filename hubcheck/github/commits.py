@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from github.GitTreeElement import GitTreeElement
 from github.Repository import Repository
 
 from hubcheck.files.sources import GIT_MODES, Entry, EntryKind
+from hubcheck.github.connection import unless_absent
 
 # The blob id of a file that is not there.
 ABSENT = ""
@@ -23,8 +23,15 @@ def blob_id_of(content: bytes, like: str) -> str:
     return hashlib.new(algorithm, b"blob %d\0" % len(content) + content).hexdigest()
 
 
+class _Element(NamedTuple):
+    sha: str
+    mode: str
+    type: str
+    size: int
+
+
 class _Tree(NamedTuple):
-    elements: dict[str, GitTreeElement]
+    elements: dict[str, _Element]
     is_truncated: bool
 
 
@@ -35,7 +42,7 @@ class Commits:
     repository: Repository
     _trees: dict[tuple[str, bool], _Tree] = field(default_factory=dict)
     _blobs: dict[str, bytes] = field(default_factory=dict)
-    _fork_points: dict[str, str | None] = field(default_factory=dict)
+    _fork_points: dict[tuple[str, str], str | None] = field(default_factory=dict)
 
     def blob_id(self, commit: str, path: str) -> str:
         """Return the id of a file's version. Equal ids are equal bytes."""
@@ -47,16 +54,26 @@ class Commits:
         if element is None:
             return None
         kind = GIT_MODES.get(element.mode, EntryKind.FILE)
-        return Entry(element.size or 0, partial(self._open, element.sha), kind)
+        return Entry(element.size, partial(self._open, element.sha), kind)
 
     def fork_point(self, base: str, commit: str) -> str | None:
-        """Return the commit at which `commit` left `base`."""
-        if commit not in self._fork_points:
-            ancestor = self.repository.compare(base, commit).merge_base_commit
-            self._fork_points[commit] = ancestor.sha if ancestor else None
-        return self._fork_points[commit]
+        """Return the commit at which `commit` left `base`, or None if GitHub does not tell."""
+        if (base, commit) not in self._fork_points:
+            ancestor = None
+            with unless_absent():
+                ancestor = self.repository.compare(base, commit).merge_base_commit
+            self._fork_points[base, commit] = ancestor.sha if ancestor else None
+        return self._fork_points[base, commit]
 
-    def _find(self, commit: str, path: str) -> GitTreeElement | None:
+    def differences(self, old: str, new: str) -> list[str] | None:
+        """Return the paths at which two commits differ, or None if one has more files than GitHub lists."""
+        trees = [self._tree(commit, recursive=True) for commit in (old, new)]
+        if any(tree.is_truncated for tree in trees):
+            return None
+        in_one_only = trees[0].elements.items() ^ trees[1].elements.items()
+        return sorted({path for path, element in in_one_only if element.type != "tree"})
+
+    def _find(self, commit: str, path: str) -> _Element | None:
         tree = self._tree(commit, recursive=True)
         element = tree.elements.get(path)
         if element is None and tree.is_truncated:
@@ -65,7 +82,7 @@ class Commits:
             return None
         return element
 
-    def _find_folder_by_folder(self, commit: str, path: str) -> GitTreeElement | None:
+    def _find_folder_by_folder(self, commit: str, path: str) -> _Element | None:
         *folders, name = path.split("/")
         tree_id = commit
         for folder in folders:
@@ -79,8 +96,14 @@ class Commits:
         if (sha, recursive) not in self._trees:
             # GitHub takes any value of `recursive`, even false, for true.
             tree = self.repository.get_git_tree(sha, True) if recursive else self.repository.get_git_tree(sha)
-            elements = {element.path: element for element in tree.tree}
-            self._trees[sha, recursive] = _Tree(elements, bool(tree.truncated))
+            # PyGithub's own objects would be slow for the thousands of files of a large hub.
+            elements = {
+                listed["path"]: _Element(
+                    listed["sha"], listed["mode"], listed["type"], listed.get("size") or 0
+                )
+                for listed in tree.raw_data["tree"]
+            }
+            self._trees[sha, recursive] = _Tree(elements, bool(tree.raw_data.get("truncated")))
         return self._trees[sha, recursive]
 
     def _open(self, sha: str) -> io.BytesIO:

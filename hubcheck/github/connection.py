@@ -16,6 +16,7 @@ from hubcheck.texts import Name
 
 Result = TypeVar("Result")
 FAILURES = (GithubException, RequestException)
+PAGE_SIZE = 100
 RETRIES = 3
 BACK_OFF_SECONDS = 0.5
 _SERVER_ERRORS = range(500, 600)
@@ -37,7 +38,7 @@ def connect(access: Access) -> Repository:
     client = Github(
         auth=auth,
         base_url=access.api_url.rstrip("/"),
-        per_page=100,
+        per_page=PAGE_SIZE,
         retry=retry,
         seconds_between_requests=None,
         seconds_between_writes=None,
@@ -55,8 +56,13 @@ def persistently(write: Callable[[], Result]) -> Result:
             was_refused = isinstance(failure, GithubException) and failure.status < 500
             if was_refused:
                 raise
-            time.sleep(BACK_OFF_SECONDS * 2**attempt)
+            back_off(attempt)
     return write()  # If this last attempt fails, the caller gets the failure.
+
+
+def back_off(attempt: int) -> None:
+    """Wait before the next attempt, and longer after each."""
+    time.sleep(BACK_OFF_SECONDS * 2**attempt)
 
 
 def describe(failure: Exception) -> Name:

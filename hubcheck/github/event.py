@@ -43,12 +43,14 @@ class Access:
 
 @dataclass(frozen=True)
 class Event:
-    """What started this run, and the number of the pull request to check."""
+    """What started this run, and the number of the pull request to check, if it is for one."""
 
     access: Access
-    number: int
+    number: int | None = None
     run_id: int | None = None
     is_rerun: bool = False
+    # What happened to the pull request, such as "opened" or "closed".
+    action: str = ""
     # The commit that this run was started for, if a push started it.
     pushed: str | None = None
     # The pull request's head commit before that push.
@@ -92,6 +94,7 @@ class Event:
         head = pull.get("head", {})
         return replace(
             event,
+            action=payload.get("action", ""),
             pushed=head.get("sha"),
             previous=payload.get("before"),
             waiver_reason=_read_waiver_reason(inputs),
@@ -100,9 +103,11 @@ class Event:
 
 def _parse_number(text: str) -> int:
     """Return the number of a pull request that is written as `7` or `#7`."""
-    if not re.fullmatch(r"#?[0-9]{1,9}", text):
+    # An input of type `number` can arrive as 7.0.
+    match = re.fullmatch(r"#?(?P<number>[0-9]{1,9})(\.0+)?", text)
+    if not match:
         raise problem("number", found=text)
-    return int(text.lstrip("#"))
+    return int(match["number"])
 
 
 def _read_run_id(environment: Mapping[str, str]) -> int | None:

@@ -1,14 +1,20 @@
-"""Which valid forecasts a maintainer should look at, and which need nobody."""
+"""Which valid forecasts a maintainer should look at, and merging those that need nobody."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from http import HTTPStatus
+
+from github import GithubException
+from github.PullRequest import PullRequest
 
 from hubcheck.data.models import Models
+from hubcheck.data.records import Records
 from hubcheck.findings import FileReport, Finding, note
+from hubcheck.github.connection import RETRIES, back_off
 from hubcheck.github.pushes import PushHistory
 from hubcheck.hub.hub import Hub
-from hubcheck.hub.paths import FileKind, record_path
+from hubcheck.hub.paths import FileKind
 from hubcheck.rules.deadline import Punctuality
 from hubcheck.rules.registry import Step, any_blocks
 from hubcheck.texts import Name
@@ -27,9 +33,11 @@ class MergePolicy:
             return
         if self._models.github_users(name.model) and not self._author_owns(path):
             yield note("review.stranger", user=Name(self.history.pull.user.login), model=Name(name.model))
-        is_recorded = self.hub.files.get(record_path(name.round_id)) is not None
-        window = self.hub.calendar.window(name.round_id)
-        if is_recorded and window.is_late(self.history.run_created_at):
+        remote = self.history.remote
+        if not self.hub.calendar.window(name.round_id).is_late(remote.run_created_at):
+            return
+        record = Records(self.hub).of(name.round_id)
+        if record and not record.waiting_version(path, remote.commits.blob_id(self.history.head, path)):
             yield note("review.recorded", round=name.round_id)
 
     def allows_auto_merge(self, files: list[FileReport], punctualities: dict[str, Punctuality]) -> bool:
@@ -46,10 +54,32 @@ class MergePolicy:
 
     def _author_owns(self, path: str) -> bool:
         name = self.hub.paths.parse(path)
-        author = self.history.pull.user.login.lower()
-        return name is not None and author in self._models.github_users(name.model)
+        return name is not None and self.history.author in self._models.github_users(name.model)
 
     @cached_property
     def _models(self) -> Models:
         """Those of the default branch, so that nobody can name themselves."""
         return Models(self.hub, self.hub.files)
+
+
+def merge(pull: PullRequest, head: str) -> None:
+    """Merge exactly this commit, by the first method that the repository allows."""
+    allowed = pull.raw_data["base"]["repo"]
+    # After a merge commit a team can keep its branch. After a squash, the branch lists its files again.
+    settings = {"merge": "allow_merge_commit", "squash": "allow_squash_merge", "rebase": "allow_rebase_merge"}
+    methods = [method for method, setting in settings.items() if allowed.get(setting) is not False]
+    refusals = []
+    for method in methods or ["merge"]:
+        for attempt in range(RETRIES):
+            try:
+                pull.merge(sha=head, merge_method=method)
+                return
+            except GithubException as refusal:
+                if refusal.status != HTTPStatus.METHOD_NOT_ALLOWED:
+                    raise
+                refusals.append(refusal)
+            if "not allowed" in str(refusals[-1].data):
+                break
+            # When two merges coincide, GitHub refuses one for a moment.
+            back_off(attempt)
+    raise refusals[0]

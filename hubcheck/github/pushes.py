@@ -5,96 +5,135 @@ names come from the default branch. A fork can forge the name of any other event
 """
 
 import datetime as dt
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 from github.PullRequest import PullRequest
-from github.Repository import Repository
-from github.WorkflowRun import WorkflowRun
 
-from hubcheck.github.event import Event
+from hubcheck.github.connection import unless_absent
+from hubcheck.github.listed_files import listed_paths
+from hubcheck.github.remote import Push, Remote
+from hubcheck.hub.calendar import Window
 
-WORKFLOW = "validate.yml"
-TRUSTED_EVENT = "pull_request_target"
-# GitHub ends a filtered list there, in no promised order.
-_MOST_LISTED = 1000
-_LONGEST_DELAY_OF_A_RUN = dt.timedelta(minutes=10)
-
-
-@dataclass(frozen=True)
-class Push:
-    at: dt.datetime
-    commit: str
+_USUAL_DELAY_OF_A_RUN = dt.timedelta(minutes=1)
+_LONGEST_DELAY_OF_A_RUN = dt.timedelta(minutes=20)
 
 
 @dataclass(frozen=True)
 class PushHistory:
-    """The pushes to one pull request. `head` is the commit that this run judges."""
+    """One pull request, and the pushes to it."""
 
-    repository: Repository
+    remote: Remote
     pull: PullRequest
-    event: Event
-    head: str
+    # How many files GitHub says that it changes. A list of pull requests does not tell.
+    file_count: int | None = None
+
+    @property
+    def number(self) -> int:
+        return self.pull.number
 
     @cached_property
-    def _this_run(self) -> WorkflowRun | None:
-        return self.repository.get_workflow_run(self.event.run_id) if self.event.run_id else None
+    def head(self) -> str:
+        return self.pull.head.sha
+
+    @property
+    def author(self) -> str:
+        return self.pull.user.login.lower()
+
+    @property
+    def is_open(self) -> bool:
+        return self.pull.state == "open"
 
     @cached_property
-    def run_created_at(self) -> dt.datetime:
-        """When this run was first created. A re-run keeps that."""
-        return self._this_run.created_at if self._this_run else dt.datetime.now(dt.UTC)
+    def merged_at(self) -> dt.datetime | None:
+        return None if self.is_open else self.pull.merged_at
+
+    @cached_property
+    def paths(self) -> list[str]:
+        """The files that the head adds, edits or deletes."""
+        return listed_paths(self.pull, self.remote.commits, self.file_count)
+
+    def head_has_moved(self) -> bool:
+        return self.remote.repository.get_pull(self.number).head.sha != self.head
 
     @property
     def starting_push(self) -> Push | None:
-        """The push that started this run, if one did. It costs no list of runs."""
-        if self._this_run and self.event.pushed == self.head:
-            return Push(self.run_created_at, self.head)
-        return None
+        """The push to this pull request that started this run, if one did. It costs no list of runs."""
+        event = self.remote.event
+        if not event.run_id or event.number != self.number or event.pushed != self.head:
+            return None
+        # A run can be created minutes after its pull request.
+        at = self.pull.created_at if event.action == "opened" else self.remote.run_created_at
+        return Push(at, self.head)
 
     @cached_property
     def pushes(self) -> list[Push]:
         """All pushes on record, oldest first. Cancelled runs count: they too show what was there."""
-        run_name = re.compile(rf"PR #{self.event.number} at (?P<commit>[0-9a-f]{{40,64}})")
-        by_run_id = {}
-        for run in self._runs(self.pull.created_at - dt.timedelta(minutes=1), None):
-            match = run_name.fullmatch(run.display_title)
-            if match and run.event == TRUSTED_EVENT:
-                by_run_id[run.id] = Push(run.created_at, match["commit"])
-        if self.starting_push and self.event.run_id:
-            by_run_id[self.event.run_id] = self.starting_push
+        by_run_id = self.remote.pushes_to(self.number, self.pull.created_at - _USUAL_DELAY_OF_A_RUN)
+        if by_run_id:
+            first_run = min(by_run_id, key=lambda run_id: (by_run_id[run_id].at, run_id))
+            if self._came_with_the_opening(by_run_id[first_run]):
+                by_run_id[first_run] = Push(self.pull.created_at, by_run_id[first_run].commit)
+        if self.starting_push and self.remote.event.run_id:
+            by_run_id[self.remote.event.run_id] = self.starting_push
         in_order = sorted(by_run_id, key=lambda run_id: (by_run_id[run_id].at, run_id))
-        return [by_run_id[run_id] for run_id in in_order]
+        pushes = [by_run_id[run_id] for run_id in in_order]
+        if not pushes or pushes[-1].commit != self.head:
+            pushes += self._head_seen_after(pushes)
+        return pushes
+
+    def _came_with_the_opening(self, first: Push) -> bool:
+        delay = first.at - self.pull.created_at
+        if delay <= _USUAL_DELAY_OF_A_RUN:
+            return True
+        if delay > _LONGEST_DELAY_OF_A_RUN:
+            return False
+        # The opening's run may be lost, and this be a later push. Its own run knew, and failed it if late.
+        status = self.remote.status_of(first.commit)
+        return status is None or status.has_passed
+
+    def _head_seen_after(self, earlier: list[Push]) -> list[Push]:
+        """Date a head whose run is lost by the pass that it got. It arrived then at the latest."""
+        not_before = earlier[-1].at if earlier else self.pull.created_at
+        status = self.remote.status_of(self.head)
+        if status and status.has_passed and status.at and status.at >= not_before:
+            return [Push(status.at, self.head, is_exact=False)]
+        return []
 
     @cached_property
-    def head_arrivals(self) -> list[dt.datetime]:
+    def head_arrivals(self) -> list[Push]:
         """When the head commit last arrived, and then each time that the pull request was reopened."""
-        times: list[dt.datetime] = []
+        arrivals: list[Push] = []
         for push in reversed(self.pushes):
             if push.commit == self.head:
-                times.insert(0, push.at)
-            elif times:
+                arrivals.insert(0, push)
+            else:
                 break
-        return times
+        return arrivals
 
     @property
     def reaches_back_to_opening(self) -> bool:
         """Whether the first push is on record. GitHub forgets runs, and a maintainer can delete them."""
-        if not self.pushes:
-            return False
-        return self.pushes[0].at - self.pull.created_at < _LONGEST_DELAY_OF_A_RUN
+        return bool(self.pushes) and self.pushes[0].is_exact and self.pushes[0].at <= self.pull.created_at
 
-    def _runs(self, since: dt.datetime, until: dt.datetime | None) -> Iterator[WorkflowRun]:
-        """Yield our workflow's runs in a period. A list that is cut short is asked for again in halves."""
-        workflow = self.repository.get_workflow(self._this_run.workflow_id if self._this_run else WORKFLOW)
-        start = f"{since:%Y-%m-%dT%H:%M:%SZ}"
-        period = f"{start}..{until:%Y-%m-%dT%H:%M:%SZ}" if until else f">={start}"
-        runs = list(workflow.get_runs(event=TRUSTED_EVENT, created=period))
-        yield from runs
-        end = until or max(self.run_created_at, dt.datetime.now(dt.UTC))
-        if len(runs) >= _MOST_LISTED and end - since > dt.timedelta(seconds=2):
-            middle = since + (end - since) / 2
-            yield from self._runs(since, middle)
-            yield from self._runs(middle, end)
+    def withdrawn_at(self, window: Window) -> dt.datetime | None:
+        """Return when the pull request was closed unmerged, if it was so at the deadline, or is so before."""
+        if self.merged_at and not window.is_late(self.merged_at):
+            return None
+        closed_at = None if self.is_open else self.pull.closed_at
+        if closed_at and not window.is_late(closed_at):
+            return closed_at
+        if not window.is_late(self.remote.run_created_at):
+            return None
+        in_time = [(at, what) for at, what in self._closings_and_reopenings if not window.is_late(at)]
+        if in_time and in_time[-1][1] == "closed":
+            return in_time[-1][0]
+        return None
+
+    @cached_property
+    def _closings_and_reopenings(self) -> list[tuple[dt.datetime, str]]:
+        with unless_absent():
+            events = [(event.created_at, event.event) for event in self.pull.get_issue_events()]
+            wanted = [(at, what) for at, what in events if what in ("closed", "reopened")]
+            return sorted(wanted, key=lambda event: event[0])
+        return []

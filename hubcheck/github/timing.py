@@ -1,34 +1,89 @@
-"""The fair deadline: a file is on time if it equals the last valid version pushed before the deadline."""
+"""The fair deadline: a file is on time if it equals the team's last valid version before the deadline."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from hubcheck.checker import content_errors
-from hubcheck.github.commits import ABSENT, Commits, blob_id_of
+from hubcheck.data.records import OnTimeVersion, Records
+from hubcheck.findings import Finding, note
+from hubcheck.github.commits import ABSENT
 from hubcheck.github.connection import unless_absent
-from hubcheck.github.pushes import Push, PushHistory
+from hubcheck.github.pushes import PushHistory
+from hubcheck.github.remote import Push
+from hubcheck.github.versions import Version, Versions
 from hubcheck.hub.hub import Hub
+from hubcheck.hub.paths import ForecastName
 from hubcheck.rules import deadline
-from hubcheck.rules.deadline import Change, Timing
-from hubcheck.texts import Name
+from hubcheck.rules.deadline import Action, Change, Punctuality, Timing
+from hubcheck.texts import Markup, Name
 
 
 @dataclass(frozen=True)
 class FairDeadline:
-    hub: Hub
-    commits: Commits
+    """Judges the time of the files at one pull request's head."""
+
+    versions: Versions
     history: PushHistory
 
+    @property
+    def hub(self) -> Hub:
+        return self.versions.hub
+
     def judge(self, change: Change) -> Timing:
+        """Judge a file by the round's record, by its own pull request, and by the team's other ones."""
+        recorded = self._on_record(change)
+        if recorded:
+            return deadline.judge(self.hub, change, recorded.arrived_at)
+
+        timing = self._judge_alone(change)
+        if change.action is Action.DELETE or not self.versions.rivals(self.history, change.name):
+            return timing
+        standing = self.versions.standing(self.history, change.name)
+        if not standing or standing[-1].history.number == self.history.number:
+            return timing
+        counting = standing[-1]
+        if counting.blob_id == self._head_version(change):
+            return deadline.judge(self.hub, change, counting.arrived_at)
+        if timing.punctuality is Punctuality.ON_TIME and self.versions.is_valid(
+            self.history.head, change.path
+        ):
+            return self._superseded_by(counting, change)
+        return timing
+
+    def what_still_counts(self, name: ForecastName) -> Finding | None:
+        """Say which version stands in the place of an invalid one, if any does."""
+        standing = self.versions.standing(self.history, name)
+        checkout = self.versions.checkout
+        if standing and not checkout.holds(standing[-1].path, standing[-1].blob_id):
+            return note("deadline.standing", **self._facts_of(standing[-1]))
+        if not checkout.holds(name.path, ABSENT):
+            return note("deadline.merged")
+        return None
+
+    def _on_record(self, change: Change) -> OnTimeVersion | None:
+        if not change.window.is_late(self.history.remote.run_created_at):
+            return None
+        record = Records(self.hub).of(change.name.round_id)
+        return record.waiting_version(change.path, self._head_version(change)) if record else None
+
+    def _judge_alone(self, change: Change) -> Timing:
+        timing = self._judge_arrival(change)
+        if timing.punctuality is Punctuality.ON_TIME:
+            withdrawn_at = self.history.withdrawn_at(change.window)
+            if withdrawn_at:
+                return deadline.outside_window(self.hub, change, withdrawn_at, "deadline.withdrawn")
+        return timing
+
+    def _judge_arrival(self, change: Change) -> Timing:
         """Judge when a file arrived, by when its pull request's head commit did."""
         window, history = change.window, self.history
 
         # The usual case. By the time of a re-run, its commit may have been replaced and put back.
         push = history.starting_push
-        if push and window.is_open(push.at) and not history.event.is_rerun:
+        if push and window.is_open(push.at) and not history.remote.event.is_rerun:
             return deadline.judge(self.hub, change, push.at)
 
-        # Without a record of its push, the head is at least no newer than this run.
-        arrivals = history.head_arrivals or [history.run_created_at]
+        # Without any sign of its push, the head is at least no newer than this run.
+        arrivals = [push.at for push in history.head_arrivals] or [history.remote.run_created_at]
         for arrival in arrivals:
             if window.is_open(arrival):
                 return deadline.judge(self.hub, change, arrival)
@@ -45,69 +100,62 @@ class FairDeadline:
         That push may have changed only other files, or have put an on-time version back.
         """
         window, history = change.window, self.history
-        on_time_push = self._last_valid_push(change)
-        if on_time_push and self._submits_the_head_version(on_time_push, change):
-            if self._other_version_was_merged(on_time_push, change):
+        on_time = self._on_time_push(change)
+        if on_time and self._version_at(on_time.commit, change) == self._head_version(change):
+            if self._unknown_version_was_merged(on_time, change):
                 return deadline.uncertain(self.hub, change, "deadline.overtaken")
-            return deadline.judge(self.hub, change, on_time_push.at)
+            return deadline.judge(self.hub, change, on_time.at)
 
         # The file is late, unless the push that brought it in time is missing from the record.
-        opened_late = window.is_late(history.pull.created_at)
-        start_is_known = on_time_push is not None or history.reaches_back_to_opening
-        record_is_complete = start_is_known and bool(history.head_arrivals)
-        if not opened_late and not record_is_complete:
+        late_arrivals = [
+            push.at for push in history.head_arrivals if push.is_exact and window.is_late(push.at)
+        ]
+        start_is_known = on_time is not None or history.reaches_back_to_opening
+        is_surely_late = window.is_late(history.pull.created_at) or (start_is_known and late_arrivals)
+        if not is_surely_late:
             return deadline.uncertain(self.hub, change, "deadline.unknown")
 
-        late_arrivals = filter(window.is_late, history.head_arrivals)
-        submitted_at = next(late_arrivals, history.pull.created_at)
-        if on_time_push:
-            commit = Name(on_time_push.commit[:7])
+        submitted_at = late_arrivals[0] if late_arrivals else history.pull.created_at
+        if on_time:
+            commit = Name(on_time.commit[:7])
             return deadline.outside_window(self.hub, change, submitted_at, "deadline.edited", commit=commit)
         return deadline.judge(self.hub, change, submitted_at)
 
-    def _last_valid_push(self, change: Change) -> Push | None:
-        """Return the last push within the window that submitted the head's version, or another valid one."""
+    def _on_time_push(self, change: Change) -> Push | None:
+        """Return the push whose version of the file stood at the deadline."""
         in_window = [push for push in self.history.pushes if change.window.is_open(push.at)]
-        passed_over = set()
-        for push in reversed(in_window):
-            if self._submits_the_head_version(push, change):
-                return push
-            version = self.commits.blob_id(push.commit, change.path)
-            if version not in passed_over and self._is_valid(push, change) and self._submits(push, change):
-                return push
-            passed_over.add(version)
-        return None
+        if in_window:
+            # Unchanged since then, it is on time even if it is a deletion or invalid.
+            last = in_window[-1]
+            is_unchanged = self._version_at(last.commit, change) == self._head_version(change)
+            if is_unchanged and self.versions.submits(self.history, last.commit, change.path):
+                return last
+        version = self.versions.last_valid(self.history, change.name)
+        return Push(version.arrived_at, version.commit) if version else None
 
-    def _is_valid(self, push: Push, change: Change) -> bool:
-        entry = self.commits.entry(push.commit, change.path)
-        name = change.name
-        if not entry or not entry.is_file or name.suffix not in self.hub.formats(name.round_id):
+    def _unknown_version_was_merged(self, push: Push, change: Change) -> bool:
+        """Say whether the hub has since got a version of unknown time. A team must not get to choose."""
+        known = {ABSENT, self._head_version(change)}
+        if any(self.versions.checkout.holds(change.path, blob_id) for blob_id in known):
             return False
-        return not content_errors(self.hub, entry, name)
+        inherited = self.versions.inherited(self.history, push.commit, change.path)
+        known = {version.blob_id for version in self.versions.standing(self.history, change.name)}
+        if inherited is not None:
+            known.add(inherited)
+        return not any(self.versions.checkout.holds(change.path, blob_id) for blob_id in known)
 
-    def _submits_the_head_version(self, push: Push, change: Change) -> bool:
-        version = self.commits.blob_id(push.commit, change.path)
-        head_version = self.commits.blob_id(self.history.head, change.path)
-        return version == head_version and self._submits(push, change)
+    def _superseded_by(self, counting: Version, change: Change) -> Timing:
+        team = self.versions.team_of(change.name)
+        is_by_a_stranger = counting.history.author in team and self.history.author not in team
+        key = "superseded.stranger" if is_by_a_stranger else "superseded"
+        return deadline.superseded(key, **self._facts_of(counting))
 
-    def _submits(self, push: Push, change: Change) -> bool:
-        """Say whether a push changed the file. A branch also holds files that it only took from the hub."""
-        return self.commits.blob_id(push.commit, change.path) != self._inherited_version(push, change)
+    def _facts_of(self, version: Version) -> dict[str, Any]:
+        at = self.hub.calendar.local(version.arrived_at)
+        return {"number": Markup(version.history.number), "commit": Name(version.commit[:7]), "at": at}
 
-    def _other_version_was_merged(self, push: Push, change: Change) -> bool:
-        """Say whether the hub got another version after this push. A team must not get to choose."""
-        pushed_version = self.commits.blob_id(push.commit, change.path)
-        known_at_push = {ABSENT, pushed_version, self._inherited_version(push, change)}
-        return self._merged_version(change) not in known_at_push
+    def _head_version(self, change: Change) -> str:
+        return self._version_at(self.history.head, change)
 
-    def _merged_version(self, change: Change) -> str:
-        entry = self.hub.files.get(change.path)
-        return blob_id_of(entry.read(), like=self.history.head) if entry else ABSENT
-
-    def _inherited_version(self, push: Push, change: Change) -> str:
-        """Return the version that the hub had where the push's branch left it."""
-        with unless_absent():
-            fork_point = self.commits.fork_point(self.history.pull.base.sha, push.commit)
-            if fork_point:
-                return self.commits.blob_id(fork_point, change.path)
-        return self._merged_version(change)
+    def _version_at(self, commit: str, change: Change) -> str:
+        return self.history.remote.commits.blob_id(commit, change.path)

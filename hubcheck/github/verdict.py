@@ -1,35 +1,38 @@
 """Checking a pull request's files at its head commit, under the default branch's rules."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from github.PullRequest import PullRequest
 
 from hubcheck.changes import check_changes
-from hubcheck.checker import Checker
+from hubcheck.checker import CheckedFile, Checker
 from hubcheck.configuration.proposal import try_mending
 from hubcheck.data.contents import HubContents
 from hubcheck.data.forecast import Forecast
 from hubcheck.data.forecast_file import read_named_forecast
-from hubcheck.errors import problem
-from hubcheck.files.sources import Overlay
+from hubcheck.files.sources import Entry, Overlay
 from hubcheck.findings import FileReport, Finding, Report, Unreadable, error, errors_among, translated
-from hubcheck.github.commits import Commits
+from hubcheck.github.checkout import Checkout
 from hubcheck.github.connection import unless_absent
+from hubcheck.github.mended_files import mended_text
 from hubcheck.github.merging import MergePolicy
 from hubcheck.github.pushes import PushHistory
 from hubcheck.github.timing import FairDeadline
+from hubcheck.github.versions import Versions
 from hubcheck.github.waivers import Waiver, Waivers
 from hubcheck.hub.hub import Hub, HubSource
-from hubcheck.hub.paths import FileKind
+from hubcheck.hub.paths import FileKind, ForecastName
 from hubcheck.report.preview import Preview
 from hubcheck.report.update import what_changed
-from hubcheck.rules.deadline import DEADLINE, Change, Punctuality, Timing
+from hubcheck.rules.deadline import DEADLINE, SUPERSEDED, Change, Punctuality, Timing
 from hubcheck.rules.review import REVIEW
 from hubcheck.texts import Text
 
 MOST_LISTED_BY_GITHUB = 3000
 MOST_PREVIEWS = 5
+MOST_MENDED = 10
 # The path of findings that are about the pull request as a whole.
 WHOLE_PULL_REQUEST = "."
 
@@ -41,6 +44,7 @@ class State(StrEnum):
     REVIEW = "review"
     CHANGES = "changes"
     LATE = "late"
+    SUPERSEDED = "superseded"
 
 
 @dataclass(frozen=True)
@@ -51,30 +55,39 @@ class Verdict:
     may_merge: bool = False
     # Whether the evidence leaves open, for every file that fails the deadline, when it came.
     time_is_uncertain: bool = False
+    # Whether that is all that fails.
+    lacks_only_evidence: bool = False
+    # Whether the round of every file that fails has closed.
+    is_too_late_to_mend: bool = False
     deleted: set[str] = field(default_factory=set)
-    # By path: a picture of the forecast, and what its last update changed.
+    # By path: a picture of the forecast, what its last update changed, and what `fix` makes of it.
     previews: dict[str, Preview] = field(default_factory=dict)
     updates: dict[str, Text] = field(default_factory=dict)
+    mended: dict[str, str] = field(default_factory=dict)
 
     @property
     def state(self) -> State:
         errors = errors_among(self.report.findings)
-        if errors:
-            return State.LATE if all(map(DEADLINE.gave, errors)) else State.CHANGES
-        return State.REVIEW if any(map(REVIEW.gave, self.report.findings)) else State.READY
+        if not errors:
+            return State.REVIEW if any(map(REVIEW.gave, self.report.findings)) else State.READY
+        others = [finding for finding in errors if not SUPERSEDED.gave(finding)]
+        if not others:
+            return State.SUPERSEDED
+        return State.LATE if all(map(DEADLINE.gave, others)) else State.CHANGES
 
 
-def reach_verdict(hub: Hub, history: PushHistory, stored_waivers: list[Waiver]) -> Verdict:
+def reach_verdict(
+    versions: Versions, history: PushHistory, stored_waivers: list[Waiver], waiver_reason: str
+) -> Verdict:
     """Check every file that the pull request changes."""
-    pull = history.pull
+    hub, pull = versions.hub, history.pull
     if pull.changed_files > MOST_LISTED_BY_GITHUB:
         return _refused([error("limit.github", found=pull.changed_files)], stored_waivers)
 
-    commits = Commits(history.repository)
-    entries = {path: commits.entry(history.head, path) for path in _changed_paths(pull)}
+    entries = _changes(history, versions.checkout)
     contents = HubContents(hub, Overlay(hub.files, entries), is_pull_request=True)
-    fair_deadline = FairDeadline(hub, commits, history)
-    waivers = Waivers(contents, commits, history, stored_waivers)
+    fair_deadline = FairDeadline(versions, history)
+    waivers = Waivers(contents, history, waiver_reason, stored_waivers)
 
     def clock(change: Change) -> Timing:
         timing = fair_deadline.judge(change)
@@ -93,13 +106,17 @@ def reach_verdict(hub: Hub, history: PushHistory, stored_waivers: list[Waiver]) 
     punctualities = {file.path: Punctuality.NOT_JUDGED for file in files}
     previews: dict[str, Preview | None] = {}
     updates: dict[str, Text | None] = {}
+    mended: dict[str, str | None] = {}
     for checked in checked_files:
-        path, file = checked.path, checked.report
-        files.append(replace(file, findings=(*file.findings, *policy.reasons_to_review(path))))
+        path, file, entry = checked.path, checked.report, entries[checked.path]
+        notes = [*policy.reasons_to_review(path), *_what_still_counts(fair_deadline, checked)]
+        files.append(replace(file, findings=(*file.findings, *notes)))
         punctualities[path] = checked.punctuality
         if checked.forecast and file.ok and len(previews) < MOST_PREVIEWS:
             previews[path] = Preview.of(checked.forecast, contents.observations)
-            updates[path] = _update(hub, path, checked.forecast, commits, history.event.previous)
+            updates[path] = _update(hub, path, checked.forecast, history)
+        if entry and not file.ok and len(mended) < MOST_MENDED:
+            mended[path] = mended_text(checked, entry.size)
 
     waived = [path for path in entries if punctualities[path] is Punctuality.WAIVED]
     return Verdict(
@@ -107,16 +124,62 @@ def reach_verdict(hub: Hub, history: PushHistory, stored_waivers: list[Waiver]) 
         waivers=waivers.to_store(waived),
         may_merge=policy.allows_auto_merge(files, punctualities),
         time_is_uncertain=Punctuality.OUTSIDE_WINDOW not in punctualities.values(),
+        lacks_only_evidence=_lacks_only_evidence(files),
+        is_too_late_to_mend=all(_round_has_closed(hub, file.path, history) for file in files if not file.ok),
         deleted={path for path, entry in entries.items() if entry is None},
         previews={path: preview for path, preview in previews.items() if preview},
         updates={path: update for path, update in updates.items() if update},
+        mended={path: content for path, content in mended.items() if content},
     )
+
+
+def forecasts_in(hub: Hub, paths: Iterable[str]) -> list[ForecastName]:
+    """Return the names of those paths that are rightly named and placed for a round of the hub."""
+    names = {path: hub.paths.parse(path) for path in paths}
+    return [
+        name for path, name in names.items() if name and name.path == path and name.round_id in hub.rounds
+    ]
+
+
+def _changes(history: PushHistory, checkout: Checkout) -> dict[str, Entry | None]:
+    """Return the listed files, without those that the default branch has already, as after a squash."""
+    commits = history.remote.commits
+    changes = {}
+    for path in history.paths:
+        entry = commits.entry(history.head, path)
+        is_ordinary = entry is None or entry.is_file
+        is_known = is_ordinary and checkout.holds(path, commits.blob_id(history.head, path))
+        if history.merged_at or not is_known:
+            changes[path] = entry
+    return changes
+
+
+def _what_still_counts(fair_deadline: FairDeadline, checked: CheckedFile) -> Iterator[Finding]:
+    hub, history = fair_deadline.hub, fair_deadline.history
+    if checked.report.ok or checked.punctuality is not Punctuality.ON_TIME:
+        return
+    for name in forecasts_in(hub, [checked.path]):
+        is_there = history.remote.commits.entry(history.head, name.path) is not None
+        if is_there and not fair_deadline.versions.is_valid(history.head, name.path):
+            finding = fair_deadline.what_still_counts(name)
+            if finding:
+                yield finding
+
+
+def _lacks_only_evidence(files: list[FileReport]) -> bool:
+    messages = [finding.message for file in files for finding in file.errors]
+    keys = {message.key if isinstance(message, Text) else None for message in messages}
+    return keys == {"deadline.unknown.message"}
+
+
+def _round_has_closed(hub: Hub, path: str, history: PushHistory) -> bool:
+    windows = [hub.calendar.window(name.round_id) for name in forecasts_in(hub, [path])]
+    return any(window.is_late(history.remote.run_created_at) for window in windows)
 
 
 def judge_mending(source: HubSource, history: PushHistory, stored_waivers: list[Waiver]) -> Verdict | None:
     """Judge a pull request to a hub whose configuration does not load. None if it does not touch that."""
-    commits = Commits(history.repository)
-    entries = {path: commits.entry(history.head, path) for path in _changed_paths(history.pull)}
+    entries = {path: history.remote.commits.entry(history.head, path) for path in history.paths}
     files = try_mending(source, entries)
     if files is None:
         return None
@@ -140,20 +203,13 @@ def _refused(findings: list[Finding], waivers: list[Waiver]) -> Verdict:
     return Verdict(Report((FileReport(WHOLE_PULL_REQUEST, tuple(findings)),)), waivers)
 
 
-def _changed_paths(pull: PullRequest) -> list[str]:
-    files = list(pull.get_files())
-    if len(files) < pull.changed_files:
-        raise problem("github", detail=Text("bot.incomplete", listed=len(files), count=pull.changed_files))
-    renamed_from = {file.previous_filename for file in files if file.status == "renamed"}
-    return sorted({file.filename for file in files} | renamed_from)
-
-
-def _update(hub: Hub, path: str, new: Forecast, commits: Commits, previous_push: str | None) -> Text | None:
+def _update(hub: Hub, path: str, new: Forecast, history: PushHistory) -> Text | None:
     """Say what changed since the merged version, or else since the push before."""
     entry = hub.files.get(path)
-    if entry is None and previous_push:
+    event = history.remote.event
+    if entry is None and event.previous and event.number == history.number:
         with unless_absent():  # It may have been force-pushed away.
-            entry = commits.entry(previous_push, path)
+            entry = history.remote.commits.entry(event.previous, path)
     if not new.name or not entry or not entry.is_file:
         return None
     old = read_named_forecast(hub, entry, new.name).forecast

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from hubcheck.github.bot import STATUS_CONTEXT
 from hubcheck.github.connection import connect, outage_is_no_verdict
 from hubcheck.github.event import Access
+from hubcheck.github.remote import STATUS_CONTEXT
 from hubcheck.hub.hub import Hub
 
 

@@ -11,7 +11,6 @@ from pydantic import BaseModel
 from hubcheck.data.contents import HubContents
 from hubcheck.data.models import Models
 from hubcheck.findings import Finding, note, warning
-from hubcheck.github.commits import Commits
 from hubcheck.github.connection import unless_absent
 from hubcheck.github.pushes import PushHistory
 from hubcheck.rules.deadline import Change, Punctuality, Timing
@@ -36,15 +35,16 @@ class Waivers:
     """The waivers that are stored in the bot's comment, and the one that this run may be asked for."""
 
     contents: HubContents
-    commits: Commits
     history: PushHistory
+    # The reason for which this run is asked to waive the deadline. Empty if it is not.
+    reason: str
     stored: list[Waiver]
 
     def apply(self, change: Change, timing: Timing) -> Timing:
         """Return the timing of a file that is not on time, after any waiver."""
         hub = self.contents.hub
         waiver = self._stored_for(change.path)
-        if waiver is None and self.history.event.waiver_reason:
+        if waiver is None and self.reason:
             refusal = self._refusal(change)
             if refusal:
                 return Timing(timing.punctuality, [*timing.findings, refusal])
@@ -63,31 +63,33 @@ class Waivers:
         return [*self.stored, self._this_runs_waiver(newly_waived)]
 
     def _key(self, path: str) -> str:
-        return version_key(path, self.commits.blob_id(self.history.head, path))
+        return version_key(path, self.history.remote.commits.blob_id(self.history.head, path))
 
     def _stored_for(self, path: str) -> Waiver | None:
         key = self._key(path)
         return next((waiver for waiver in self.stored if key in waiver.versions), None)
 
     def _this_runs_waiver(self, paths: list[str]) -> Waiver:
-        event = self.history.event
+        remote = self.history.remote
         versions = [self._key(path) for path in paths]
-        at = self.history.run_created_at
-        return Waiver(user=event.actor, reason=event.waiver_reason, at=at, versions=versions)
+        return Waiver(
+            user=remote.event.actor, reason=self.reason, at=remote.run_created_at, versions=versions
+        )
 
     def _refusal(self, change: Change) -> Finding | None:
         """Return why the waiver that this run is asked for cannot be given, or None if it can."""
-        hub, history = self.contents.hub, self.history
+        hub, remote = self.contents.hub, self.history.remote
         if not hub.settings.deadline.waivers.allowed:
             return warning("waiver.forbidden")
         ends = hub.calendar.waivers_end(change.window)
-        if ends and history.run_created_at > ends and not self._may_be_waived_any_time(change.name.model):
+        if ends and remote.run_created_at > ends and not self._may_be_waived_any_time(change.name.model):
             return warning("waiver.ended", ends=ends)
         # A queued or repeated run must not waive what its maintainer never saw.
-        if history.head_arrivals and history.head_arrivals[0] > history.run_created_at:
+        arrivals = [push.at for push in self.history.head_arrivals if push.is_exact]
+        if arrivals and arrivals[0] > remote.run_created_at:
             return warning("waiver.newer")
         if not self._actor_may_write:
-            return warning("waiver.outsider", user=Name(history.event.actor))
+            return warning("waiver.outsider", user=Name(remote.event.actor))
         return None
 
     def _may_be_waived_any_time(self, model: str) -> bool:
@@ -101,7 +103,8 @@ class Waivers:
 
     @cached_property
     def _actor_may_write(self) -> bool:
+        remote = self.history.remote
         with unless_absent():
-            permission = self.history.repository.get_collaborator_permission(self.history.event.actor)
+            permission = remote.repository.get_collaborator_permission(remote.event.actor)
             return permission in ("admin", "write")
         return False

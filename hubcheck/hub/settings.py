@@ -150,6 +150,7 @@ class Bot(Section):
     languages: list[Literal["en", "zh"]] = Field(default=["en"], min_length=1, max_length=2)
     labels: StrictBool = True
     auto_merge: StrictBool = False
+    workflow: str = Field(default="validate.yml", pattern=r"^[\w.-]+$")
 
 
 class Source(Section):
@@ -175,6 +176,7 @@ class Baseline(Section):
 class Ensemble(Section):
     model: ModelName = "hub-ensemble"
     min_members: PositiveInt = 1
+    rebuild: StrictBool = True
 
 
 class Scores(Section):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hubcheck.data.models import Models
-from hubcheck.data.records import Records, Timeliness
+from hubcheck.data.records import Record, Timeliness
 from hubcheck.hub.hub import Hub
 from hubcheck.submissions import Submission, read_submissions
 from hubcheck.texts import Text
@@ -16,17 +16,11 @@ class Candidate(NamedTuple):
     why_left_out: Text | None
 
 
-def candidates(hub: Hub, round_id: str, *, real_time_only: bool) -> Iterator[Candidate]:
-    """Yield each forecast of a round, with the reason if it is no member.
-
-    `real_time_only` leaves out what was added or changed after the round's record was made.
-    """
+def candidates(hub: Hub, record: Record) -> Iterator[Candidate]:
+    """Yield each forecast of a record's round, with the reason if it is no member."""
     models = Models(hub, hub.files)
-    records = Records(hub)
-    for submission in read_submissions(hub, [round_id]):
-        timeliness = Timeliness.REAL_TIME
-        if real_time_only:
-            timeliness = records.timeliness(round_id, submission.path)
+    for submission in read_submissions(hub, [record.round]):
+        timeliness = record.timeliness(hub, submission.path)
         yield Candidate(submission, _why_left_out(submission, models, timeliness))
 
 

@@ -18,6 +18,7 @@ from hubcheck.rules.registry import rule
 from hubcheck.texts import Name, Text
 
 DEADLINE = rule("deadline", family=Family.DEADLINE)
+SUPERSEDED = rule("superseded", family=Family.DEADLINE)
 rule("waiver", family=Family.DEADLINE)
 
 
@@ -45,6 +46,8 @@ class Punctuality(Enum):
     OUTSIDE_WINDOW = auto()
     # The evidence does not tell, so a maintainer must.
     UNCERTAIN = auto()
+    # On time, but the version in another pull request counts.
+    SUPERSEDED = auto()
     WAIVED = auto()
     EXEMPT = auto()
     # Nobody said when the change was submitted.
@@ -121,6 +124,10 @@ def outside_window(hub: Hub, change: Change, submitted_at: dt.datetime, key: str
 
 def uncertain(hub: Hub, change: Change, key: str) -> Timing:
     return Timing(Punctuality.UNCERTAIN, [error(key, **window_facts(hub, change))])
+
+
+def superseded(key: str, **values: Any) -> Timing:
+    return Timing(Punctuality.SUPERSEDED, [error(key, **values)])
 
 
 def window_facts(hub: Hub, change: Change) -> dict[str, Any]:

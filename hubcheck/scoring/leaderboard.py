@@ -15,6 +15,7 @@ from hubcheck.texts import Few, Name, Text
 SKILLS = {f"{name}_scaled_relative_skill": name for name in METRICS if METRICS[name].has_relative_skill}
 # The hubverse's columns, and how many of the `n` forecasts were added or changed after their round.
 COLUMNS = [*METRICS, *SKILLS, "n", "n_later"]
+_NOT_REAL_TIME = (Timeliness.ADDED, Timeliness.CHANGED, Timeliness.SUPERSEDED)
 # A working column, which numbers the tasks. No task id can have this name.
 _TASK = "#task"
 
@@ -24,7 +25,7 @@ def with_scores(hub: Hub, scores: HubScores) -> pd.DataFrame:
     forecasts = scores.forecasts[scores.forecasts["wis"].notna()].copy()
     task_columns = list(dict.fromkeys(["round_id", *hub.tasks.task_ids]))
     forecasts[_TASK] = forecasts.groupby(task_columns, dropna=False, sort=False).ngroup()
-    forecasts["n_later"] = forecasts["timing"].isin([Timeliness.ADDED.value, Timeliness.CHANGED.value])
+    forecasts["n_later"] = forecasts["timing"].isin([timing.value for timing in _NOT_REAL_TIME])
     return forecasts
 
 

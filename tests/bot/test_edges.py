@@ -20,13 +20,13 @@ def after(moment, **period):
 
 
 class TestDeadline:
-    @pytest.mark.parametrize("between", [None, (SYMLINK, "elsewhere")], ids=["deleted", "link"])
-    def test_a_push_without_the_file_is_no_valid_version(self, pr, hub, between):
+    @pytest.mark.parametrize(("between", "status"), [(None, "failure"), ((SYMLINK, "elsewhere"), "success")])
+    def test_deleting_in_time_withdraws_but_a_link_is_only_invalid(self, pr, hub, between, status):
         hub.write(FORECAST, forecast(median=13))
         pr.arrive(FIRST, MONDAY)
         pr.arrive({FORECAST: between}, TUESDAY)
         pr.push(FIRST, THURSDAY)
-        assert pr.status == "success"
+        assert pr.status == status
 
     def test_a_late_file_is_dated_by_its_push_and_not_by_the_run(self, pr):
         pr.arrive(NOTE, MONDAY)
@@ -60,9 +60,7 @@ class TestDeadline:
         pr.dispatch(FRIDAY)
         assert UNCERTAIN in pr.comment
 
-    @pytest.mark.parametrize(
-        ("seconds", "is_uncertain"), [(599, False), (600, True), (-60, False), (-61, True)]
-    )
+    @pytest.mark.parametrize(("seconds", "is_uncertain"), [(1200, False), (1201, True)])
     def test_the_first_run_must_be_from_about_the_opening(self, pr, github, seconds, is_uncertain):
         pr.arrive(NOTE, MONDAY)
         github.runs[0]["created_at"] = utc(after(MONDAY, seconds=seconds))

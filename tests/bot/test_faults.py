@@ -41,7 +41,11 @@ def test_whichever_request_fails_the_verdict_is_right_or_absent(pr, github, faul
                 else None
             )
 
-        if fault == 404 and usual[failing] == ("GET", f"git/trees/{started[1]['before']}"):
+        if (
+            fault == 404
+            and usual[failing][1].startswith("git/trees/")
+            and github.head not in usual[failing][1]
+        ):
             continue  # No fault: that is how GitHub says that an old commit is gone.
         github.interfere = interfere
         outcome = pr.start(*started)
@@ -56,7 +60,7 @@ def test_an_outage_gives_no_verdict_and_blames_nobody(pr, github):
     outcome = pr.push(VALID)
     assert (outcome.status, github.statuses, github.comments) == (2, [], [])
     assert "no verdict" in outcome.err
-    assert len(github.requests) == 4
+    assert len(github.requests) == 8
 
 
 def test_a_failure_to_label_changes_no_verdict(pr, github):
@@ -145,13 +149,6 @@ def test_a_pull_request_with_too_many_submissions_is_refused(pr, hub):
     hub.configure(limits={"pull_request_files": 1})
     pr.push(VALID | {china.path("other-team"): forecast()})
     assert (pr.status, "limit of 1 submissions" in pr.comment) == ("failure", True)
-
-
-def test_a_list_of_files_that_is_cut_short_gives_no_verdict(pr, github, monkeypatch):
-    describe = github._pull
-    monkeypatch.setattr(github, "_pull", lambda *given: describe(*given) | {"changed_files": 2})
-    outcome = pr.push(VALID)
-    assert (outcome.status, pr.status, "listed 1 of 2" in outcome.err) == (2, None, True)
 
 
 def test_an_update_counts_the_rows_that_it_adds(pr):

@@ -41,7 +41,7 @@ def test_it_is_opt_in(pr, hub, github):
     ids=["invalid", "late", "other-file", "stranger", "self-named", "draft", "proportions"],
 )
 def test_anything_else_is_left_to_a_maintainer(pr, github, files, at, facts):
-    vars(github).update(facts)
+    vars(pr.pull).update(facts)
     assert pr.push(files, at).status == 0
     assert github.merged is None
 

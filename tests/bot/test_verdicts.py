@@ -17,7 +17,7 @@ def test_a_valid_forecast_gets_a_comment_a_status_a_label_and_a_summary(pr, gith
     assert (pr.status, github.labels) == ("success", ["hubcheck: ready"])
     assert pr.comment.splitlines()[1] == "## ✅ 检查全部通过 · All checks passed"
     assert github.statuses[0]["target_url"] == github.comments[0]["html_url"]
-    assert (pr.runner / "summary").read_text("utf-8").strip() == pr.comment
+    assert (pr.runner / "summary").read_text("utf-8").splitlines() == pr.comment.splitlines()[1:-2]
     assert (pr.runner / "output").read_text() == "ok=true\nstate=ready\n"
     assert len(github.requests) < 20
 

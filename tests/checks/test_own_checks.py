@@ -96,6 +96,6 @@ def test_a_hubs_rules_leave_no_module_behind(hub):
 
 def test_a_stock_check_without_what_it_needs_is_the_hubs_fault(hub):
     switch_on(hub, "opt_check_tbl_horizon_timediff", t0_colname="reference_date")
-    assert "t1_colname: this argument is missing" in hub.check(row()).err
+    assert "t1_colname cannot be used: this argument is missing" in hub.check(row()).err
     switch_on(hub, "opt_check_tbl_counts_lt_popn")
     assert "locations.csv must be a table with the columns location, population" in hub.check(row()).err

@@ -137,3 +137,10 @@ def test_a_schemas_limits_on_size_are_explained(hub, value, demand, words):
     hub.write("hub-config/model-metadata-schema.json", "{}")
     hub.edit_json("hub-config/model-metadata-schema.json", properties={"methods": demand})
     hub.check(metadata(methods=value), METADATA).only("metadata-value", words)
+
+
+def test_a_column_of_nothing_but_none_is_empty_cells(hub):
+    hub.use_tasks(task({"mean": output()}))
+    table = pa.Table.from_pylist(grid("mean", [None]))
+    assert pa.types.is_null(table["output_type_id"].type)
+    assert hubcheck.check_table(table, hub=hub.root).errors == []

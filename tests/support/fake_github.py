@@ -1,20 +1,20 @@
-"""The part of GitHub's REST API that the bot uses, with its pages and limits, for one pull request.
+"""The part of GitHub's REST API that the bot uses, with its pages, limits and known faults.
 
 Paths and fields follow GitHub's OpenAPI description. Only fields that matter here are sent.
 """
 
 import base64
-import hashlib
 import json
 import re
-from itertools import count
+from dataclasses import dataclass, field
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
+
+from support.fake_git import FILE, SUBMODULE, SYMLINK, FakeGit  # noqa: F401
 
 NAME = "example/hub"
 NUMBER = 7
 WORKFLOW_ID = 55
 BOT = {"login": "github-actions[bot]", "id": 41898282, "type": "Bot"}
-FILE, SYMLINK, SUBMODULE = "100644", "120000", "160000"
 
 
 class Refusal(Exception):
@@ -28,45 +28,75 @@ def _found(thing):
     return thing
 
 
-class FakeGitHub:
+@dataclass
+class Pull:
+    number: int
+    author: str = "modeller"
+    base_branch: str = "main"
+    is_draft: bool = False
+    base: str = None
+    head: str = None
+    # The head that was merged.
+    merged: str = None
+    created_at: str = None
+    updated_at: str = None
+    closed_at: str = None
+    labels: list = field(default_factory=list)
+    comments: list = field(default_factory=list)
+    events: list = field(default_factory=list)
+
+
+class FakeGitHub(FakeGit):
+    """The fields of a `Pull`, such as `head`, are those of pull request 7."""
+
     def __init__(self):
+        self.pulls = {NUMBER: Pull(NUMBER)}
+        super().__init__()
         self.url = ""
-        self.blobs, self.commits, self.fork_points = {}, {}, {}
-        self.base = self.head = self.created_at = self.merged = None
-        self.author, self.base_branch, self.is_draft = "modeller", "main", False
-        self.runs, self.comments, self.statuses, self.labels = [], [], [], []
+        self.now = "2026-01-01T00:00:00Z"
+        self.runs, self.statuses = [], []
         self.permissions = {"maintainer": "write"}
-        self.truncates_trees = False
+        self.merge_methods, self.shows_merge_methods = ["merge", "squash", "rebase"], False
+        self.truncates_trees = self.lists_no_files = False
         self.requests = []
         # Called with each request's method and path. It may return one of the faults in `answer`.
         self.interfere = lambda method, path: None
-        self.ids = count(100)
+        # Called with the files that a merge has changed.
+        self.on_merge = lambda changes: None
 
-    def commit(self, files, parent=None):
-        """`files` are contents by path, or pairs of a mode and content. None deletes."""
-        tree = dict(self.commits.get(parent, {}))
-        for path, given in files.items():
-            mode, content = given if isinstance(given, tuple) else (FILE, given)
-            if content is None:
-                del tree[path]
-                continue
-            content = content.encode() if isinstance(content, str) else content
-            blob = hashlib.sha1(b"blob %d\0%s" % (len(content), content)).hexdigest()
-            self.blobs[blob], tree[path] = content, (mode, blob)
-        sha = hashlib.sha1(b"%d" % next(self.ids)).hexdigest()
-        self.commits[sha], self.fork_points[sha] = tree, self.fork_points.get(parent) or parent
-        return sha
+    def __getattr__(self, name):
+        return getattr(self.pulls[NUMBER], name)
+
+    def __setattr__(self, name, value):
+        if name in Pull.__dataclass_fields__:
+            setattr(self.pulls[NUMBER], name, value)
+        else:
+            super().__setattr__(name, value)
 
     def add_run(self, title, created_at, event="pull_request_target", workflow_id=WORKFLOW_ID):
         run = {"id": next(self.ids), "workflow_id": workflow_id, "event": event, "display_title": title}
         self.runs.append(run | {"created_at": created_at, "run_started_at": "2030-01-01T00:00:00Z"})
         return self.runs[-1]
 
-    def add_comment(self, body, user=BOT):
-        number = next(self.ids)
+    def add_comment(self, body, user=BOT, pull_number=NUMBER):
+        number, pull = next(self.ids), self._touch(pull_number)
         links = {"url": self._api(f"issues/comments/{number}"), "html_url": f"{self.url}/comment-{number}"}
-        self.comments.append({"id": number, "body": body, "user": user} | links)
-        return self.comments[-1]
+        pull.comments.append({"id": number, "body": body, "user": user} | links)
+        return pull.comments[-1]
+
+    def add_event(self, number, event):
+        pull = self._touch(number)
+        pull.closed_at = self.now if event == "closed" else None
+        pull.events.append({"event": event, "created_at": self.now})
+
+    def merge(self, number, method="merge"):
+        pull = self.pulls[number]
+        changes = self.merge_into_main(pull.head, keeps_history=method == "merge")
+        if changes is None or pull.closed_at:
+            raise Refusal(405, "Pull Request is not mergeable")
+        pull.merged = pull.head
+        self.add_event(number, "closed")
+        self.on_merge(changes)
 
     def answer(self, method, target, body):
         address = urlsplit(target)
@@ -102,27 +132,26 @@ class FakeGitHub:
 
     def routes(self):
         return {
-            ("GET", "pulls"): (200, lambda _: [] if self.merged else [self._pull(_, NUMBER)]),
+            ("GET", "pulls"): (200, self._list_pulls),
             ("GET", "pulls/{pull_number}"): (200, self._pull),
-            ("GET", "pulls/{pull_number}/files"): (200, lambda *_: self._changes(self.head)[:3000]),
+            ("GET", "pulls/{pull_number}/files"): (200, self._list_files),
+            ("GET", "pulls/{pull_number}/commits"): (200, self._list_commits),
             ("PUT", "pulls/{pull_number}/merge"): (200, self._merge),
-            ("GET", "issues/{issue_number}/comments"): (200, lambda *_: self.comments),
+            ("GET", "issues/{issue_number}/events"): (200, lambda _, number: self._get(number).events),
+            ("GET", "issues/{issue_number}/comments"): (200, lambda _, number: self._get(number).comments),
             ("POST", "issues/{issue_number}/comments"): (
                 201,
-                lambda given, _: self.add_comment(_body(given)),
+                lambda given, number: self.add_comment(_body(given), BOT, number),
             ),
             ("PATCH", "issues/comments/{comment_id}"): (200, self._edit_comment),
-            ("DELETE", "issues/comments/{comment_id}"): (
-                204,
-                lambda _, n: self.comments.remove(_by_id(self.comments, n)),
-            ),
+            ("DELETE", "issues/comments/{comment_id}"): (204, self._delete_comment),
             ("POST", "issues/{issue_number}/labels"): (
                 200,
-                lambda given, _: self._label([*self.labels, *given]),
+                lambda given, number: self._label(number, added=given),
             ),
             ("DELETE", "issues/{issue_number}/labels/{name}"): (
                 200,
-                lambda *got: self._label(set(self.labels) - {got[2]}),
+                lambda _, number, name: self._label(number, removed=[name]),
             ),
             ("GET", "git/trees/{tree_sha}"): (200, self._tree),
             ("GET", "git/blobs/{file_sha}"): (200, self._blob),
@@ -140,24 +169,50 @@ class FakeGitHub:
     def _api(self, path):
         return f"{self.url}/repos/{NAME}/{path}"
 
-    def _pull(self, _, number):
-        _found(int(number) == NUMBER or None)
+    def _get(self, number):
+        return _found(self.pulls.get(int(number)))
+
+    def _touch(self, number):
+        pull = self._get(number)
+        pull.updated_at = max(pull.updated_at or "", self.now)
+        return pull
+
+    def _as_listed(self, pull):
+        settings = {
+            "merge": "allow_merge_commit",
+            "squash": "allow_squash_merge",
+            "rebase": "allow_rebase_merge",
+        }
+        shown = {
+            key: method in self.merge_methods for method, key in settings.items() if self.shows_merge_methods
+        }
         return {
-            "number": NUMBER,
-            "url": self._api(f"pulls/{NUMBER}"),
-            "issue_url": self._api(f"issues/{NUMBER}"),
-            "state": "closed" if self.merged else "open",
-            "draft": self.is_draft,
-            "created_at": self.created_at,
-            "user": {"login": self.author, "id": 1},
-            "head": {"sha": self.head, "ref": "forecast"},
-            "base": {"sha": self.base, "ref": self.base_branch, "repo": {"default_branch": "main"}},
-            "labels": self._label(self.labels),
-            "changed_files": len(self._changes(self.head)),
+            "number": pull.number,
+            "url": self._api(f"pulls/{pull.number}"),
+            "issue_url": self._api(f"issues/{pull.number}"),
+            "state": "closed" if pull.closed_at else "open",
+            "draft": pull.is_draft,
+            "created_at": pull.created_at,
+            "updated_at": pull.updated_at,
+            "closed_at": pull.closed_at,
+            "merged_at": pull.closed_at if pull.merged else None,
+            "user": {"login": pull.author, "id": 1},
+            "head": {"sha": pull.head, "ref": "forecast", "repo": {"full_name": f"{pull.author}/hub"}},
+            "base": {"sha": pull.base, "ref": pull.base_branch, "repo": {"default_branch": "main"} | shown},
+            "labels": [{"name": name} for name in pull.labels],
         }
 
-    def _changes(self, commit):
-        new, old = _found(self.commits.get(commit)), self.commits[self.fork_points[commit]]
+    def _pull(self, _, number):
+        return self._as_listed(self._get(number)) | {"changed_files": len(self._list_files(_, number, None))}
+
+    def _list_pulls(self, query):
+        pulls = sorted((pull for pull in self.pulls.values() if pull.head), key=lambda pull: pull.updated_at)
+        listed = map(self._as_listed, reversed(pulls))
+        return [pull for pull in listed if query.get("state", "open") in ("all", pull["state"])]
+
+    def _list_files(self, _, number, most=3000):
+        pull = self._get(number)
+        new, old = _found(self.commits.get(pull.head)), self.commits[self.merge_base(pull.base, pull.head)]
         gone = {path: old[path] for path in old if path not in new}
         files = []
         for path in (path for path in new if new[path] != old.get(path)):
@@ -165,10 +220,21 @@ class FakeGitHub:
             if path not in old and (source := next((p for p in gone if gone[p] == new[path]), None)):
                 files[-1] |= {"status": "renamed", "previous_filename": source}
                 del gone[source]
-        return files + [{"filename": path, "status": "removed", "sha": None} for path in gone]
+        files += [{"filename": path, "status": "removed", "sha": None} for path in gone]
+        return [] if self.lists_no_files else files[:most]
+
+    def _list_commits(self, _, number):
+        pull = self._get(number)
+        own = self.ancestors(pull.head) - self.ancestors(pull.base)
+        in_order = [sha for sha in self.parents if sha in own]
+        return [
+            {"sha": sha, "parents": [{"sha": parent} for parent in self.parents[sha]]} for sha in in_order
+        ]
 
     def _compare(self, _, pair):
-        return {"merge_base_commit": {"sha": _found(self.fork_points.get(pair.split("...")[1]))}}
+        base, head = pair.split("...")
+        _found(self.commits.get(head))
+        return {"merge_base_commit": {"sha": self.merge_base(base, head)}}
 
     def _tree(self, query, sha):
         commit, _, folder = sha.partition(":")
@@ -199,43 +265,46 @@ class FakeGitHub:
         }
 
     def _list_runs(self, query, workflow):
-        since, _, until = query["created"].removeprefix(">=").partition("..")
-        runs = [
-            run
-            for run in reversed(self.runs)
-            if str(run["workflow_id"]) == {"validate.yml": str(WORKFLOW_ID)}.get(workflow, workflow)
-            and run["event"] == query.get("event", run["event"])
-            and since <= run["created_at"] <= (until or "9")
-        ]
-        return {"total_count": len(runs), "workflow_runs": runs[:1000]}
+        workflow_id = {"validate.yml": str(WORKFLOW_ID)}.get(workflow, workflow)
+        runs = [run for run in self.runs if str(run["workflow_id"]) == workflow_id]
+        # A filtered list comes from a search index, which can be empty.
+        if query.keys() - {"page", "per_page"}:
+            runs = []
+        runs.sort(key=lambda run: (run["created_at"], run["id"]), reverse=True)
+        return {"total_count": len(runs), "workflow_runs": runs}
 
     def _edit_comment(self, given, number):
-        comment = _by_id(self.comments, number)
+        comment = _by_id([comment for pull in self.pulls.values() for comment in pull.comments], number)
         comment["body"] = _body(given)
         return comment
 
-    def _label(self, names):
-        self.labels = sorted(set(names))
-        return [{"name": name} for name in self.labels]
+    def _delete_comment(self, _, number):
+        holder = next((p for p in self.pulls.values() if int(number) in [c["id"] for c in p.comments]), None)
+        _found(holder).comments.remove(_by_id(holder.comments, number))
+
+    def _label(self, number, added=(), removed=()):
+        pull = self._touch(number)
+        pull.labels = sorted({*pull.labels, *added} - set(removed))
+        return [{"name": name} for name in pull.labels]
 
     def _set_status(self, given, sha):
         if len(given["description"]) > 140:
             raise Refusal(422, "Description is too long")
-        self.statuses.append(given | {"sha": sha})
+        self.statuses.append(given | {"sha": sha, "created_at": self.now})
         return given
 
     def _combined_status(self, _, sha):
-        newest = {status["context"]: status["state"] for status in self.statuses if status["sha"] == sha}
-        return {
-            "sha": sha,
-            "statuses": [{"context": context, "state": state} for context, state in newest.items()],
-        }
+        newest = {status["context"]: status for status in self.statuses if status["sha"] == sha}
+        return {"sha": sha, "statuses": list(newest.values())}
 
-    def _merge(self, given, _):
-        if given.get("sha", self.head) != self.head:
+    def _merge(self, given, number):
+        pull = self._get(number)
+        if given.get("sha", pull.head) != pull.head:
             raise Refusal(409, "Head branch was modified")
-        self.merged = self.head
-        return {"sha": self.head, "merged": True, "message": "Merged"}
+        if given["merge_method"] not in self.merge_methods:
+            raise Refusal(405, "This method is not allowed on this repository.")
+        self.merge(pull.number, given["merge_method"])
+        return {"sha": self.main, "merged": True, "message": "Merged"}
 
 
 def _by_id(things, number):

@@ -1,17 +1,9 @@
-"""`init`, `rounds`, and the weekly workflow's own steps."""
+"""`init`, `adopt` and `rounds`."""
 
-import os
-import subprocess
-import sys
-from pathlib import Path
-
-import pytest
-import yaml
 from hubdata import connect_hub
 
 from support import china
 from support.hubverse import output
-from support.server import serving
 from support.workspace import Workspace, run
 
 
@@ -52,33 +44,6 @@ def test_rounds_that_run_out_are_warned_of(hub):
         {"task_ids": {"reference_date": {"required": [china.ROUND]}}, "output_type": {"mean": output()}}
     )
     assert "--through" in hub.run("rounds").err
-
-
-@pytest.mark.skipif(os.name == "nt", reason="The workflow's steps are for Linux")
-def test_with_the_source_down_the_weekly_steps_commit_the_ensemble_once(hub, tmp_path):
-    hub.write(china.FORECAST, china.forecast())
-    hub.write(china.SERIES, china.series([11, 12, 13]))
-    hub.write(".gitignore", "/site/\n")
-    workflow = yaml.safe_load((china.REPOSITORY / ".github/workflows/weekly.yml").read_text("utf-8"))
-    steps = [step for step in workflow["jobs"]["build"]["steps"] if "run" in step and "env" not in step]
-    search_path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": search_path, "ROUND": china.ROUND, "RUNNER_TEMP": str(tmp_path)}
-    with serving(lambda *_: (503, {}, b"")) as url:
-        hub.configure(source={"url": url})
-        hub.commit()
-        hub.git("init", "--bare", str(tmp_path / "origin"))
-        hub.git("remote", "add", "origin", str(tmp_path / "origin"))
-        hub.git("push", "--set-upstream", "origin", "main")
-        for _ in range(2):
-            statuses = [
-                subprocess.run(["bash", "-ec", step["run"]], cwd=hub.root, env=environment).returncode
-                for step in steps
-            ]
-            assert statuses == [2] + [0] * (len(steps) - 1)
-    assert all("!cancelled()" in step["if"] for step in steps[1:])
-    assert hub.git("rev-list", "--count", "origin/main") == "2\n"
-    assert china.path("hub-ensemble") in hub.git("show", "--name-only", "origin/main")
-    assert (hub.root / "site/index.html").is_file()
 
 
 def test_adopt_writes_what_is_missing_and_overwrites_nothing(hub):

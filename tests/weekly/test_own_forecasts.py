@@ -129,7 +129,7 @@ class TestEnsemble:
 
     def test_a_record_of_an_unknown_version_is_left_alone(self, hub):
         build(hub)
-        hub.edit_json(RECORD, version=2)
+        hub.edit_json(RECORD, version=3)
         before, outcome = hub.snapshot(), build(hub)
         assert (outcome.status, hub.snapshot(), RECORD in outcome.err) == (2, before, True)
 

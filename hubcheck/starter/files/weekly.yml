@@ -4,7 +4,7 @@ on:
   schedule:
     - cron: "0 1 * * 4" # Thursday 09:00 in Beijing.
     # Each evening too: new figures are stored before the next deadline, and a run that GitHub dropped,
-    # or a round that was extended, is made up for. An ensemble that is built stays as it is.
+    # or a round that was extended, is made up for. So is an on-time forecast that was merged late.
     - cron: "17 13 * * *"
   workflow_dispatch:
     inputs:
@@ -27,14 +27,15 @@ jobs:
     timeout-minutes: 30
     permissions:
       contents: write # To commit the results.
-      pull-requests: read # To find those that wait to be merged,
-      statuses: read # and have passed.
+      actions: read # When each forecast arrived.
+      pull-requests: write # To answer a pull request that has no verdict: the comment,
+      issues: write # the label,
+      statuses: write # and the status.
     env:
       ROUND: ${{ inputs.round }}
       REPLACE: ${{ inputs.replace && 'yes' || '' }}
     outputs:
       site: ${{ steps.site.outcome }}
-    # A step that fails turns the run red, and the later ones still do what they can.
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
@@ -46,20 +47,11 @@ jobs:
       - uses: ./ # zizmor: ignore[self-repository] The default branch as it is now, also in a re-run.
         with:
           install-only: true
-      - name: Import the target data
-        run: hubcheck target
-      - name: Build the baseline
-        if: ${{ !cancelled() }}
-        run: hubcheck baseline ${ROUND:+--round "$ROUND"} ${REPLACE:+--replace}
-      - name: Build the ensemble
-        if: ${{ !cancelled() }}
-        run: hubcheck ensemble ${ROUND:+--round "$ROUND"} ${REPLACE:+--replace}
-      - name: Score
-        if: ${{ !cancelled() }}
-        run: |
-          hubcheck score --format csv > "$RUNNER_TEMP/scores.csv"
-          mkdir -p auxiliary-data
-          mv "$RUNNER_TEMP/scores.csv" auxiliary-data/
+      - name: Do the week's work
+        env:
+          GITHUB_TOKEN: ${{ github.token }}
+        run: hubcheck weekly --site "$RUNNER_TEMP/site" ${ROUND:+--round "$ROUND"} ${REPLACE:+--replace}
+      # If a part of that fails, the run is red, and the rest is still kept.
       - name: Commit the results
         if: ${{ !cancelled() }}
         run: |
@@ -70,21 +62,11 @@ jobs:
           git commit --quiet --message "Add the week's results"
           git pull --quiet --rebase
           git push --quiet
-      - name: Warn of unmerged forecasts, and of rounds that run out
-        if: ${{ !cancelled() }}
-        env:
-          GITHUB_TOKEN: ${{ github.token }}
-        run: |
-          hubcheck rounds
-          hubcheck waiting ${ROUND:+--round "$ROUND"}
-      - name: Build the dashboard
-        if: ${{ !cancelled() }}
-        run: hubcheck dashboard --out site
       - id: site
-        if: ${{ !cancelled() && hashFiles('site/index.html') }}
+        if: ${{ !cancelled() }}
         uses: actions/upload-pages-artifact@fc324d3547104276b827a68afc52ff2a11cc49c9 # v5.0.0
         with:
-          path: site
+          path: ${{ runner.temp }}/site
 
   publish:
     name: Publish the dashboard

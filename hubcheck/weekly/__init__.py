@@ -1,0 +1,1 @@
+"""All of the week's work, in one command."""

@@ -1,0 +1,54 @@
+"""What a weekly run did, and what it leaves for a person."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from hubcheck.errors import HubcheckError
+from hubcheck.texts import Say, Text, markdown
+
+# These end a step in the ordinary course of a young hub, or of a week without forecasts.
+_NOTHING_TO_DO_YET = {"problem.no-source", "problem.no-history", "problem.too-few", "problem.no-closed-round"}
+
+
+@dataclass
+class Summary:
+    """Prints each line as it comes, and keeps it for the run's page."""
+
+    print_line: Say
+    print_warning: Say
+    has_failed: bool = False
+    _done: list[Text] = field(default_factory=list)
+    _for_a_person: list[Text] = field(default_factory=list)
+
+    def say(self, text: Text) -> None:
+        self._done.append(text)
+        self.print_line(text)
+
+    def warn(self, text: Text) -> None:
+        if text not in self._for_a_person:
+            self._for_a_person.append(text)
+            self.print_warning(text)
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        """Note a step's failure, and let the later steps do what they can."""
+        try:
+            yield
+        except HubcheckError as failure:
+            if failure.text.key in _NOTHING_TO_DO_YET:
+                self.say(failure.text)
+            else:
+                self.has_failed = True
+                self.warn(failure.text)
+
+    def as_markdown(self, lang: str) -> str:
+        sections = {
+            Text("weekly.heading.person"): self._for_a_person or [Text("weekly.nobody")],
+            Text("weekly.heading.done"): self._done,
+        }
+        parts = []
+        for heading, lines in sections.items():
+            items = [f"- {' '.join(markdown(line, lang).split())}" for line in lines]
+            parts.append("\n".join([f"## {markdown(heading, lang)}\n", *items]))
+        return "\n\n".join(parts)

@@ -1,0 +1,108 @@
+"""GitHub's known faults: late runs, lost runs, lists that fail, and merges that coincide."""
+
+import pytest
+
+from support import china
+from support.china import FORECAST, METADATA, forecast, metadata
+from support.pull_request import FRIDAY, LAST_SECOND, MONDAY, THURSDAY, TUESDAY
+
+VALID, INVALID = {FORECAST: forecast()}, {FORECAST: china.edited(2, value=-1)}
+TEN_PAST_MIDNIGHT = "2026-01-08T00:10:00+08:00"
+
+
+@pytest.mark.parametrize("its_own_run_works", [True, False])
+def test_a_run_that_is_created_late_takes_the_time_of_the_opening(pr, its_own_run_works):
+    started = pr.arrive(VALID, LAST_SECOND, run_created=TEN_PAST_MIDNIGHT)
+    if its_own_run_works:
+        pr.start(*started)
+        assert pr.status == "success"
+    pr.dispatch(FRIDAY)
+    assert pr.status == "success"
+
+
+def test_a_late_push_does_not_pass_for_the_opening_whose_run_is_lost(pr, github):
+    pr.arrive({"note.md": "Soon"}, LAST_SECOND)
+    github.runs.clear()
+    pr.push(VALID, TEN_PAST_MIDNIGHT)
+    pr.dispatch(FRIDAY)
+    assert pr.status == "failure"
+
+
+@pytest.mark.parametrize("first_checked", [MONDAY, THURSDAY])
+def test_runs_that_expire_turn_no_verdict_red(pr, github, first_checked):
+    pr.arrive(VALID, MONDAY)
+    pr.dispatch(first_checked)
+    github.runs.clear()
+    assert pr.dispatch(FRIDAY).status == 0
+    assert (pr.status, "All checks passed" in pr.comment) == ("success", True)
+
+
+@pytest.mark.parametrize("fault", ["422", "422 for the comparison too", "empty", "short"])
+def test_files_that_github_does_not_list_are_found_in_the_trees(pr, github, hub, monkeypatch, fault):
+    pr.arrive({"a.md": "First"}, MONDAY)
+    hub.write("README.md", "Changed since")
+    started = pr.arrive_with_main({"a.md": "First"} | INVALID, TUESDAY)
+    refused = {"422": ("pulls/7/files",), "422 for the comparison too": ("pulls/7/files", "compare")}
+    github.interfere = lambda _, path: 422 if path.startswith(refused.get(fault, ())) else None
+    github.lists_no_files = fault == "empty"
+    if fault == "short":
+        listing = github._list_files
+        monkeypatch.setattr(github, "_list_files", lambda _, number, most=1: listing(_, number, most))
+    pr.start(*started)
+    assert (pr.status, "out-of-range" in pr.comment, "README" in pr.comment) == ("failure", True, False)
+
+
+def test_without_a_list_or_whole_trees_there_is_no_verdict(pr, github):
+    github.lists_no_files = github.truncates_trees = True
+    outcome = pr.push(VALID)
+    assert (outcome.status, pr.status, "which files are changed" in outcome.err) == (2, None, True)
+
+
+def test_a_number_may_come_as_a_decimal(pr, github):
+    pr.arrive(VALID, MONDAY)
+    pr.start(github.add_run("Re-check", "2026-01-09T00:00:00Z", "workflow_dispatch"), {"inputs": {"pr": 7.0}})
+    assert pr.status == "success"
+
+
+def test_a_usual_run_among_many_pull_requests_takes_few_requests(pr, github):
+    for number in range(60):
+        pr.another(f"team{number}").arrive({china.path(f"team{number}-model"): "x"}, MONDAY)
+    pr.push(VALID, TUESDAY)
+    pr.push({FORECAST: forecast(median=13)}, LAST_SECOND)
+    assert (pr.status, len(github.requests) < 20) == ("success", True)
+
+
+def test_what_a_sparse_checkout_lacks_is_fetched(pr, hub, github):
+    hub.write(FORECAST, forecast(median=13))
+    started = pr.arrive(VALID, MONDAY)
+    hub.commit()
+    github.commits[hub.git("rev-parse", "HEAD").strip()] = github.commits[github.main]
+    pr.start(*started)
+    whole = pr.comment
+    hub.git("sparse-checkout", "set", "hub-config")
+    pr.start(*started)
+    assert not (hub.root / METADATA).exists()
+    assert (pr.comment, "🔄" in whole) == (whole, True)
+
+
+class TestAutoMerge:
+    @pytest.fixture(autouse=True)
+    def trusted_author(self, hub):
+        hub.configure(bot={"auto_merge": True})
+        hub.write(METADATA, metadata(designated_github_users="[modeller]"))
+
+    def test_it_makes_a_merge_commit(self, pr, github):
+        pr.push(VALID)
+        assert github.head in github.parents[github.main]
+
+    @pytest.mark.parametrize(("is_shown", "attempts"), [(True, 1), (False, 2)])
+    def test_or_squashes_where_that_is_forbidden(self, pr, github, is_shown, attempts):
+        github.merge_methods, github.shows_merge_methods = ["squash"], is_shown
+        pr.push(VALID)
+        assert (github.merged, github.requests.count(("PUT", "pulls/7/merge"))) == (github.head, attempts)
+
+    def test_a_passing_refusal_is_tried_again(self, pr, github):
+        refusals = iter([405, 405])
+        github.interfere = lambda method, _: next(refusals, None) if method == "PUT" else None
+        pr.push(VALID)
+        assert github.head in github.parents[github.main]

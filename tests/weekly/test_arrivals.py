@@ -1,0 +1,199 @@
+"""`hubcheck weekly`: arrival decides what is real-time, not merging."""
+
+import hashlib
+import json
+
+import pytest
+
+from support import china
+from support.china import FORECAST, ROUND, forecast, metadata
+from support.pull_request import FRIDAY, LAST_SECOND, MIDNIGHT, MONDAY, THURSDAY, TUESDAY
+from support.server import serving
+
+FIRST, SECOND = ({FORECAST: forecast(median=median)} for median in (11, 13))
+RECORD = f"auxiliary-data/rounds/{ROUND}.json"
+ENSEMBLE = china.path("hub-ensemble")
+EARLY_THURSDAY = "2026-01-08T08:00:00+08:00"
+TWO_WEEKS_LATER = "2026-01-23T10:00:00+08:00"
+
+
+@pytest.fixture(autouse=True)
+def another_team(hub):
+    hub.write("model-metadata/other-team.yml", metadata("other-team"))
+    hub.write(china.path("other-team"), forecast(median=15))
+    hub.write(china.SERIES, china.series([11, 12, 13, 12, 11, 12], last=1))
+
+
+def record(hub):
+    return json.loads(hub.read(RECORD))
+
+
+def is_real_time(hub):
+    return "lab-trend" in hub.run("score", "--real-time", "--format", "csv").out
+
+
+def summary(pr):
+    return (pr.runner / "summary").read_text("utf-8")
+
+
+@pytest.mark.parametrize("next_run", [FRIDAY, TWO_WEEKS_LATER])
+def test_an_on_time_forecast_that_is_merged_after_the_ensemble_is_taken_in(pr, hub, next_run):
+    pr.push(FIRST, LAST_SECOND)
+    assert pr.weekly(THURSDAY).status == 0
+    (waiting,) = record(hub)["waiting"]
+    assert waiting["sha256"] == hashlib.sha256(FIRST[FORECAST].encode()).hexdigest()
+    assert (waiting["pull_request"], waiting["arrived_at"]) == (7, LAST_SECOND)
+    assert (record(hub)["members"], "Merge pull request #7" in summary(pr)) == (["other-team"], True)
+    without = hub.read(ENSEMBLE)
+
+    pr.merge(THURSDAY)
+    assert is_real_time(hub)
+    assert (pr.weekly(next_run).status, "is rebuilt" in summary(pr)) == (0, True)
+    assert (record(hub)["members"], hub.read(ENSEMBLE) != without) == (["lab-trend", "other-team"], True)
+    before = hub.snapshot()
+    assert (pr.weekly(next_run).status, hub.snapshot(), "rebuilt" in summary(pr)) == (0, before, False)
+
+
+def test_a_hub_can_keep_its_published_ensemble(pr, hub):
+    hub.configure(ensemble={"rebuild": False})
+    pr.push(FIRST, MONDAY)
+    pr.weekly(THURSDAY)
+    published = hub.read(ENSEMBLE)
+    pr.merge(THURSDAY)
+    pr.weekly(FRIDAY)
+    assert (hub.read(ENSEMBLE), is_real_time(hub), "not rebuilt" in summary(pr)) == (published, True, True)
+
+
+def test_a_round_in_which_everything_waits_stays_closed_to_late_files(pr, hub):
+    (hub.root / china.path("other-team")).unlink()
+    pr.push(FIRST, MONDAY)
+    assert pr.weekly(THURSDAY).status == 0
+    pr.merge(THURSDAY)
+    hub.write(china.path("other-team"), forecast())
+    pr.weekly(FRIDAY)
+    assert record(hub)["members"] == ["lab-trend"]
+
+
+def test_the_record_outlives_githubs_runs(pr, hub, github):
+    pr.push(FIRST, MONDAY)
+    pr.weekly(THURSDAY)
+    github.runs.clear()
+    github.statuses.clear()
+    pr.merge_main(FIRST, TWO_WEEKS_LATER)
+    assert (pr.status, github.labels) == ("success", ["hubcheck: ready"])
+
+
+@pytest.mark.parametrize("is_merged_first", [True, False])
+def test_a_late_forecast_enters_no_ensemble_until_a_maintainer_says_so(pr, hub, is_merged_first):
+    pr.push(FIRST, MIDNIGHT)
+    if is_merged_first:
+        pr.merge(EARLY_THURSDAY)
+    pr.weekly(THURSDAY)
+    assert ("without a waiver" in summary(pr)) == is_merged_first
+    if not is_merged_first:
+        pr.merge(THURSDAY)
+    pr.weekly(FRIDAY)
+    assert (record(hub)["members"], is_real_time(hub)) == (["other-team"], False)
+    pr.weekly(FRIDAY, "--replace")
+    assert ("lab-trend" in record(hub)["members"], is_real_time(hub)) == (True, True)
+
+
+def test_a_waived_forecast_that_is_merged_in_time_for_the_ensemble_is_in_it(pr, hub):
+    pr.push(FIRST, MIDNIGHT)
+    pr.dispatch(EARLY_THURSDAY, "GitHub was down")
+    pr.merge(EARLY_THURSDAY)
+    pr.weekly(THURSDAY)
+    assert "lab-trend" in record(hub)["members"]
+
+
+def test_a_merged_version_gives_way_to_a_later_one_that_waits(pr, hub):
+    pr.push(FIRST, MONDAY)
+    pr.merge(MONDAY)
+    update = pr.another()
+    update.push(SECOND, TUESDAY)
+    pr.weekly(THURSDAY)
+    assert ("lab-trend" in record(hub)["members"], is_real_time(hub)) == (True, False)
+    assert "superseded before the deadline" in hub.run("score").err
+    update.merge(THURSDAY)
+    pr.weekly(FRIDAY)
+    assert (is_real_time(hub), record(hub)["superseded"]) == (True, [])
+
+
+def test_the_valid_version_under_an_invalid_last_push_waits(pr, hub):
+    pr.push(FIRST, MONDAY)
+    pr.push({FORECAST: china.edited(2, value=-1)}, TUESDAY)
+    pr.weekly(THURSDAY)
+    pr.merge_main(FIRST, FRIDAY)
+    pr.merge(FRIDAY)
+    assert (pr.status, is_real_time(hub)) == ("success", True)
+
+
+def test_a_pull_request_without_a_verdict_is_checked_and_reported(pr, hub):
+    pr.arrive(FIRST, MONDAY)
+    pr.weekly(THURSDAY)
+    assert (pr.status, "#7 had no verdict" in summary(pr), len(record(hub)["waiting"])) == (
+        "success",
+        True,
+        1,
+    )
+
+
+def test_one_without_any_evidence_needs_a_person(pr, hub, github):
+    pr.arrive(FIRST, MONDAY)
+    github.runs.clear()
+    pr.weekly(THURSDAY)
+    assert (pr.status, record(hub)["waiting"], "no record of when" in summary(pr)) == ("failure", [], True)
+
+
+def test_so_do_different_authors_of_one_forecast(pr):
+    pr.push(FIRST, MONDAY)
+    pr.another("somebody").push(SECOND, TUESDAY)
+    pr.weekly(THURSDAY)
+    assert "Different authors" in summary(pr)
+
+
+@pytest.mark.parametrize(("failing", "fault"), [("", 503), ("", 404), ("git/", 503)])
+def test_after_an_outage_the_next_run_completes_the_record(pr, hub, github, failing, fault):
+    pr.arrive(FIRST, MONDAY)
+    github.interfere = lambda _, path: fault if path.startswith(failing) else None
+    assert (pr.weekly(THURSDAY).status, record(hub)["members"]) == (2, ["other-team"])
+    github.interfere = lambda *_: None
+    pr.merge(THURSDAY)
+    assert (pr.weekly(FRIDAY).status, record(hub)["members"]) == (0, ["lab-trend", "other-team"])
+
+
+def test_a_record_of_version_1_stands(pr, hub, set_clock):
+    hub.write(FORECAST, FIRST[FORECAST])
+    set_clock(THURSDAY)
+    hub.run("ensemble")
+    stored = hub.read(RECORD)
+    assert list(record(hub)) == ["version", "round", "built_at", "members", "files"]
+    assert (pr.weekly(FRIDAY).status, hub.read(RECORD), is_real_time(hub)) == (0, stored, True)
+
+
+def test_replacing_by_hand_keeps_the_evidence(pr, hub):
+    pr.push(FIRST, MONDAY)
+    pr.weekly(THURSDAY)
+    hub.run("ensemble", "--round", ROUND, "--replace")
+    pr.merge(FRIDAY)
+    assert is_real_time(hub)
+
+
+@pytest.mark.parametrize(
+    ("at", "words"), [("2020-01-01T00:00:00+08:00", "No round"), (THURSDAY, "no forecasts")]
+)
+def test_nothing_to_do_yet_is_green_and_writes_nothing(pr, hub, at, words):
+    (hub.root / china.path("other-team")).unlink()
+    (hub.root / china.SERIES).unlink()
+    before = hub.snapshot()
+    assert (pr.weekly(at).status, hub.snapshot(), words in summary(pr)) == (0, before, True)
+
+
+def test_with_the_source_down_the_rest_is_done_and_the_run_is_red(hub, tmp_path):
+    with serving(lambda *_: (503, {}, b"")) as url:
+        hub.configure(source={"url": url})
+        outcome = hub.run("weekly", "--round", ROUND, "--site", tmp_path / "site")
+    assert (outcome.status, "no pull request was looked at" in outcome.out) == (2, True)
+    assert hub.read("auxiliary-data/scores.csv") == hub.run("score", "--format", "csv").out
+    assert {ENSEMBLE, china.path("hub-baseline")} <= record(hub)["files"].keys()
+    assert (tmp_path / "site/index.html").is_file()
