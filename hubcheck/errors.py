@@ -11,6 +11,14 @@ class HubcheckError(ValueError):
         self.text = text
 
 
+class NothingYet(HubcheckError):
+    """A step lacks its input, as in a young hub or a week without forecasts. The weekly run goes on."""
+
+
+def nothing_yet(key: str, /, **values: object) -> NothingYet:
+    return NothingYet(Text(f"problem.{key}", **values))
+
+
 def problem(key: str, /, **values: object) -> HubcheckError:
     """Make the exception for the text `key` of problems.toml."""
     return HubcheckError(Text(f"problem.{key}", **values))

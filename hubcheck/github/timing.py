@@ -92,7 +92,7 @@ class FairDeadline:
 
         with unless_absent():  # A commit that was force-pushed away need not stay readable.
             return self._judge_late_head(change)
-        return deadline.uncertain(self.hub, change, "deadline.unknown")
+        return deadline.uncertain(self.hub, change)
 
     def _judge_late_head(self, change: Change) -> Timing:
         """Judge a file whose newest push came after the deadline.
@@ -103,7 +103,7 @@ class FairDeadline:
         on_time = self._on_time_push(change)
         if on_time and self._version_at(on_time.commit, change) == self._head_version(change):
             if self._unknown_version_was_merged(on_time, change):
-                return deadline.uncertain(self.hub, change, "deadline.overtaken")
+                return deadline.overtaken(self.hub, change)
             return deadline.judge(self.hub, change, on_time.at)
 
         # The file is late, unless the push that brought it in time is missing from the record.
@@ -113,7 +113,7 @@ class FairDeadline:
         start_is_known = on_time is not None or history.reaches_back_to_opening
         is_surely_late = window.is_late(history.pull.created_at) or (start_is_known and late_arrivals)
         if not is_surely_late:
-            return deadline.uncertain(self.hub, change, "deadline.unknown")
+            return deadline.uncertain(self.hub, change)
 
         submitted_at = late_arrivals[0] if late_arrivals else history.pull.created_at
         if on_time:

@@ -124,7 +124,7 @@ def reach_verdict(
         waivers=waivers.to_store(waived),
         may_merge=policy.allows_auto_merge(files, punctualities),
         time_is_uncertain=Punctuality.OUTSIDE_WINDOW not in punctualities.values(),
-        lacks_only_evidence=_lacks_only_evidence(files),
+        lacks_only_evidence=_lacks_only_evidence(files, punctualities),
         is_too_late_to_mend=all(_round_has_closed(hub, file.path, history) for file in files if not file.ok),
         deleted={path for path, entry in entries.items() if entry is None},
         previews={path: preview for path, preview in previews.items() if preview},
@@ -166,10 +166,10 @@ def _what_still_counts(fair_deadline: FairDeadline, checked: CheckedFile) -> Ite
                 yield finding
 
 
-def _lacks_only_evidence(files: list[FileReport]) -> bool:
-    messages = [finding.message for file in files for finding in file.errors]
-    keys = {message.key if isinstance(message, Text) else None for message in messages}
-    return keys == {"deadline.unknown.message"}
+def _lacks_only_evidence(files: list[FileReport], punctualities: dict[str, Punctuality]) -> bool:
+    failing = [file for file in files if not file.ok]
+    is_about_time = all(DEADLINE.gave(finding) for file in failing for finding in file.errors)
+    return is_about_time and {punctualities[file.path] for file in failing} == {Punctuality.UNCERTAIN}
 
 
 def _round_has_closed(hub: Hub, path: str, history: PushHistory) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 from hubcheck.data.merged import forecasts_of_model
 from hubcheck.data.observations import Observations
 from hubcheck.data.truth import require_one_folder
-from hubcheck.errors import problem
+from hubcheck.errors import nothing_yet
 from hubcheck.hub.blank_rows import blank_ids, blank_tasks, usual_output_types
 from hubcheck.hub.cells import Cells
 from hubcheck.hub.hub import Hub
@@ -34,7 +34,7 @@ def build_baseline(hub: Hub, round_id: str | None, out: Path | None, *, replace:
 
     observations = Observations.of(hub)
     if observations is None:
-        raise problem("no-history", day=window.cutoff)
+        raise nothing_yet("no-history", day=window.cutoff)
     known = observations.known_by(window.cutoff, settings.published_after_days)
     rules = hub.row_rules(window.round_id)
     rows: list[dict[str, object]] = []
@@ -46,7 +46,7 @@ def build_baseline(hub: Hub, round_id: str | None, out: Path | None, *, replace:
             rows += _rows(rules, model_task, task, FlatForecast.of(series, end_date))
             last_days.append(int(series.days[-1]))
     if not rows:
-        raise problem("no-history", day=window.cutoff)
+        raise nothing_yet("no-history", day=window.cutoff)
 
     last_day = dt.date.fromordinal(max(last_days))
     say(Text("baseline.known", round=window.round_id, day=window.cutoff, last=last_day))

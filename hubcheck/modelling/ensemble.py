@@ -7,7 +7,7 @@ import pandas as pd
 
 from hubcheck.data.merged import forecasts_of_model
 from hubcheck.data.records import Record, Records, draft_record, sha256_of, write_record
-from hubcheck.errors import problem
+from hubcheck.errors import nothing_yet, problem
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, record_path
@@ -120,7 +120,7 @@ class Ensemble:
         if not self._buildable(members):
             count = max(map(len, members.values()), default=0)
             least = self.hub.settings.ensemble.min_members
-            raise problem("too-few", count=count, least=least, round=self.window.round_id)
+            raise nothing_yet("too-few", count=count, least=least, round=self.window.round_id)
 
     def _save(self, buildable: _MembersByFolder, out: Path | None) -> None:
         settings, round_id = self.hub.settings.ensemble, self.window.round_id

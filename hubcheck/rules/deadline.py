@@ -46,6 +46,8 @@ class Punctuality(Enum):
     OUTSIDE_WINDOW = auto()
     # The evidence does not tell, so a maintainer must.
     UNCERTAIN = auto()
+    # On time, but a version of unknown time has been merged since. A maintainer must choose.
+    OVERTAKEN = auto()
     # On time, but the version in another pull request counts.
     SUPERSEDED = auto()
     WAIVED = auto()
@@ -122,8 +124,12 @@ def outside_window(hub: Hub, change: Change, submitted_at: dt.datetime, key: str
     return Timing(Punctuality.OUTSIDE_WINDOW, [finding])
 
 
-def uncertain(hub: Hub, change: Change, key: str) -> Timing:
-    return Timing(Punctuality.UNCERTAIN, [error(key, **window_facts(hub, change))])
+def uncertain(hub: Hub, change: Change) -> Timing:
+    return Timing(Punctuality.UNCERTAIN, [error("deadline.unknown", **window_facts(hub, change))])
+
+
+def overtaken(hub: Hub, change: Change) -> Timing:
+    return Timing(Punctuality.OVERTAKEN, [error("deadline.overtaken", **window_facts(hub, change))])
 
 
 def superseded(key: str, **values: Any) -> Timing:

@@ -8,7 +8,7 @@ import pandas as pd
 from hubcheck.checker import Checker
 from hubcheck.data.contents import HubContents
 from hubcheck.data.target_files import data_set_paths
-from hubcheck.errors import problem
+from hubcheck.errors import nothing_yet, problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.sources import Entry, HubFiles, Overlay
 from hubcheck.hub.cells import NULLS, spell
@@ -28,7 +28,7 @@ def import_target(hub: Hub, source: str | None, as_of: dt.date | None, *, force:
     mapping = hub.settings.source
     location = source or (mapping.url if mapping else None)
     if not mapping or not location:
-        raise problem("no-source")
+        raise nothing_yet("no-source")
     today = hub.calendar.now().date()
     as_of = as_of or today
     if as_of > today:

@@ -4,11 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from hubcheck.errors import HubcheckError
+from hubcheck.errors import HubcheckError, NothingYet
 from hubcheck.texts import Say, Text, markdown
-
-# These end a step in the ordinary course of a young hub, or of a week without forecasts.
-_NOTHING_TO_DO_YET = {"problem.no-source", "problem.no-history", "problem.too-few", "problem.no-closed-round"}
 
 
 @dataclass
@@ -35,12 +32,11 @@ class Summary:
         """Note a step's failure, and let the later steps do what they can."""
         try:
             yield
+        except NothingYet as reason:
+            self.say(reason.text)
         except HubcheckError as failure:
-            if failure.text.key in _NOTHING_TO_DO_YET:
-                self.say(failure.text)
-            else:
-                self.has_failed = True
-                self.warn(failure.text)
+            self.has_failed = True
+            self.warn(failure.text)
 
     def as_markdown(self, lang: str) -> str:
         sections = {
