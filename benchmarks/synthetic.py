@@ -75,7 +75,9 @@ def write_hub(root: Path, models: Sequence[str], round_count: int, subjects: Sub
     write_json(root / "hub-config/tasks.json", tasks_config(round_count, subjects))
     write_json(root / "hub-config/admin.json", admin)
     write_json(root / "hub-config/hubcheck.yml", {"dates": {}})
-    write_json(root / "hub-config/model-metadata-schema.json", {"type": "object"})
+    write_json(
+        root / "hub-config/model-metadata-schema.json", {"properties": {"model_id": {"type": "string"}}}
+    )
     for model in models:
         write_json(root / f"model-metadata/{model}.yml", {"model_id": model})
 

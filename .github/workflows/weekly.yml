@@ -62,8 +62,12 @@ jobs:
           git commit --quiet --message "Add the week's results"
           git pull --quiet --rebase
           git push --quiet
-      - id: site
+      - id: whole
+        name: See that the dashboard is whole
         if: ${{ !cancelled() }}
+        run: test -f "$RUNNER_TEMP/site/index.html"
+      - id: site
+        if: ${{ !cancelled() && steps.whole.outcome == 'success' }}
         uses: actions/upload-pages-artifact@fc324d3547104276b827a68afc52ff2a11cc49c9 # v5.0.0
         with:
           path: ${{ runner.temp }}/site

@@ -1,9 +1,12 @@
 """Listing the coming rounds, and adding more to tasks.json."""
 
 import datetime as dt
-from itertools import pairwise, product
+from calendar import monthrange
+from collections.abc import Iterator
+from itertools import islice, pairwise, product, takewhile
 from typing import Any
 
+from hubcheck.data.date_rules import date_rules_for
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.json_writer import to_json
@@ -12,7 +15,7 @@ from hubcheck.hub.cells import as_date
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.settings import DateRule
 from hubcheck.hub.tasks import Tasks
-from hubcheck.texts import Name, Text
+from hubcheck.texts import Name, Say, Text
 
 MOST_LISTED = 8
 MOST_ADDED = 2_000
@@ -48,7 +51,7 @@ def running_out(hub: Hub) -> Text | None:
     return Text("rounds.few", count=count) if count < MOST_LISTED else None
 
 
-def extend_rounds(hub: Hub, through: dt.date) -> Text:
+def extend_rounds(hub: Hub, through: dt.date, say: Say) -> Text:
     """Add rounds at the pace of the last ones, to each modelling task that has the last one."""
     last_round = hub.calendar.windows[-1].round_id
     entry = hub.rounds[last_round]
@@ -57,15 +60,17 @@ def extend_rounds(hub: Hub, through: dt.date) -> Text:
         raise problem("fixed-rounds")
 
     recent = sorted(filter(None, map(as_date, entry.ids)))[-_ROUNDS_THAT_SET_THE_PACE:]
-    step = min((later - earlier for earlier, later in pairwise(recent)), default=dt.timedelta(weeks=1))
-    count = (through - last_date) // step
+    new_dates = list(islice(takewhile(lambda day: day <= through, _next_dates(recent)), MOST_ADDED + 1))
+    count = len(new_dates)
     if count > MOST_ADDED:
         raise problem("too-many-rounds", limit=MOST_ADDED)
     if count < 1:
         return Text("rounds.same", last=last_round)
 
-    new_dates = [last_date + step * number for number in range(1, count + 1)]
-    date_rules = hub.row_rules(last_round).implied_date_rules
+    date_rules = date_rules_for(hub, last_round, say)
+    end_date = hub.row_rules(last_round).roles.end_date
+    if end_date and not date_rules:
+        raise problem("no-date-rule", end=Name(end_date))
     data = hub.config.json("tasks.json")
     for model_task in data["rounds"][hub.tasks.rounds.index(entry)]["model_tasks"]:
         if last_round in _listed(model_task["task_ids"][entry.id_column]):
@@ -75,6 +80,25 @@ def extend_rounds(hub: Hub, through: dt.date) -> Text:
     hub.config.validate("tasks.json", Tasks, data)
     write_atomically(hub.source.config_path / "tasks.json", to_json(data) + "\n")
     return Text("rounds.added", count=count, last=new_dates[-1])
+
+
+def _next_dates(recent: list[dt.date]) -> Iterator[dt.date]:
+    """Yield the dates that continue these: by months if each is a month's same or last day, else by days."""
+    day, one_day = recent[-1], dt.timedelta(1)
+    step = min((later - earlier for earlier, later in pairwise(recent)), default=dt.timedelta(weeks=1))
+    months = round(step.days / 30.4)
+    are_month_ends = all((date + one_day).day == 1 for date in recent)
+    is_monthly = step.days >= 28 and (
+        are_month_ends or ({date.day for date in recent} == {day.day} and day.day <= 28)
+    )
+    while day.year < 9000:
+        if is_monthly:
+            year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+            last_of_month = monthrange(year, month + 1)[1]
+            day = dt.date(year, month + 1, last_of_month if are_month_ends else day.day)
+        else:
+            day += step
+        yield day
 
 
 def with_rounds(task_ids: TaskIds, round_column: str, days: list[dt.date], rules: list[DateRule]) -> TaskIds:

@@ -1,6 +1,7 @@
 """A new model's metadata and one round's rows, to be filled in."""
 
 from hubcheck.authoring.blank_metadata import blank_metadata
+from hubcheck.data.date_rules import date_rules_for
 from hubcheck.data.models import Models
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
@@ -9,7 +10,6 @@ from hubcheck.findings import error
 from hubcheck.hub.blank_rows import blank_outputs, blank_tasks
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, metadata_paths, model_of
-from hubcheck.hub.rows import RowRules
 from hubcheck.rules.names import model_name_findings
 from hubcheck.texts import Name, Say, Text
 
@@ -18,13 +18,15 @@ def write_templates(hub: Hub, model: str, round_id: str | None, lang: str, say: 
     """Write those of a model's two files that do not exist yet."""
     _refuse_wrong_name(hub, model)
     round_id = round_id or _current_round(hub)
-    rows = _blank_forecast(hub.row_rules(round_id), round_id)
+    rows = _blank_forecast(hub, round_id, say)
     if hub.metadata_schema:
         _write_unless_present(
             hub, metadata_paths(model), blank_metadata(hub.metadata_schema, model, lang), say
         )
     stem = ForecastName(round_id, model, "", hub.paths.patterns[0]).stem
     _write_unless_present(hub, [f"{stem}.{suffix}" for suffix in ("csv", *hub.formats(round_id))], rows, say)
+    if "csv" not in hub.formats(round_id):
+        say(Text("template.convert", format=Name(hub.formats(round_id)[0])))
     say(Text("template.next", closes=hub.calendar.window(round_id).closes, zone=Name(hub.admin.timezone)))
 
 
@@ -54,9 +56,10 @@ def _write_unless_present(hub: Hub, possible_paths: list[str], content: str, say
     say(Text("template.wrote", path=Name(possible_paths[0])))
 
 
-def _blank_forecast(rules: RowRules, round_id: str) -> str:
+def _blank_forecast(hub: Hub, round_id: str, say: Say) -> str:
+    rules = hub.row_rules(round_id)
     lines = [list(rules.columns.values())]
-    for model_task, task in blank_tasks(rules, round_id):
+    for model_task, task in blank_tasks(rules, round_id, date_rules_for(hub, round_id, say), say):
         for output in blank_outputs(rules, model_task):
             cells = {name: cell or "NA" for name, cell in (task | output).items()} | {"value": ""}
             lines.append([cells[name] for name in rules.columns])

@@ -45,6 +45,7 @@ def _add_maintainers_commands(command: Callable[..., argparse.ArgumentParser]) -
     weekly.add_argument("--site", metavar="DIR", type=Path, help="also write the dashboard here")
     baseline = command("baseline", "write the hub's flat forecast for a round")
     ensemble = command("ensemble", "write a round's ensemble, and record the round's files")
+    ensemble.add_argument("--method", choices=("median", "mean"), help="default: ensemble.method")
     waiting = command("waiting", "warn of pull requests that passed for a round and are not merged")
     for sub in (weekly, baseline, ensemble, waiting):
         sub.add_argument("--round", metavar="DATE", help="default: the last round to have closed")

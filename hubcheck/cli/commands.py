@@ -14,6 +14,7 @@ from hubcheck.cli.console import Console, can_show
 from hubcheck.files.atomic import append_line, write_atomically
 from hubcheck.findings import Report
 from hubcheck.hub.hub import Hub, HubSource, find_root
+from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.report.annotations import render_annotations
 from hubcheck.report.markdown import Markdown
 from hubcheck.texts import Text
@@ -145,7 +146,7 @@ def rounds(args: Namespace, console: Console) -> Status:
 
     hub = _hub(args)
     if args.through:
-        console.say(extend_rounds(hub, args.through))
+        console.say(extend_rounds(hub, args.through, console.say))
         return Status.OK
     warning = running_out(hub)
     if warning:
@@ -172,7 +173,8 @@ def baseline(args: Namespace, console: Console) -> Status:
 def ensemble(args: Namespace, console: Console) -> Status:
     from hubcheck.modelling.ensemble import build_ensemble
 
-    build_ensemble(_hub(args), args.round, args.out, replace=args.replace, say=console.say)
+    method = EnsembleMethod(args.method) if args.method else None
+    build_ensemble(_hub(args), args.round, args.out, method=method, replace=args.replace, say=console.say)
     return Status.OK
 
 

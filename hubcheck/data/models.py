@@ -1,5 +1,6 @@
 """The hub's models, as their metadata describes them."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -91,12 +92,38 @@ class Models:
     def is_designated(self, model: str) -> bool:
         return self.about(model).get("designated_model") is True
 
+    def designated_targets(self, model: str) -> list[str]:
+        """Return the targets for which a model is in the ensemble. None listed means all."""
+        listed = self.about(model).get("designated_targets")
+        if self.hub.settings.ensemble.members is not None or not listed:
+            return []
+        return [str(target) for target in listed] if isinstance(listed, list) else [str(listed)]
+
     def takes_part(self, model: str) -> bool:
         """Say whether a model's valid, real-time forecasts are members of the ensemble."""
-        settings = self.hub.settings
-        if model == settings.ensemble.model:
+        settings = self.hub.settings.ensemble
+        if model == settings.model:
             return False
-        if self.hub.paths.has_metadata:
-            return self.is_designated(model)
-        # Without metadata there is no designation, so every team's model takes part.
-        return model != settings.baseline.model
+        if settings.members is not None:
+            return model in settings.members
+        if self._has_designation:
+            is_own_ensemble = self.is_the_hubs_own(model) and "ensemble" in model.lower()
+            return self.is_designated(model) and not is_own_ensemble
+        return not self.is_the_hubs_own(model)
+
+    def is_the_hubs_own(self, model: str) -> bool:
+        """Say whether a model is a baseline or an ensemble that the hub publishes, and not a team's."""
+        settings = self.hub.settings
+        if model in (settings.baseline.model, settings.ensemble.model):
+            return True
+        name = model.lower()
+        words_of_the_hub = re.findall(r"\w+", self.hub.name.lower())
+        is_by_the_hub = "hub" in team_of(name) or team_of(name) in words_of_the_hub
+        return is_by_the_hub and ("baseline" in name or "ensemble" in name)
+
+    @cached_property
+    def _has_designation(self) -> bool:
+        schema = self.hub.metadata_schema
+        if schema and "designated_model" in schema.at(()).get("properties", {}):
+            return True
+        return any("designated_model" in self.metadata(path).file.data for path in self.paths)

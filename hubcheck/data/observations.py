@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubcheck.columns import Codes, Column, Floats, Groups, concatenate, group
+from hubcheck.columns import Codes, Column, Floats, Groups, Mask, concatenate, group
 from hubcheck.data.forecast import day_numbers
 from hubcheck.data.target_files import readable_files
 from hubcheck.hub.cells import Cell, Cells
@@ -145,18 +145,31 @@ class Observations:
     def _series_of_row(self) -> Groups:
         return group(self.subjects.values(), len(self.days))
 
-    def _newest_rows(self) -> Codes:
-        """Return the row of each figure's newest version, in the order of series and then of days."""
+    @property
+    def conflicting_days(self) -> list[dt.date]:
+        """The days for which the newest version has two different figures. Neither is used."""
+        rows, is_contradicted = self._newest
+        return [dt.date.fromordinal(day) for day in sorted(set(self.days[rows[is_contradicted]].tolist()))]
+
+    @cached_property
+    def _newest(self) -> tuple[Codes, Mask]:
+        """The row of each figure's newest version, by series and day, and whether another contradicts it."""
         dated = np.flatnonzero(self.days > 0)
         newest_first = dated[np.argsort(-self.versions[dated], kind="stable")]
         days = Groups(self.days[newest_first], dt.date.max.toordinal() + 1)
         figures = group([self._series_of_row.take(newest_first), days], len(newest_first))
         newest = newest_first[figures.first]
-        return newest[np.isfinite(self.values[newest])]
+        newest_of_row = newest[figures.codes]
+        is_same_version = self.versions[newest_first] == self.versions[newest_of_row]
+        differs = np.abs(self.values[newest_first] - self.values[newest_of_row]) > 0
+        is_contradicted = np.zeros(len(newest), bool)
+        is_contradicted[figures.codes[is_same_version & differs]] = True
+        return newest, is_contradicted
 
     @cached_property
     def _series_by_key(self) -> dict[tuple[Cell, ...], Series]:
-        rows = self._newest_rows()
+        newest, is_contradicted = self._newest
+        rows = newest[np.isfinite(self.values[newest]) & ~is_contradicted]
         if not len(rows):
             return {}
         starts = np.flatnonzero(np.diff(self._series_of_row.codes[rows])) + 1

@@ -8,13 +8,14 @@ from typing import Literal
 from pydantic import AwareDatetime, Field
 
 from hubcheck.data.merged import merged_forecasts
+from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.hub.calendar import Window
-from hubcheck.hub.config_files import ConfigFolder
+from hubcheck.hub.config_files import BrokenFile, ConfigFolder
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import file_name, folder_of, record_path
 from hubcheck.hub.tasks import Config
-from hubcheck.texts import Text
+from hubcheck.texts import Name, Text
 
 _KEYS_OF_VERSION_1 = {"version", "round", "built_at", "members", "files"}
 
@@ -40,6 +41,7 @@ class OnTimeVersion(Config):
     path: str
     sha256: str
     git_id: str
+    commit: str
     pull_request: int
     arrived_at: AwareDatetime
 
@@ -66,6 +68,8 @@ class Record(Config):
     # The versions that count and were not merged when the record was made.
     waiting: list[OnTimeVersion] = Field(default_factory=list)
     superseded: list[str] = Field(default_factory=list)
+    # The reason for each model that a maintainer kept out of the ensemble.
+    left_out: dict[str, str] = Field(default_factory=dict)
     rebuilt_at: AwareDatetime | None = None
 
     def is_final(self, window: Window) -> bool:
@@ -82,7 +86,9 @@ class Record(Config):
         if arrivals is None:
             return self.model_copy(update={"version": 2})
         files = {path: sha256 for path, sha256 in self.files.items() if path not in arrivals.late}
-        waiting = []
+        # Where GitHub has forgotten a forecast, what is on record stays.
+        known_paths = {version.path for version in arrivals.counting}
+        waiting = [version for version in self.waiting if version.path not in known_paths]
         for version in arrivals.counting:
             is_on_record = {files.get(version.path), version.sha256} <= _hashes(hub, version.path)
             if not is_on_record:
@@ -99,10 +105,15 @@ class Record(Config):
         if any(version.path == path and version.sha256 in hashes for version in self.waiting):
             return Timeliness.REAL_TIME
         if path not in self.files:
-            return Timeliness.ADDED
+            return Timeliness.REAL_TIME if self._was_renamed(hub, hashes) else Timeliness.ADDED
         if self.files[path] not in hashes:
             return Timeliness.CHANGED
         return Timeliness.SUPERSEDED if path in self.superseded else Timeliness.REAL_TIME
+
+    def _was_renamed(self, hub: Hub, hashes: set[str]) -> bool:
+        """Say whether these bytes are on record under a path that is gone, as after a model's renaming."""
+        real_time = {path: sha256 for path, sha256 in self.files.items() if path not in self.superseded}
+        return any(sha256 in hashes and hub.files.get(path) is None for path, sha256 in real_time.items())
 
     def still_waiting(self, hub: Hub) -> list[OnTimeVersion]:
         return [version for version in self.waiting if version.sha256 not in _hashes(hub, version.path)]
@@ -124,7 +135,12 @@ class Records:
         if round_id not in self._read:
             path = record_path(round_id)
             folder = ConfigFolder(self.hub.files, f"{folder_of(path)}/", folder_of(path))
-            self._read[round_id] = folder.load(file_name(path), Record) if self.hub.files.get(path) else None
+            try:
+                self._read[round_id] = (
+                    folder.load(file_name(path), Record) if self.hub.files.get(path) else None
+                )
+            except BrokenFile as broken:
+                raise problem("record", path=Name(path), detail=broken.findings[0].message) from None
         return self._read[round_id]
 
     def timeliness(self, round_id: str, path: str) -> Timeliness:
@@ -148,6 +164,8 @@ def draft_record(hub: Hub, window: Window, old: Record | None) -> Record:
 def write_record(hub: Hub, window: Window, record: Record) -> None:
     """Write a round's record. One that says the same already keeps its time."""
     old = Records(hub).of(window.round_id)
+    if record.left_out:
+        record = record.model_copy(update={"version": 2})
     if old and window.is_late(old.built_at) == window.is_late(record.built_at):
         says_the_same = old.model_dump(exclude={"built_at"}) == record.model_dump(exclude={"built_at"})
         if says_the_same:

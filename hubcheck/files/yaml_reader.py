@@ -209,3 +209,12 @@ def _scalar_value(node: yaml.Node) -> Any:
 def _valid_unicode(text: str) -> str:
     """Join the surrogate pairs that JSON writers escape, and replace any half that has no partner."""
     return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def libyaml_can_read(text: str) -> bool:
+    """Say whether the reader that R uses takes this syntax. Nothing is built from the text."""
+    try:
+        list(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+    except yaml.YAMLError:
+        return False
+    return True

@@ -37,7 +37,10 @@ class Answer:
 
     def would_undo_a_pass_for_lack_of_evidence(self) -> bool:
         """Say whether this commit has passed before, and fails now only because GitHub has forgotten why."""
-        return self.verdict.lacks_only_evidence and self._head_has_passed()
+        if not self.verdict.lacks_only_evidence:
+            return False
+        # A status expires with the runs. The comment does not.
+        return self._head_has_passed() or self.comment.shows_a_pass_for(self.history.head)
 
     def comment_body(self, advice: Text | None = None) -> str:
         mark = partial(
@@ -55,7 +58,7 @@ class Answer:
         try:
             self.comment.publish(self.comment_body())
         finally:
-            if self.verdict.report.ok or not self._status_belongs_to_another():
+            if not self._status_belongs_to_another():
                 persistently(self._set_status)
 
     def save_maintainers_work(self) -> list[Text]:
@@ -80,12 +83,17 @@ class Answer:
         return status is not None and status.has_passed
 
     def _status_belongs_to_another(self) -> bool:
-        """Say whether an earlier pull request has passed with this commit. All share a commit's status."""
+        """Say whether the commit has the verdict of an earlier pull request, which this must not undo."""
         history = self.history
         others = history.remote.pulls_active_since(history.pull.created_at)
         same_commit = [other for other in others if other.head.sha == history.head and other.state == "open"]
-        has_prior_claim = any(other.number < history.number or not history.is_open for other in same_commit)
-        return has_prior_claim and self._head_has_passed()
+        earlier = [other for other in same_commit if other.number < history.number or not history.is_open]
+        if self.verdict.report.ok:
+            earlier = [
+                other for other in earlier if other.user and other.user.login.lower() != history.author
+            ]
+        status = history.remote.status_of(history.head) if earlier else None
+        return status is not None and status.has_passed != self.verdict.report.ok
 
     def _set_status(self) -> None:
         headline = wording.headline(self.verdict)

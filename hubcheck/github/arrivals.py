@@ -1,7 +1,7 @@
 """What the weekly run asks of GitHub: which versions count, and which pull requests lack a verdict."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from hubcheck.data.records import Arrivals, OnTimeVersion
@@ -68,12 +68,17 @@ class PullRequests:
             # An empty list must mean that there are none, so a refusal to list them has to show.
             self.versions.remote.repository.get_pulls(state="open").get_page(0)
             for name, holders in self._holders(window).items():
-                for version in self._counting(name, holders):
-                    counting.setdefault((version.path, version.blob_id), self._evidence(version))
+                versions = self._counting(name, holders)
                 punctuality = self._punctuality_of_merged(name, window, holders)
-                if punctuality is Punctuality.OUTSIDE_WINDOW:
+                # A waived file is the maintainer's choice, and nothing waits to replace it.
+                if punctuality is not Punctuality.WAIVED:
+                    for version in versions:
+                        if version.blob_id != ABSENT:
+                            counting[version.path, version.blob_id] = self._evidence(version)
+                why_not = _why_it_does_not_count(name, punctuality, versions)
+                if why_not:
                     late.append(name.path)
-                    self.warn(Text("weekly.late", path=Name(name.path)))
+                    self.warn(why_not)
                 elif punctuality is Punctuality.SUPERSEDED:
                     superseded.append(name.path)
         return Arrivals([counting[key] for key in sorted(counting)], sorted(late), sorted(superseded))
@@ -96,6 +101,9 @@ class PullRequests:
         return holders
 
     def _paths_held(self, history: PushHistory, window: Window) -> set[str]:
+        if history.readable_paths is None:
+            self.warn(Text("weekly.unreadable", number=Markup(history.number)))
+            return set()
         paths = set(history.paths)
         in_time = [push for push in history.pushes if window.is_open(push.at)]
         if in_time and in_time[-1].commit != history.head:
@@ -103,21 +111,25 @@ class PullRequests:
                 paths.update(self.versions.remote.commits.differences(in_time[-1].commit, history.head) or ())
         return paths
 
-    def _counting(self, name: ForecastName, holders: list[PushHistory]) -> Iterator[Version]:
-        """Yield the version that counts. Where a model lists no users, each author has one."""
-        by_bytes = {}
+    def _counting(self, name: ForecastName, holders: list[PushHistory]) -> list[Version]:
+        """Return the version that counts. Where a model lists no users, each author can have one."""
+        by_bytes: dict[str, Version] = {}
         for history in holders:
             standing = self.versions.standing(history, name)
             if standing:
-                by_bytes[standing[-1].blob_id] = standing[-1]
+                by_bytes.setdefault(standing[-1].blob_id, standing[-1])
             elif history.is_open and self._judge(history, name) is Punctuality.UNCERTAIN:
                 self.warn(Text("weekly.uncertain", number=Markup(history.number), path=Name(name.path)))
-        if len(by_bytes) > 1:
-            numbers = sorted(version.history.number for version in by_bytes.values())
-            self.warn(
-                Text("weekly.authors", path=Name(name.path), numbers=[Markup(f"#{n}") for n in numbers])
-            )
-        yield from by_bytes.values()
+
+        # By merging one, a maintainer has accepted its author. No older version can come back.
+        versions = list(by_bytes.values())
+        accepted = [version.arrived_at for version in versions if version.history.merged_at]
+        if accepted:
+            versions = [version for version in versions if version.arrived_at >= max(accepted)]
+        if len(versions) > 1:
+            numbers = [Markup(f"#{version.history.number}") for version in versions]
+            self.warn(Text("weekly.authors", path=Name(name.path), numbers=numbers))
+        return versions
 
     def _punctuality_of_merged(
         self, name: ForecastName, window: Window, holders: list[PushHistory]
@@ -138,7 +150,12 @@ class PullRequests:
         judgements = []
         for history in sources:
             punctuality = self._judge(history, name)
-            if punctuality is Punctuality.ON_TIME or self._is_waived(history, name.path):
+            if punctuality is Punctuality.ON_TIME:
+                return punctuality
+            if self._is_waived(history, name.path):
+                return Punctuality.WAIVED
+            status = self.versions.remote.status_of(history.head)
+            if punctuality is Punctuality.UNCERTAIN and status and status.has_passed:
                 return Punctuality.ON_TIME
             judgements.append(punctuality)
         return judgements[0] if judgements else Punctuality.NOT_JUDGED
@@ -162,6 +179,21 @@ class PullRequests:
             path=version.path,
             sha256=hashlib.sha256(entry.read()).hexdigest(),
             git_id=version.blob_id,
+            commit=version.commit,
             pull_request=version.history.number,
             arrived_at=self.versions.hub.calendar.local(version.arrived_at),
         )
+
+
+def _why_it_does_not_count(
+    name: ForecastName, punctuality: Punctuality, versions: list[Version]
+) -> Text | None:
+    """Say why a merged file stays out of the round's record, if it does."""
+    path = Name(name.path)
+    if punctuality is Punctuality.OUTSIDE_WINDOW:
+        return Text("weekly.late", path=path)
+    if punctuality is Punctuality.UNCERTAIN:
+        return Text("weekly.undated", path=path)
+    if punctuality is Punctuality.SUPERSEDED and [version.blob_id for version in versions] == [ABSENT]:
+        return Text("weekly.withdrawn", path=path, number=Markup(versions[0].history.number))
+    return None

@@ -79,6 +79,10 @@ class BotComment:
                     return _WAIVERS.validate_json(base64.b64decode(stored["waivers"]))
         return []
 
+    def shows_a_pass_for(self, head: str) -> bool:
+        bodies = [comment.body for comment in self._ours()]
+        return any(_is_about(body, head) and _grade_of(body) is not Grade.FAILED for body in bodies)
+
     def take_back(self, head: str, words: str) -> None:
         """Put `words` in the place of a pass that was given to another commit than `head`."""
         for comment in self._ours():

@@ -82,4 +82,5 @@ def merge(pull: PullRequest, head: str) -> None:
                 break
             # When two merges coincide, GitHub refuses one for a moment.
             back_off(attempt)
-    raise refusals[0]
+    of_substance = [refusal for refusal in refusals if "not allowed" not in str(refusal.data)]
+    raise (of_substance or refusals)[-1]

@@ -5,11 +5,13 @@ names come from the default branch. A fork can forge the name of any other event
 """
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 from github.PullRequest import PullRequest
 
+from hubcheck.errors import HubcheckError
 from hubcheck.github.connection import unless_absent
 from hubcheck.github.listed_files import listed_paths
 from hubcheck.github.remote import Push, Remote
@@ -38,7 +40,8 @@ class PushHistory:
 
     @property
     def author(self) -> str:
-        return self.pull.user.login.lower()
+        # GitHub can list a deleted account as nobody.
+        return self.pull.user.login.lower() if self.pull.user else "ghost"
 
     @property
     def is_open(self) -> bool:
@@ -52,6 +55,13 @@ class PushHistory:
     def paths(self) -> list[str]:
         """The files that the head adds, edits or deletes."""
         return listed_paths(self.pull, self.remote.commits, self.file_count)
+
+    @cached_property
+    def readable_paths(self) -> list[str] | None:
+        """The same, or None if GitHub no longer tells. One such pull request must not stop the others."""
+        with suppress(HubcheckError), unless_absent():
+            return self.paths
+        return None
 
     def head_has_moved(self) -> bool:
         return self.remote.repository.get_pull(self.number).head.sha != self.head
@@ -78,9 +88,7 @@ class PushHistory:
             by_run_id[self.remote.event.run_id] = self.starting_push
         in_order = sorted(by_run_id, key=lambda run_id: (by_run_id[run_id].at, run_id))
         pushes = [by_run_id[run_id] for run_id in in_order]
-        if not pushes or pushes[-1].commit != self.head:
-            pushes += self._head_seen_after(pushes)
-        return pushes
+        return self._with_the_heads_first_pass(pushes)
 
     def _came_with_the_opening(self, first: Push) -> bool:
         delay = first.at - self.pull.created_at
@@ -90,15 +98,27 @@ class PushHistory:
             return False
         # The opening's run may be lost, and this be a later push. Its own run knew, and failed it if late.
         status = self.remote.status_of(first.commit)
-        return status is None or status.has_passed
+        if status and status.has_passed:
+            return True
+        with unless_absent():
+            # A pull request cannot be opened without a commit.
+            is_first_commit = [commit.sha for commit in self.pull.get_commits()][:1] == [first.commit]
+            return is_first_commit and all(what != "head_ref_force_pushed" for _, what in self._events)
+        return status is None
 
-    def _head_seen_after(self, earlier: list[Push]) -> list[Push]:
+    def _with_the_heads_first_pass(self, pushes: list[Push]) -> list[Push]:
         """Date a head whose run is lost by the pass that it got. It arrived then at the latest."""
+        earlier = list(pushes)
+        while earlier and earlier[-1].commit == self.head:
+            earlier.pop()
+        of_head = pushes[len(earlier) :]
+        if of_head and of_head[0].at <= self.pull.created_at:
+            return pushes
         not_before = earlier[-1].at if earlier else self.pull.created_at
-        status = self.remote.status_of(self.head)
-        if status and status.has_passed and status.at and status.at >= not_before:
-            return [Push(status.at, self.head, is_exact=False)]
-        return []
+        passes = [at for at in self.remote.passes_of(self.head) if at >= not_before]
+        if not passes or (of_head and of_head[0].at <= min(passes)):
+            return pushes
+        return [*earlier, Push(min(passes), self.head, is_exact=False), *of_head]
 
     @cached_property
     def head_arrivals(self) -> list[Push]:
@@ -125,15 +145,16 @@ class PushHistory:
             return closed_at
         if not window.is_late(self.remote.run_created_at):
             return None
-        in_time = [(at, what) for at, what in self._closings_and_reopenings if not window.is_late(at)]
-        if in_time and in_time[-1][1] == "closed":
-            return in_time[-1][0]
+        in_time = [(at, what) for at, what in self._events if not window.is_late(at)]
+        states = [(at, what) for at, what in in_time if what in ("closed", "reopened")]
+        if states and states[-1][1] == "closed":
+            return states[-1][0]
         return None
 
     @cached_property
-    def _closings_and_reopenings(self) -> list[tuple[dt.datetime, str]]:
+    def _events(self) -> list[tuple[dt.datetime, str]]:
+        """When what happened to the pull request, oldest first."""
         with unless_absent():
             events = [(event.created_at, event.event) for event in self.pull.get_issue_events()]
-            wanted = [(at, what) for at, what in events if what in ("closed", "reopened")]
-            return sorted(wanted, key=lambda event: event[0])
+            return sorted(events, key=lambda event: event[0])
         return []

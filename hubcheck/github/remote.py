@@ -121,6 +121,18 @@ class Remote:
             self._statuses[commit] = ours
         return self._statuses[commit]
 
+    def passes_of(self, commit: str) -> list[dt.datetime]:
+        """Return the times at which a commit has passed, if that is still its verdict."""
+        newest = self.status_of(commit)
+        if newest is None or not newest.has_passed:
+            return []
+        times = [newest.at]
+        with unless_absent():
+            statuses = self.repository.get_commit(commit).get_statuses()
+            ours = [status for status in statuses if status.context == STATUS_CONTEXT]
+            times += [status.created_at for status in ours if status.state == "success"]
+        return [at for at in times if at]
+
 
 def _last_activity(pull: PullRequest) -> dt.datetime:
     return pull.updated_at or pull.created_at

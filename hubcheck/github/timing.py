@@ -42,6 +42,11 @@ class FairDeadline:
             return timing
         counting = standing[-1]
         if counting.blob_id == self._head_version(change):
+            # Merged once and since replaced by someone else's, it must not come back by a late push.
+            if counting.history.merged_at and not self.versions.checkout.holds(
+                counting.path, counting.blob_id
+            ):
+                return timing
             return deadline.judge(self.hub, change, counting.arrived_at)
         if timing.punctuality is Punctuality.ON_TIME and self.versions.is_valid(
             self.history.head, change.path

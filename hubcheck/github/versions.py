@@ -3,7 +3,9 @@
 import datetime as dt
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from http import HTTPStatus
 
+from github import GithubException
 from github.PullRequest import PullRequest
 
 from hubcheck.checker import content_errors
@@ -23,6 +25,7 @@ class Version:
     """A valid version of a forecast that arrived while its round was open."""
 
     path: str
+    # ABSENT for a deletion, which withdraws the forecast.
     blob_id: str
     # The commit that brought it.
     commit: str
@@ -66,7 +69,9 @@ class Versions:
         authors = {own.author, *self.team_of(name)}
         # To find a stranger's would cost a request for every open pull request. The weekly run does that.
         others = [other for other in self.pull_requests_during(window) if other.number != own.number]
-        related = [other for other in others if other.is_open and other.author in authors]
+        related = [
+            other for other in others if other.is_open and other.author in authors and other.readable_paths
+        ]
         return [other for other in related if any(path in other.paths for path in self._paths(name))]
 
     def standing(self, own: PushHistory, name: ForecastName) -> list[Version]:
@@ -92,14 +97,20 @@ class Versions:
         newest_first = [push for push in reversed(history.pushes) if window.is_open(push.at)]
         version = None
         for push in newest_first:
-            path = self._submitted_path(history, push, name)
+            try:
+                path = self._submitted_path(history, push, name)
+            except GithubException as failure:
+                # An older commit may have been force-pushed away. It could only make the version older.
+                if version and failure.status == HTTPStatus.NOT_FOUND:
+                    break
+                raise
             if path is None:
                 break
             blob_id = self.remote.commits.blob_id(push.commit, path)
             if version and blob_id != version.blob_id:
                 break
             # A version arrives with the first push that holds it. Reopening does not make it newer.
-            if version or self.is_valid(push.commit, path):
+            if version or blob_id == ABSENT or self.is_valid(push.commit, path):
                 version = Version(path, blob_id, push.commit, push.at, history)
         return version
 
@@ -121,11 +132,16 @@ class Versions:
         return blob_id != inherited
 
     def _submitted_path(self, history: PushHistory, push: Push, name: ForecastName) -> str | None:
+        """Return the path at which a push adds or edits the forecast, or else deletes it from the hub."""
+        absent = []
         for path in self._paths(name):
-            is_there = self.remote.commits.blob_id(push.commit, path) != ABSENT
-            if is_there and self.submits(history, push.commit, path):
+            if self.remote.commits.blob_id(push.commit, path) == ABSENT:
+                absent.append(path)
+            elif self.submits(history, push.commit, path):
                 return path
-        return None
+        if push.commit == history.head:
+            return next((path for path in absent if path in history.paths), None)
+        return next((path for path in absent if self.inherited(history, push.commit, path)), None)
 
     def _paths(self, name: ForecastName) -> list[str]:
         """Return the forecast's path in each format that its round takes."""
@@ -133,6 +149,8 @@ class Versions:
 
     def _may_have_held(self, history: PushHistory, name: ForecastName, window: Window) -> bool:
         if window.is_late(history.pull.created_at):
+            return False
+        if history.readable_paths is None:
             return False
         if any(path in history.paths for path in self._paths(name)):
             return True

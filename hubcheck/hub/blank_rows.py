@@ -3,20 +3,40 @@
 from collections.abc import Iterator
 from itertools import islice, product
 
+from hubcheck.errors import HubcheckError
 from hubcheck.hub.cells import Cell, Cells, spell
 from hubcheck.hub.rows import RowRules
+from hubcheck.hub.settings import DateRule
 from hubcheck.hub.tasks import ModelTask, OutputName
+from hubcheck.texts import Few, Name, Say, Text
 
 # Where a hub allows more tasks than this, only required values are taken, or the first optional one.
 MOST_TASKS = 5_000
 
 
-def blank_tasks(rules: RowRules, round_id: str) -> list[tuple[ModelTask, Cells]]:
+def blank_tasks(
+    rules: RowRules, round_id: str, date_rules: list[DateRule], say: Say
+) -> list[tuple[ModelTask, Cells]]:
     """Return the tasks of a round, each with the modelling task that it belongs to."""
-    tasks = list(islice(_tasks(rules, round_id, with_optional=True), MOST_TASKS + 1))
+    tasks = list(islice(_tasks(rules, round_id, date_rules, with_optional=True), MOST_TASKS + 1))
     if len(tasks) > MOST_TASKS:
-        return list(_tasks(rules, round_id, with_optional=False))
-    return tasks
+        tasks = list(_tasks(rules, round_id, date_rules, with_optional=False))
+
+    listed = []
+    unlisted_days: set[str] = set()
+    for model_task, cells in tasks:
+        unlisted = [
+            rule.end for rule in date_rules if cells[rule.end] not in model_task.values(rule.end).allowed_set
+        ]
+        unlisted_days.update(str(cells[name]) for name in unlisted)
+        if not unlisted:
+            listed.append((model_task, cells))
+    if unlisted_days:
+        reason = Text("dates.unlisted", days=Few(sorted(unlisted_days)), end=Name(date_rules[0].end))
+        if not listed:
+            raise HubcheckError(reason)
+        say(reason)
+    return listed
 
 
 def usual_output_types(model_task: ModelTask) -> list[OutputName]:
@@ -45,17 +65,24 @@ def blank_outputs(rules: RowRules, model_task: ModelTask) -> Iterator[Cells]:
             yield {"output_type": name, "output_type_id": cell}
 
 
-def _tasks(rules: RowRules, round_id: str, *, with_optional: bool) -> Iterator[tuple[ModelTask, Cells]]:
-    date_rules = {rule.end: rule for rule in rules.implied_date_rules}
-    chosen_ids = [name for name in rules.round.task_ids if name not in date_rules]
+def _tasks(
+    rules: RowRules, round_id: str, date_rules: list[DateRule], *, with_optional: bool
+) -> Iterator[tuple[ModelTask, Cells]]:
+    rule_by_end = {rule.end: rule for rule in date_rules}
     for model_task in rules.round.model_tasks:
+        # A task without a horizon can still list its dates, as that of a season's peak may.
+        following = [name for name, rule in rule_by_end.items() if _applies(rule, model_task)]
+        chosen_ids = [name for name in rules.round.task_ids if name not in following]
         choices = [_choices(rules, model_task, name, round_id, with_optional) for name in chosen_ids]
         for combination in product(*choices):
             cells = dict(zip(chosen_ids, combination, strict=True))
-            for name, rule in date_rules.items():
-                cells[name] = spell(rule.end_of_row(cells))
-            if all(cells[name] in model_task.values(name).allowed_set for name in date_rules):
-                yield model_task, cells
+            for name in following:
+                cells[name] = spell(rule_by_end[name].end_of_row(cells))
+            yield model_task, cells
+
+
+def _applies(rule: DateRule, model_task: ModelTask) -> bool:
+    return all(any(model_task.values(name).allowed) for name in rule.columns)
 
 
 def _choices(

@@ -26,7 +26,7 @@ def broken_references(
     tasks: Tasks, settings: Settings, stock_checks: dict[str, StockChecks], calendar: Calendar
 ) -> Iterator[BrokenReference]:
     """Yield each setting that names a column, a round or a value that the hub does not have."""
-    for file, section, column, data_type in _named_columns(settings, stock_checks):
+    for file, section, column, data_type in _named_columns(tasks, settings, stock_checks):
         is_task_id = column in tasks.data_types
         if not is_task_id or data_type not in (None, tasks.data_types[column]):
             yield BrokenReference(file, section, Text("unusable.no-column", name=Name(column)))
@@ -47,15 +47,20 @@ class _NamedColumn(NamedTuple):
     data_type: DataType | None = None
 
 
-def _named_columns(settings: Settings, stock_checks: dict[str, StockChecks]) -> Iterator[_NamedColumn]:
+def _named_columns(
+    tasks: Tasks, settings: Settings, stock_checks: dict[str, StockChecks]
+) -> Iterator[_NamedColumn]:
     if settings.dates:
-        yield from _columns_of_date_rule(SETTINGS_FILE, "dates", settings.dates)
+        yield from _columns_of_dates(tasks, settings.dates)
     for bounds in settings.bounds:
         for name in bounds.where:
             yield _NamedColumn(SETTINGS_FILE, "bounds", name)
-    if settings.source:
-        for name in settings.source.columns | settings.source.constants:
+    for source in settings.sources:
+        for name in source.task_ids:
             yield _NamedColumn(SETTINGS_FILE, "source", name)
+    for exclusion in settings.scores.exclude:
+        for name in exclusion.where:
+            yield _NamedColumn(SETTINGS_FILE, "scores", name)
     for section, checks in stock_checks.items():
         for date_rule in checks.dates:
             yield from _columns_of_date_rule(STOCK_FILE, section, date_rule)
@@ -63,6 +68,15 @@ def _named_columns(settings: Settings, stock_checks: dict[str, StockChecks]) -> 
             yield _NamedColumn(STOCK_FILE, section, population_rule.location_col)
             for target in population_rule.targets:
                 yield from (_NamedColumn(STOCK_FILE, section, name) for name in target)
+
+
+def _columns_of_dates(tasks: Tasks, rule: DateRule) -> list[_NamedColumn]:
+    columns = list(_columns_of_date_rule(SETTINGS_FILE, "dates", rule))
+    # In a hub without a column of end dates, the rule still says which day a horizon is about.
+    has_one_date = list(tasks.data_types.values()).count(DataType.DATE) == 1
+    if has_one_date and rule.offset_days and "end" not in rule.model_fields_set:
+        return [named for named in columns if named.column != rule.end]
+    return columns
 
 
 def _columns_of_date_rule(file: str, section: str, rule: DateRule) -> Iterator[_NamedColumn]:

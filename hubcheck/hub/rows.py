@@ -142,5 +142,5 @@ class RowRules:
             return as_date(task.get(self.roles.end_date))
         if not self.roles.horizon:
             return None
-        rule = DateRule(step_days=self.round.model_tasks[0].step_days)
+        rule = self.settings.dates or DateRule(step_days=self.round.model_tasks[0].step_days)
         return rule.end_for(as_date(round_id), as_integer(task.get(self.roles.horizon)))

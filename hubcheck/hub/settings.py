@@ -6,9 +6,10 @@ Default sections come from `model_construct`, which spares the building of a val
 import datetime as dt
 import re
 from collections.abc import Mapping
+from enum import StrEnum
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, ConfigDict, Field, PositiveInt, StrictBool
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, PositiveInt, StrictBool
 
 from hubcheck.files.limits import Limits
 from hubcheck.hub.cells import Cell, as_date, as_integer
@@ -153,16 +154,38 @@ class Bot(Section):
     workflow: str = Field(default="validate.yml", pattern=r"^[\w.-]+$")
 
 
+def _one_or_several(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _none_one_or_several(value: object) -> object:
+    return [] if value is None else _one_or_several(value)
+
+
+# Each column's cell, or a list of cells.
+Choice = dict[str, Annotated[list[Annotated[str, BeforeValidator(str)]], BeforeValidator(_one_or_several)]]
+
+
+class WeekNumbers(StrEnum):
+    ISO = "iso"
+    MMWR = "mmwr"
+
+
 class Source(Section):
     """How a surveillance table becomes target data. `date`, `value` and `columns` name its columns."""
 
     url: str | None = None
-    where: dict[str, str] = {}
+    where: Choice = {}
     date: str
+    weeks: WeekNumbers | None = None
     shift_days: int = Field(default=0, ge=-366, le=366)
     value: str
     columns: dict[str, str] = {}
     constants: dict[str, str] = {}
+
+    @property
+    def task_ids(self) -> list[str]:
+        return sorted(self.columns | self.constants)
 
 
 ModelName = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]+(-[A-Za-z0-9_]+)+$")]
@@ -173,13 +196,42 @@ class Baseline(Section):
     published_after_days: int = Field(default=5, ge=0, le=366)
 
 
+class EnsembleMethod(StrEnum):
+    MEDIAN = "median"
+    MEAN = "mean"
+
+
+class LeftOut(Section):
+    """A maintainer's decision that one model is not in one round's ensemble."""
+
+    round: Annotated[str, BeforeValidator(str)]
+    model: str
+    reason: str = Field(min_length=1)
+
+
 class Ensemble(Section):
     model: ModelName = "hub-ensemble"
+    method: EnsembleMethod = EnsembleMethod.MEDIAN
+    # None leaves it to the models' metadata.
+    members: list[str] | None = None
+    leave_out: list[LeftOut] = []
     min_members: PositiveInt = 1
     rebuild: StrictBool = True
 
+    def reasons_to_leave_out(self, round_id: str) -> dict[str, str]:
+        """Return the reason for each model that a maintainer keeps out of a round."""
+        return {entry.model: entry.reason for entry in self.leave_out if entry.round == round_id}
+
+
+class Exclusion(Section):
+    """Tasks that are not scored, such as those of an anomalous week."""
+
+    where: Choice = Field(min_length=1)
+    reason: str = Field(min_length=1)
+
 
 class Scores(Section):
+    exclude: list[Exclusion] = []
     baseline: str | None = None
 
 
@@ -198,7 +250,7 @@ class Settings(Section):
     rules: list[Annotated[str, Field(pattern=r"^[\w/-]+\.py:\w+$")]] = []
     limits: Limits = Limits.model_construct()
     bot: Bot = Bot.model_construct()
-    source: Source | None = None
+    sources: Annotated[list[Source], BeforeValidator(_none_one_or_several)] = Field([], alias="source")
     baseline: Baseline = Baseline.model_construct()
     ensemble: Ensemble = Ensemble.model_construct()
     scores: Scores = Scores.model_construct()

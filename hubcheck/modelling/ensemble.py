@@ -1,32 +1,42 @@
 """Building a round's ensemble, and putting the round on record."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from hubcheck.data.merged import forecasts_of_model
-from hubcheck.data.records import Record, Records, draft_record, sha256_of, write_record
+from hubcheck.data.merged import forecasts_of_model, merged_forecasts
+from hubcheck.data.models import Models
+from hubcheck.data.records import Record, Records, Timeliness, draft_record, sha256_of, write_record
 from hubcheck.errors import nothing_yet, problem
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, record_path
-from hubcheck.modelling.combining import combine, rows_to_combine
+from hubcheck.hub.settings import EnsembleMethod
+from hubcheck.modelling.combining import Combined, combine, rows_to_combine
 from hubcheck.modelling.members import candidates
 from hubcheck.modelling.own_models import OwnModel, save_forecast
-from hubcheck.texts import Markup, Name, Say, Text
+from hubcheck.texts import Few, Markup, Name, Say, Text
 
-# The members' rows by model, for each pattern of paths. A hub with several folders has an ensemble in each.
-_MembersByFolder = dict[str, dict[str, pd.DataFrame]]
+_CAME_LATER = {Timeliness.ADDED: "ensemble.added", Timeliness.CHANGED: "ensemble.changed"}
 
 
-def build_ensemble(hub: Hub, round_id: str | None, out: Path | None, *, replace: bool, say: Say) -> None:
+def build_ensemble(
+    hub: Hub,
+    round_id: str | None,
+    out: Path | None,
+    *,
+    method: EnsembleMethod | None,
+    replace: bool,
+    say: Say,
+) -> None:
     """Write a round's ensemble and its record. With `out`, write only the ensemble, and write it there.
 
     Once a round is on record, its ensemble changes only by `replace`, or as waiting versions are merged.
     """
     window = hub.calendar.chosen(round_id)
-    ensemble = Ensemble(hub, window, say)
+    ensemble = Ensemble(hub, window, say, method)
     old = Records(hub).of(window.round_id)
     record_stands = old is not None and old.is_final(window) and not replace
     record = old if old and record_stands else draft_record(hub, window, old)
@@ -47,6 +57,8 @@ class Ensemble:
     hub: Hub
     window: Window
     say: Say
+    # None is the hub's own.
+    method: EnsembleMethod | None = None
 
     @property
     def published(self) -> list[ForecastName]:
@@ -54,27 +66,27 @@ class Ensemble:
 
     def build(self, record: Record) -> None:
         """Write the ensemble, and the record with its members."""
-        members = self._gather_members(record)
-        buildable = self._buildable(members)
-        self._save(buildable, None)
+        combined = self._combine(record)
+        self._save(combined, None)
         # A record without members must not take the place of one that explains a published ensemble.
-        if buildable or not self.published:
-            self._record(record, buildable)
-        self._require_enough(members)
+        if _members_of(combined) or not self.published:
+            self._record(record, _members_of(combined))
+        self._require_enough(combined)
 
-    def bring_up_to_date(self, record: Record) -> None:
-        """Take in the waiting versions that have been merged since the ensemble was built."""
+    def bring_up_to_date(self, record: Record, *, has_lost_files: bool = False) -> None:
+        """Take in the waiting versions that have been merged since, and take out files found to be late."""
         newly_merged = record.newly_merged(self.hub)
+        has_changed = bool(newly_merged) or has_lost_files
         may_rebuild = self.hub.settings.ensemble.rebuild
         for version in newly_merged:
             key = "ensemble.rebuilt" if may_rebuild or not self.published else "ensemble.not-rebuilt"
             self.say(
                 Text(key, path=Name(version.path), number=Markup(version.pull_request), round=record.round)
             )
-        if self.published and not (newly_merged and may_rebuild):
+        if self.published and not (has_changed and may_rebuild):
             self.keep(record)
             return
-        if newly_merged:
+        if has_changed:
             taken_in = {version.path: version.sha256 for version in newly_merged}
             changes = {
                 "files": dict(sorted((record.files | taken_in).items())),
@@ -83,58 +95,92 @@ class Ensemble:
             }
             self.build(record.model_copy(update=changes))
         else:
-            members = self._gather_members(record)
-            self._save(self._buildable(members), None)
-            self._require_enough(members)
+            combined = self._combine(record)
+            self._save(combined, None)
+            self._require_enough(combined)
 
     def keep(self, record: Record) -> None:
-        """Say who would be in the ensemble, and leave it as it is."""
-        self._gather_members(record)
+        """Leave the ensemble as it is. Say who is in it, and which files have come since."""
+        self.say(Text("ensemble.round", round=self.window.round_id))
+        for name in merged_forecasts(self.hub, record.round).values():
+            timeliness = record.timeliness(self.hub, name.path)
+            if timeliness in _CAME_LATER:
+                self.say(Text("ensemble.out", model=Name(name.model), reason=Text(_CAME_LATER[timeliness])))
+            elif name.model in record.members:
+                self.say(Text("ensemble.in", model=Name(name.model)))
         self.say(Text("saved.kept", path=Name(self.published[0].path)))
 
     def write_elsewhere(self, record: Record, out: Path) -> None:
-        members = self._gather_members(record)
-        buildable = self._buildable(members)
-        if len(buildable) > 1:
+        combined = self._combine(record)
+        if sum(bool(of_folder.models) for of_folder in combined.values()) > 1:
             raise problem("several-folders")
-        self._save(buildable, out)
-        self._require_enough(members)
+        self._save(combined, out)
+        self._require_enough(combined)
 
-    def _gather_members(self, record: Record) -> _MembersByFolder:
+    def _combine(self, record: Record) -> dict[str, Combined]:
+        """Return the ensemble for each pattern of paths. A hub with several folders has one in each."""
         self.say(Text("ensemble.round", round=self.window.round_id))
-        members: _MembersByFolder = {}
-        for submission, why_left_out in candidates(self.hub, record):
+        models = Models(self.hub, self.hub.files)
+        offered: dict[str, dict[str, pd.DataFrame]] = {}
+        for submission, why_left_out in candidates(self.hub, models, record):
             name = submission.name
             if why_left_out:
                 self.say(Text("ensemble.out", model=Name(name.model), reason=why_left_out))
             elif submission.forecast:
-                members.setdefault(name.pattern, {})[name.model] = rows_to_combine(submission.forecast)
-                self.say(Text("ensemble.in", model=Name(name.model)))
-        return members
+                rows = rows_to_combine(submission.forecast, models.designated_targets(name.model))
+                offered.setdefault(name.pattern, {})[name.model] = rows
 
-    def _buildable(self, members: _MembersByFolder) -> _MembersByFolder:
-        least = self.hub.settings.ensemble.min_members
-        return {pattern: rows for pattern, rows in members.items() if len(rows) >= least}
+        method = self.method or self.hub.settings.ensemble.method
+        combined = {}
+        for pattern, rows_by_model in offered.items():
+            combined[pattern] = combine(rows_by_model, self.hub.row_rules(record.round), method)
+            for line in _account_of(combined[pattern], models):
+                self.say(line)
+        return combined
 
-    def _require_enough(self, members: _MembersByFolder) -> None:
-        if not self._buildable(members):
-            count = max(map(len, members.values()), default=0)
+    def _require_enough(self, combined: dict[str, Combined]) -> None:
+        if not _members_of(combined):
+            count = max((len(of_folder.offered) for of_folder in combined.values()), default=0)
             least = self.hub.settings.ensemble.min_members
             raise nothing_yet("too-few", count=count, least=least, round=self.window.round_id)
 
-    def _save(self, buildable: _MembersByFolder, out: Path | None) -> None:
-        settings, round_id = self.hub.settings.ensemble, self.window.round_id
-        for pattern, rows_by_model in buildable.items():
-            rows = combine(list(rows_by_model.values()), self.hub.row_rules(round_id), settings.min_members)
-            name = ForecastName(round_id, settings.model, "", pattern)
-            save_forecast(self.hub, OwnModel.ENSEMBLE, name, rows, out, self.say)
+    def _save(self, combined: dict[str, Combined], out: Path | None) -> None:
+        for pattern, of_folder in combined.items():
+            if of_folder.models:
+                name = ForecastName(self.window.round_id, self.hub.settings.ensemble.model, "", pattern)
+                save_forecast(self.hub, OwnModel.ENSEMBLE, name, of_folder.rows, out, self.say)
 
-    def _record(self, record: Record, members: _MembersByFolder) -> None:
-        models = {model for rows_by_model in members.values() for model in rows_by_model}
+    def _record(self, record: Record, members: list[str]) -> None:
         own_files = {name.path: sha256_of(self.hub, name.path) for name in self.published}
-        files = dict(sorted((record.files | own_files).items()))
-        write_record(
-            self.hub, self.window, record.model_copy(update={"members": sorted(models), "files": files})
-        )
+        changes = {
+            "members": members,
+            "files": dict(sorted((record.files | own_files).items())),
+            "left_out": self.hub.settings.ensemble.reasons_to_leave_out(record.round),
+        }
+        write_record(self.hub, self.window, record.model_copy(update=changes))
         key = "ensemble.recorded" if self.window.is_late(record.built_at) else "ensemble.early"
         self.say(Text(key, path=Name(record_path(self.window.round_id))))
+
+
+def _members_of(combined: dict[str, Combined]) -> list[str]:
+    return sorted({model for of_folder in combined.values() for model in of_folder.models})
+
+
+def _account_of(combined: Combined, models: Models) -> Iterator[Text]:
+    """Say whose rows were used, and what a maintainer should know about them."""
+    for model in combined.offered:
+        if model not in combined.models:
+            yield Text("ensemble.out", model=Name(model), reason=Text("ensemble.unused"))
+            continue
+        yield Text("ensemble.in", model=Name(model))
+        targets = models.designated_targets(model)
+        if targets:
+            yield Text("ensemble.targets", targets=[Name(target) for target in targets])
+        if models.about(model).get("ensemble_of_hub_models") is True:
+            yield Text("ensemble.twice")
+        if model in combined.dissenters:
+            yield Text("ensemble.dates")
+    if combined.models and len(combined.tasks_left_out):
+        tasks = combined.tasks_left_out.itertuples(index=False)
+        names = [Name(" ".join(str(cell) for cell in task if pd.notna(cell))) for task in tasks]
+        yield Text("ensemble.thin", count=len(names), tasks=Few(names, 10))

@@ -1,4 +1,4 @@
-"""Who is in a round's ensemble."""
+"""Who is in a round's ensemble, and with which rows."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from hubcheck.data.models import Models
 from hubcheck.data.records import Record, Timeliness
 from hubcheck.hub.hub import Hub
 from hubcheck.submissions import Submission, read_submissions
-from hubcheck.texts import Text
+from hubcheck.texts import Name, Text
 
 
 class Candidate(NamedTuple):
@@ -16,9 +16,8 @@ class Candidate(NamedTuple):
     why_left_out: Text | None
 
 
-def candidates(hub: Hub, record: Record) -> Iterator[Candidate]:
+def candidates(hub: Hub, models: Models, record: Record) -> Iterator[Candidate]:
     """Yield each forecast of a record's round, with the reason if it is no member."""
-    models = Models(hub, hub.files)
     for submission in read_submissions(hub, [record.round]):
         timeliness = record.timeliness(hub, submission.path)
         yield Candidate(submission, _why_left_out(submission, models, timeliness))
@@ -26,12 +25,18 @@ def candidates(hub: Hub, record: Record) -> Iterator[Candidate]:
 
 def _why_left_out(submission: Submission, models: Models, timeliness: Timeliness) -> Text | None:
     model = submission.name.model
-    if model == models.hub.settings.ensemble.model:
+    settings = models.hub.settings.ensemble
+    if model == settings.model:
         return Text("ensemble.itself")
     if submission.errors or not submission.forecast:
         return Text("ensemble.invalid", message=submission.errors[0].message)
     if not models.takes_part(model):
-        return Text("ensemble.undesignated")
+        if settings.members is not None:
+            return Text("ensemble.unlisted")
+        return Text("ensemble.published") if models.is_the_hubs_own(model) else Text("ensemble.undesignated")
+    reasons = settings.reasons_to_leave_out(submission.name.round_id)
+    if model in reasons:
+        return Text("ensemble.left-out", reason=Name(reasons[model]))
     if timeliness is Timeliness.ADDED:
         return Text("ensemble.added")
     if timeliness is Timeliness.CHANGED:

@@ -22,7 +22,7 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.json_schema import JsonSchema
 from hubcheck.hub.paths import ForecastName, metadata_paths
 from hubcheck.reading.stored_types import in_hub_types
-from hubcheck.texts import Name, Say, Text
+from hubcheck.texts import Markup, Name, Say, Text
 
 
 class OwnModel(StrEnum):
@@ -90,7 +90,9 @@ def _what_is_known(hub: Hub, own_model: OwnModel, model: str) -> dict[str, Any]:
     contact = hub.admin.contact if isinstance(hub.admin.contact, dict) else {}
     contributor = {"name": contact.get("name"), "affiliation": hub.name, "email": contact.get("email")}
     is_ensemble = own_model is OwnModel.ENSEMBLE
-    method = str(Text("ensemble.method") if is_ensemble else Text("baseline.method"))
+    method = str(Text("baseline.method"))
+    if is_ensemble:
+        method = str(Text("ensemble.method", average=Markup(hub.settings.ensemble.method)))
     return {
         "team_name": hub.name[:49],
         "team_abbr": team,

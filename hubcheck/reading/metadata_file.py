@@ -5,7 +5,7 @@ from typing import Any
 
 from hubcheck.files.encoding import LINE_END, decode, hidden_gbk
 from hubcheck.files.sources import Entry
-from hubcheck.files.yaml_reader import Document, read_yaml
+from hubcheck.files.yaml_reader import Document, libyaml_can_read, read_yaml
 from hubcheck.files.yaml_repair import TypingMistake, repair_yaml
 from hubcheck.findings import Finding, PastLimit, Unreadable, at_lines, error, warning
 from hubcheck.hub.hub import Hub
@@ -84,6 +84,8 @@ def _past_typing_mistakes(hub: Hub, as_typed: MetadataFile) -> MetadataFile:
     mended = min((_parse(hub, repair.text) for repair in repairs), key=_faultiness)
     if as_typed.document and _faultiness(mended) >= _faultiness(as_typed):
         return as_typed
+    if mended.document and set(mistakes) == {TypingMistake.TAB} and libyaml_can_read(as_typed.text):
+        return mended  # YAML allows tabs inside brackets, though PyYAML's own reader does not.
     findings = [
         error(mistake, at_lines(numbers), fixable=True, found=lines[numbers[0] - 1])
         for mistake, numbers in mistakes.items()

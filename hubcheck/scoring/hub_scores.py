@@ -88,7 +88,27 @@ def score_hub(
     for fault, paths in faulty_paths.items():
         if paths:
             notes.append(Text(fault, count=len(paths), paths=Few([Name(path) for path in paths], 3)))
-    return HubScores(truth, _joined(hub, parts), files, notes + unscored.notes())
+    forecasts = _joined(hub, parts)
+    notes += unscored.notes() + _notes_on_truth(truth, forecasts)
+    for exclusion in hub.settings.scores.exclude:
+        matches = [forecasts[name].isin(cells) for name, cells in exclusion.where.items()]
+        is_excluded = np.logical_and.reduce(matches) & forecasts["observed"].notna()
+        forecasts.loc[is_excluded, list(METRICS)] = np.nan
+        notes.append(Text("score.excluded", count=int(is_excluded.sum()), reason=Name(exclusion.reason)))
+    return HubScores(truth, forecasts, files, notes)
+
+
+def _notes_on_truth(truth: Truth, forecasts: pd.DataFrame) -> list[Text]:
+    """Say why forecasts have no observation, where the target data shows it."""
+    notes = []
+    if truth.observations and not truth.observations.lacking and truth.observations.conflicting_days:
+        notes.append(Text("score.conflict", days=Few(truth.observations.conflicting_days)))
+    if len(forecasts) and forecasts["observed"].isna().all():
+        has_end_dates = truth.hub.roles.end_date is not None
+        notes.append(
+            Text("score.no-truth" if has_end_dates or not truth.observations else "score.other-days")
+        )
+    return notes
 
 
 def _misnamed_paths(hub: Hub) -> list[str]:

@@ -17,7 +17,7 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, metadata_paths
 from hubcheck.modelling.baseline import build_baseline
 from hubcheck.modelling.ensemble import build_ensemble
-from hubcheck.target.importing import ORACLE, SERIES
+from hubcheck.target.storing import ORACLE, SERIES
 
 NAME = "Demo hub (synthetic data)"
 ROUNDS = 20
@@ -87,7 +87,7 @@ def fill(hub: Hub) -> None:
         for model in on_time_models:
             _write_forecast(hub, model, window, truth, random)
         build_baseline(hub, window.round_id, None, replace=False, say=lambda _: None)
-        build_ensemble(hub, window.round_id, None, replace=False, say=lambda _: None)
+        build_ensemble(hub, window.round_id, None, method=None, replace=False, say=lambda _: None)
         for model in late_models:
             _write_forecast(hub, model, window, truth, random)
 
@@ -111,8 +111,7 @@ def _make_epidemic(first_round_day: dt.date, random: np.random.Generator) -> dic
 
 def _write_target_data(hub: Hub, truth: dict[dt.date, float], today: dt.date) -> None:
     """Write the time series and the oracle output for the weeks that are published by today."""
-    assert hub.settings.source
-    constants = hub.settings.source.constants
+    constants = hub.settings.sources[0].constants
     delay = dt.timedelta(days=hub.settings.baseline.published_after_days)
 
     end_dates = hub.tasks.allowed("target_end_date")
@@ -123,7 +122,8 @@ def _write_target_data(hub: Hub, truth: dict[dt.date, float], today: dt.date) ->
         published_on = day + delay
         task_cells = [day, *constants.values()]
         if published_on <= today:
-            series.append([*task_cells, level, published_on])
+            known = [earlier for earlier in truth if earlier <= day]
+            series += [[earlier, *constants.values(), truth[earlier], published_on] for earlier in known]
         if published_on <= today and str(day) in end_dates:
             oracle.append([*task_cells, "quantile", "NA", level])
     write_atomically(hub.root / SERIES, csv_text(series))
@@ -138,7 +138,7 @@ def _write_forecast(
     log_error = random.normal(model.drift, model.error)
 
     rows: list[list[object]] = [list(rules.columns)]
-    for model_task, task_cells in blank_tasks(rules, window.round_id):
+    for model_task, task_cells in blank_tasks(rules, window.round_id, rules.date_rules, lambda _: None):
         end_date = dt.date.fromisoformat(task_cells["target_end_date"] or "")
         uncertainty = _uncertainty(task_cells)
         median = truth[end_date] * np.exp(log_error * uncertainty)

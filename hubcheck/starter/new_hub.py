@@ -30,7 +30,7 @@ def start_hub(folder: Path, action: str | None, *, demo: bool, say: Say) -> None
         "hub-config/hubcheck.yml": starter_file("hubcheck.yml"),
         "hub-config/model-metadata-schema.json": metadata_schema(),
         "README.md": starter_file("README.md"),
-        ".gitignore": "/site/\n/.hubcheck-requirements.txt\n.DS_Store\n",
+        ".gitignore": "/site/\n.DS_Store\n",
         ".gitattributes": "# A forecast's hash is on record.\nmodel-output/** -text\n",
     }
     files |= workflows(action)

@@ -11,10 +11,11 @@ MOST_BYTES = 100_000_000
 TIMEOUT_SECONDS = 30
 
 
-def fetch(source: str) -> bytes:
-    """Return the content of a file or URL."""
+def fetch(source: str, folder: Path) -> bytes:
+    """Return the content of a URL or a file. A relative path starts from `folder`."""
+    is_url = source.lower().startswith(("http://", "https://"))
     try:
-        content = _download(source) if source.lower().startswith(("http://", "https://")) else _read(source)
+        content = _download(source) if is_url else _read(folder / source)
     except requests.RequestException as failure:
         # Its text holds the address, and with it any key.
         raise problem("source", reason=Name(type(failure).__name__)) from None
@@ -37,6 +38,6 @@ def _download(url: str) -> bytes:
     return bytes(content)
 
 
-def _read(path: str) -> bytes:
-    with Path(path).open("rb") as file:
+def _read(path: Path) -> bytes:
+    with path.open("rb") as file:
         return file.read(MOST_BYTES + 1)

@@ -1,73 +1,160 @@
-"""Noticing figures that a source cannot have meant.
+"""Noticing figures that a source cannot have meant, and series that look wrong.
 
 A table of figures has the columns of `unit`, of which the first is the date, and `observation`.
 """
 
 import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import pandas as pd
 
-from hubcheck.hub.cells import Cells, as_date
+from hubcheck.hub.cells import Cells
 from hubcheck.hub.hub import Hub
+from hubcheck.hub.tasks import OutputType
 from hubcheck.target.source import refusal
-from hubcheck.texts import Text, weekday_name
+from hubcheck.target.weeks import week_ends
+from hubcheck.texts import Name, Say, Text, weekday_name
+
+# A series is stale once its newest figure is more than so many steps old.
+_STEPS_UNTIL_STALE = 3
+_MOST_SAID = 10
 
 
-def refuse_impossible_figures(hub: Hub, figures: pd.DataFrame, unit: list[str], as_of: dt.date) -> None:
-    """Refuse two figures for one day, and a figure of the future, on another weekday or out of range."""
-    if figures.empty:
-        raise refusal(Text("source.no-figures"))
-    repeated = figures[figures.duplicated(unit)]
-    if len(repeated):
-        raise refusal(Text("source.twice", day=repeated[unit[0]].iloc[0]))
-    weekdays = _weekdays(hub)
-    for date, *cells, value in figures[[*unit, "observation"]].itertuples(index=False):
-        day = dt.date.fromisoformat(date)
-        if day > as_of:
-            raise refusal(Text("source.future", day=day))
+@dataclass(frozen=True)
+class Screen:
+    """Screens the figures of one import against the stored ones."""
+
+    hub: Hub
+    unit: list[str]
+    as_of: dt.date
+    say: Say
+
+    def without_odd_figures(self, figures: pd.DataFrame) -> pd.DataFrame:
+        """Leave out and name each impossible figure. A source that is mostly such is refused."""
+        if figures.empty:
+            raise refusal(Text("source.no-figures"))
+        is_repeated = figures.duplicated(self.unit, keep=False)
+        rows = figures[[*self.unit, "observation"]].itertuples(index=False)
+        weekdays = self._weekdays()
+        faults = [
+            self._fault(row, weekdays, twice=twice) for row, twice in zip(rows, is_repeated, strict=True)
+        ]
+        found = [fault for fault in faults if fault]
+        if len(found) > len(figures) / 2:
+            raise refusal(found[0])
+        self._say_some([Text("source.odd", reason=fault) for fault in dict.fromkeys(found)])
+        return figures[[fault is None for fault in faults]]
+
+    def without_changes_of_unit(self, figures: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:
+        """Hold back each series that changes most of its stored figures more than tenfold."""
+        compared = figures.merge(stored, "left", on=self.unit, suffixes=("", "_before"))
+        kept, remarks = [], []
+        for name, series in self._each_series(compared):
+            before = series["observation_before"].astype(float)
+            count = int((~(series["observation"] / before).between(0.1, 10) & (before.abs() > 0)).sum())
+            if count > max(before.count() / 2, 2):
+                remarks.append(Text("source.upset", series=name, count=count))
+            else:
+                kept.append(series[figures.columns])
+        if not kept:
+            raise refusal(remarks[0])
+        self._say_some([Text("source.held-back", reason=remark) for remark in remarks])
+        return pd.concat(kept)
+
+    def remark_on_series(self, figures: pd.DataFrame, stored: pd.DataFrame) -> None:
+        """Name each series that is stale, cut short, or seems to be in another unit or on another weekday."""
+        stored_days = {name: list(series[self.unit[0]]) for name, series in self._each_series(stored)}
+        remarks: list[Text] = []
+        for name, series in self._each_series(figures):
+            remarks += self._remarks_on_dates(name, list(series[self.unit[0]]), stored_days.get(name, []))
+            remarks += self._remarks_on_values(name, series)
+        self._say_some(remarks)
+
+    def missing_days(self, figures: pd.DataFrame) -> list[dt.date]:
+        """Return the days that some series lacks, between its own first figure and the last of any series."""
+        days_by_series = [
+            set(map(_ordinal, series[self.unit[0]])) for _, series in self._each_series(figures)
+        ]
+        last_day = max(max(days) for days in days_by_series)
+        missing = set()
+        for days in days_by_series:
+            missing |= set(range(min(days), last_day + 1, self._step_days)) - days
+        return [dt.date.fromordinal(day) for day in sorted(missing)]
+
+    def _fault(self, row: tuple[object, ...], weekdays: set[int], *, twice: bool) -> Text | None:
+        date, *cells, value = row
+        day = dt.date.fromisoformat(str(date))
+        facts = {"day": day, "series": _series_name(cells)}
+        if twice:
+            return Text("source.twice", **facts)
+        if day > self.as_of:
+            return Text("source.future", **facts)
         if weekdays and day.weekday() not in weekdays:
-            raise refusal(Text("source.weekday", day=day, weekday=weekday_name(day)))
-        if _is_out_of_range(hub, dict(zip(unit[1:], cells, strict=True)), value):
-            raise refusal(Text("source.range", day=day, found=value))
+            return Text("source.weekday", weekday=weekday_name(day), **facts)
+        subject: Cells = dict(zip(self.unit[1:], map(str, cells), strict=True))
+        bounds = [self.hub.row_rules().bounds(output, subject) for output in self._quantile_outputs(subject)]
+        if any(of_output.is_outside(float(str(value))) for of_output in bounds):
+            return Text("source.range", found=value, **facts)
+        return None
+
+    def _remarks_on_dates(self, name: Name, days: list[str], stored_days: list[str]) -> Iterator[Text]:
+        last = dt.date.fromisoformat(days[-1])
+        if stored_days and stored_days[-1] > days[-1]:
+            yield Text("source.short", series=name, last=last, stored=stored_days[-1])
+        elif (self.as_of - last).days > _STEPS_UNTIL_STALE * max(self._step_days, 7):
+            yield Text("source.stale", series=name, last=last, days=(self.as_of - last).days)
+        elsewhere = [day for day in stored_days if (_ordinal(day) - last.toordinal()) % 7]
+        if self._step_days == 7 and elsewhere:
+            weekday = weekday_name(dt.date.fromisoformat(elsewhere[-1]))
+            yield Text("source.two-weekdays", series=name, weekday=weekday, count=len(elsewhere))
+
+    def _remarks_on_values(self, name: Name, series: pd.DataFrame) -> Iterator[Text]:
+        values = series["observation"]
+        newest, recent = values.iloc[-1], values.iloc[-5:-1]
+        is_far_off = len(recent) > 1 and (newest > 10 * recent.max() > 0 or 0 < newest < recent.min() / 10)
+        if is_far_off:
+            yield Text("source.jump", series=name, found=float(newest), before=float(recent.iloc[-1]))
+        outputs = self._quantile_outputs(dict(series[self.unit[1:]].iloc[0]))
+        fractions = values[values != values.round()]
+        if outputs and all(output.value.is_integer for output in outputs) and len(fractions):
+            yield Text("source.fractions", series=name, found=float(fractions.iloc[-1]))
+
+    def _quantile_outputs(self, subject: Cells) -> list[OutputType]:
+        outputs = []
+        for task in self.hub.row_rules().round.model_tasks:
+            has_subject = all(cell in task.values(name).allowed_set for name, cell in subject.items())
+            if has_subject and "quantile" in task.output_type:
+                outputs.append(task.output_type["quantile"])
+        return outputs
+
+    def _each_series(self, figures: pd.DataFrame) -> Iterator[tuple[Name, pd.DataFrame]]:
+        """Yield each series with its name, oldest figure first."""
+        in_order = figures.sort_values(self.unit[0])
+        if len(self.unit) == 1 and len(figures):
+            yield _series_name([]), in_order
+        elif len(self.unit) > 1:
+            for cells, series in in_order.groupby(self.unit[1:], dropna=False):
+                yield _series_name(list(cells)), series
+
+    def _weekdays(self) -> set[int]:
+        """Return the weekdays on which a weekly hub's weeks end."""
+        return week_ends(self.hub) if self._step_days == 7 else set()
+
+    @property
+    def _step_days(self) -> int:
+        return self.hub.row_rules().round.model_tasks[0].step_days
+
+    def _say_some(self, remarks: list[Text]) -> None:
+        for remark in remarks[:_MOST_SAID]:
+            self.say(remark)
+        if len(remarks) > _MOST_SAID:
+            self.say(Text("source.more", count=len(remarks) - _MOST_SAID))
 
 
-def _weekdays(hub: Hub) -> set[int]:
-    """Return the weekdays on which a weekly hub's weeks end."""
-    rules = hub.row_rules()
-    if _step_days(hub) != 7:
-        return set()
-    listed = rules.round.allowed(rules.roles.end_date or rules.roles.round or "")
-    return {day.weekday() for day in map(as_date, listed) if day}
+def _series_name(cells: list[object]) -> Name:
+    return Name(", ".join(map(str, cells)) or "observation")
 
 
-def _is_out_of_range(hub: Hub, subject: Cells, value: float) -> bool:
-    rules = hub.row_rules()
-    for model_task in rules.round.model_tasks:
-        output = model_task.output_type.get("quantile")
-        has_subject = all(cell in model_task.values(name).allowed_set for name, cell in subject.items())
-        if output and has_subject and rules.bounds(output, subject).is_outside(value):
-            return True
-    return False
-
-
-def refuse_change_of_unit(before: pd.Series, after: pd.Series) -> None:
-    """Refuse a source that changes most stored figures more than tenfold."""
-    is_tenfold = ~(after / before).between(0.1, 10) & (before.abs() > 0)
-    if is_tenfold.sum() > max(before.count() / 2, 2):
-        raise refusal(Text("source.upset", count=int(is_tenfold.sum())))
-
-
-def _step_days(hub: Hub) -> int:
-    return hub.row_rules().round.model_tasks[0].step_days
-
-
-def missing_days(hub: Hub, figures: pd.DataFrame, unit: list[str]) -> list[dt.date]:
-    """Return the days that some series lacks, between its own first figure and the last of any series."""
-    days_by_series: dict[tuple[object, ...], set[int]] = {}
-    for date, *cells in figures[unit].itertuples(index=False):
-        days_by_series.setdefault(tuple(cells), set()).add(dt.date.fromisoformat(date).toordinal())
-    last_day = max(max(days) for days in days_by_series.values())
-    missing = set()
-    for days in days_by_series.values():
-        missing |= set(range(min(days), last_day + 1, _step_days(hub))) - days
-    return [dt.date.fromordinal(day) for day in sorted(missing)]
+def _ordinal(day: str) -> int:
+    return dt.date.fromisoformat(day).toordinal()

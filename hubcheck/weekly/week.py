@@ -74,7 +74,7 @@ def _record_and_build_ensemble(
         if old.lacks_arrivals:
             record = old.with_arrivals(hub, _ask_for_arrivals(pull_requests, window, summary))
             write_record(hub, window, record)
-        ensemble.bring_up_to_date(record)
+        ensemble.bring_up_to_date(record, has_lost_files=len(record.files) < len(old.files))
         return
 
     draft = draft_record(hub, window, old)
@@ -114,9 +114,8 @@ def _follow_up_on_waiting_versions(hub: Hub, this_week: Window | None, summary: 
                 continue
             if window == this_week:
                 for version in record.still_waiting(hub):
-                    summary.warn(
-                        Text("weekly.waiting", number=Markup(version.pull_request), path=Name(version.path))
-                    )
+                    facts = {"number": Markup(version.pull_request), "commit": Name(version.commit[:7])}
+                    summary.warn(Text("weekly.waiting", path=Name(version.path), **facts))
             elif hub.settings.ensemble.rebuild and record.is_final(window) and record.newly_merged(hub):
                 Ensemble(hub, window, summary.say).bring_up_to_date(record)
 

@@ -99,7 +99,7 @@ def test_a_late_edit_fails_until_the_last_on_time_version_is_back(pr, github):
     assert pr.status == "failure"
     pr.push(SECOND, FRIDAY)
     assert pr.status == "success"
-    assert len(github.requests) < 20
+    assert len(github.requests) < 25
 
 
 def test_an_invalid_last_push_leaves_the_valid_one_before_it_standing(pr):

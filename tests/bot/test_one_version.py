@@ -110,6 +110,11 @@ def test_the_same_commit_in_a_later_pull_request_leaves_the_first_green(pr, auth
     assert (pr.status, "All checks passed" in pr.comment) == ("success", True)
 
 
+def test_nor_does_it_turn_a_superseded_one_green(pr, second):
+    pr.another("friend", branch_of=pr).push(None, WEDNESDAY)
+    assert pr.status == "failure"
+
+
 def test_the_later_one_can_be_brought_up_to_date_after_the_earlier_was_merged(pr, second):
     pr.merge(WEDNESDAY)
     second.merge_main(SECOND, FRIDAY)

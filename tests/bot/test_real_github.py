@@ -106,3 +106,38 @@ class TestAutoMerge:
         github.interfere = lambda method, _: next(refusals, None) if method == "PUT" else None
         pr.push(VALID)
         assert github.head in github.parents[github.main]
+
+
+def test_a_push_that_got_no_verdict_does_not_pass_for_the_opening_either(pr, github):
+    pr.arrive({"note.md": "Soon"}, LAST_SECOND)
+    github.runs.clear()
+    pr.arrive(VALID, TEN_PAST_MIDNIGHT)
+    pr.push({"note.md": "Done"}, THURSDAY)
+    assert pr.status == "failure"
+
+
+def test_a_delayed_opening_keeps_its_time_when_another_file_failed(pr):
+    pr.start(
+        *pr.arrive(VALID | {METADATA: metadata(license=None)}, LAST_SECOND, run_created=TEN_PAST_MIDNIGHT)
+    )
+    pr.push({METADATA: metadata()}, THURSDAY)
+    assert pr.status == "success"
+
+
+def test_a_pass_dates_a_push_whose_run_is_lost(pr, github):
+    pr.push({"note.md": "Soon"}, MONDAY)
+    pr.arrive(VALID, TUESDAY)
+    github.runs.pop()
+    pr.dispatch(LAST_SECOND)
+    pr.dispatch(THURSDAY)
+    pr.start(*pr.happen("ready_for_review", FRIDAY))
+    assert (pr.status, "submitted on Wednesday" in pr.comment) == ("success", True)
+
+
+def test_a_deleted_account_stops_nobody(pr, github, monkeypatch):
+    pr.another("gone").arrive({"note.md": "Bye"}, MONDAY)
+    as_listed = github._as_listed
+    monkeypatch.setattr(
+        github, "_as_listed", lambda pull: as_listed(pull) | ({"user": None} if pull.author == "gone" else {})
+    )
+    assert (pr.push(VALID, TUESDAY).status, pr.status) == (0, "success")

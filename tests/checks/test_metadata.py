@@ -160,3 +160,8 @@ def test_a_vast_document_is_refused(hub, content):
 def test_no_tag_is_acted_on(hub, tmp_path):
     assert check(hub, metadata(methods=f"!!python/object/apply:os.mkdir ['{tmp_path / 'ran'}']")).status == 1
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_tab_inside_brackets_is_valid_yaml(hub):
+    contributors = '[\n  {\n\t"name": "Example", "affiliation": "Nowhere", "email": "someone@example.org"}]'
+    assert hub.check(metadata(model_contributors=contributors), METADATA).status == 0

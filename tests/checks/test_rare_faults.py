@@ -143,4 +143,4 @@ def test_a_column_of_nothing_but_none_is_empty_cells(hub):
     hub.use_tasks(task({"mean": output()}))
     table = pa.Table.from_pylist(grid("mean", [None]))
     assert pa.types.is_null(table["output_type_id"].type)
-    assert hubcheck.check_table(table, hub=hub.root).errors == []
+    assert hubcheck.check_table(table, hub=hub.root).ok

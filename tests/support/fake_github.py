@@ -158,6 +158,10 @@ class FakeGitHub(FakeGit):
             ("GET", "compare/{basehead}"): (200, self._compare),
             ("POST", "statuses/{sha}"): (201, self._set_status),
             ("GET", "commits/{ref}/status"): (200, self._combined_status),
+            ("GET", "statuses/{sha}"): (
+                200,
+                lambda _, sha: [s for s in self.statuses if s["sha"] == sha],
+            ),
             ("GET", "actions/runs/{run_id}"): (200, lambda _, number: _by_id(self.runs, number)),
             ("GET", "actions/workflows/{workflow_id}/runs"): (200, self._list_runs),
             ("GET", "collaborators/{username}/permission"): (

@@ -69,7 +69,9 @@ class PullRequest:
         return self._event(payload, run_created or at)
 
     def _event(self, payload, at):
-        run = self.github.add_run(f"PR #{self.number} at {self.pull.head}", utc(at))
+        is_closing = payload["action"] == "closed"
+        title = f"Closing of #{self.number}" if is_closing else f"PR #{self.number} at {self.pull.head}"
+        run = self.github.add_run(title, utc(at))
         return run, payload | {"pull_request": {"number": self.number, "head": {"sha": self.pull.head}}}
 
     def arrive_with_main(self, files, at):

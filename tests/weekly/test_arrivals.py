@@ -43,7 +43,7 @@ def test_an_on_time_forecast_that_is_merged_after_the_ensemble_is_taken_in(pr, h
     (waiting,) = record(hub)["waiting"]
     assert waiting["sha256"] == hashlib.sha256(FIRST[FORECAST].encode()).hexdigest()
     assert (waiting["pull_request"], waiting["arrived_at"]) == (7, LAST_SECOND)
-    assert (record(hub)["members"], "Merge pull request #7" in summary(pr)) == (["other-team"], True)
+    assert (record(hub)["members"], "on time in pull request #7" in summary(pr)) == (["other-team"], True)
     without = hub.read(ENSEMBLE)
 
     pr.merge(THURSDAY)
@@ -197,3 +197,93 @@ def test_with_the_source_down_the_rest_is_done_and_the_run_is_red(hub, tmp_path)
     assert hub.read("auxiliary-data/scores.csv") == hub.run("score", "--format", "csv").out
     assert {ENSEMBLE, china.path("hub-baseline")} <= record(hub)["files"].keys()
     assert (tmp_path / "site/index.html").is_file()
+
+
+def test_a_commit_that_was_force_pushed_away_loses_nothing(pr, hub, github):
+    pr.push(FIRST, MONDAY)
+    gone = github.head
+    github.interfere = lambda _, path: 404 if gone in path else None
+    pr.push(SECOND, TUESDAY)
+    pr.weekly(THURSDAY)
+    assert [version["commit"] for version in record(hub)["waiting"]] == [github.head]
+
+
+@pytest.mark.parametrize("is_merged", [True, False])
+def test_a_forecast_that_is_deleted_in_time_is_withdrawn_for_good(pr, hub, is_merged):
+    pr.push(FIRST, MONDAY)
+    pr.merge(MONDAY)
+    deletion = pr.another()
+    deletion.push({FORECAST: None}, TUESDAY)
+    if is_merged:
+        deletion.merge(TUESDAY)
+    pr.weekly(THURSDAY)
+    assert (record(hub)["members"], record(hub)["waiting"]) == (["other-team"], [])
+    assert ("#8 deletes it" in summary(pr)) != is_merged
+    if is_merged:
+        again = pr.another()
+        again.push(FIRST, FRIDAY)
+        assert again.status == "failure"
+
+
+def test_a_version_that_a_colleagues_replaced_cannot_come_back(pr, hub):
+    colleague, again = pr.another("colleague"), pr.another()
+    for sender, files, at in ((pr, FIRST, MONDAY), (colleague, SECOND, TUESDAY)):
+        sender.push(files, at)
+        sender.merge(at)
+    pr.weekly(THURSDAY)
+    again.push(FIRST, FRIDAY)
+    assert (again.status, record(hub)["waiting"]) == ("failure", [])
+
+
+def test_nothing_waits_behind_a_waived_update(pr, hub):
+    pr.push(FIRST, MONDAY)
+    pr.push(SECOND, MIDNIGHT)
+    pr.dispatch(EARLY_THURSDAY, "A slip")
+    pr.merge(EARLY_THURSDAY)
+    pr.weekly(THURSDAY)
+    assert (record(hub)["waiting"], is_real_time(hub)) == ([], True)
+
+
+def test_an_unreadable_pull_request_is_named_and_stops_no_other(pr, hub, github):
+    pr.push(FIRST, MONDAY)
+    junk = pr.another("stranger")
+    junk.push({"junk.md": "x"}, TUESDAY)
+    github.interfere = lambda _, path: (
+        404 if path == "pulls/8/files" or f"trees/{junk.pull.head}" in path else None
+    )
+    assert (pr.weekly(THURSDAY).status, len(record(hub)["waiting"]), "#8 changes" in summary(pr)) == (
+        0,
+        1,
+        True,
+    )
+
+
+def test_a_merged_file_that_never_passed_and_has_no_time_is_left_out(pr, hub, github):
+    pr.arrive(FIRST, MONDAY)
+    github.runs.clear()
+    pr.merge(EARLY_THURSDAY)
+    pr.weekly(THURSDAY)
+    assert (record(hub)["members"], "without a pass" in summary(pr)) == (["other-team"], True)
+
+
+def test_a_late_file_that_an_outage_let_in_is_taken_out_again(pr, hub, github):
+    pr.push(FIRST, MIDNIGHT)
+    pr.merge(EARLY_THURSDAY)
+    github.interfere = lambda *_: 503
+    pr.weekly(THURSDAY)
+    github.interfere = lambda *_: None
+    pr.weekly(FRIDAY)
+    assert record(hub)["members"] == ["other-team"]
+
+
+def test_when_github_has_forgotten_all_the_evidence_and_the_verdict_stay(pr, hub, github):
+    pr.push(FIRST, MONDAY)
+    github.runs.clear()
+    pr.weekly(THURSDAY)
+    github.statuses.clear()
+    pr.weekly(TWO_WEEKS_LATER, "--round", ROUND, "--replace")
+    assert len(record(hub)["waiting"]) == 1
+    (hub.root / RECORD).unlink()
+    github.statuses.clear()
+    pr.dispatch(TWO_WEEKS_LATER)
+    assert "All checks passed" in pr.comment

@@ -19,6 +19,14 @@ def table(figures):
     return "\n".join(lines) + "\n"
 
 
+def versions(hub):
+    by_day = {}
+    for line in hub.read(SERIES).splitlines()[1:]:
+        *_, figure, as_of = line.split(",")
+        by_day.setdefault(as_of, []).append(figure)
+    return by_day
+
+
 @pytest.fixture
 def load(hub, tmp_path):
     def load(content, as_of="2026-01-01", *flags):
@@ -49,13 +57,7 @@ def test_a_second_run_changes_nothing(hub, load):
 def test_a_revision_is_kept_with_its_date_and_a_dropped_week_stays(hub, load):
     load(table(FIGURES))
     assert "1 new and 1 revised" in load(table({"2025-12-15": 2.7, "2025-12-22": 3}), "2026-01-08").out
-    assert [line.split(",")[3:] for line in hub.read(SERIES).splitlines()[1:]] == [
-        ["1.5", "2026-01-01"],
-        ["2", "2026-01-01"],
-        ["2.5", "2026-01-01"],
-        ["2.7", "2026-01-08"],
-        ["3", "2026-01-08"],
-    ]
+    assert versions(hub) == {"2026-01-01": ["1.5", "2", "2.5"], "2026-01-08": ["1.5", "2", "2.7", "3"]}
     assert [line.split(",")[-1] for line in hub.read(ORACLE).splitlines()[1:]] == ["1.5", "2", "2.7", "3"]
 
 
@@ -87,9 +89,7 @@ BAD_SOURCES = {
     "renamed-column": table(FIGURES).replace("ili_percent", "ili"),
     "cut-short": table(FIGURES)[:-12],
     "no-figures": table({"2025-12-01": ""}),
-    "word": table(FIGURES | {"2025-12-22": "high"}),
-    "over-100": table(FIGURES | {"2025-12-22": 250}),
-    "contradiction": table(FIGURES) + table({"2025-12-01": 7}).partition("\n")[2],
+    "words": table(dict.fromkeys(FIGURES, "high")),
     "other-unit": table({day: figure / 100 for day, figure in FIGURES.items()}),
     "tuesday": table({"2025-12-02": 1}),
     "future": table({"2027-12-06": 1}),
@@ -118,3 +118,65 @@ def test_a_url_is_fetched_whole_or_not_at_all(hub, status, headers, expected):
         hub.configure(source={"url": f"{url}/figures.csv"})
         assert hub.run("target").status == expected
     assert (hub.root / SERIES).exists() == (expected == 0)
+
+
+def test_a_series_that_holds_only_changes_is_migrated(hub, load):
+    rows = [("06", 1.5, "01"), ("13", 2, "01"), ("13", 2.2, "02"), ("20", 2.5, "03")]
+    lines = [f"2025-12-{day},CN,{TARGET},{figure},2026-01-{as_of}\n" for day, figure, as_of in rows]
+    hub.write(SERIES, "target_end_date,location,target,observation,as_of\n" + "".join(lines))
+    assert "whole series" in load(table(FIGURES | {"2025-12-08": 2.2}), "2026-01-08").out
+    assert list(versions(hub).values()) == [["1.5", "2"], ["1.5", "2.2"], ["1.5", "2.2", "2.5"]]
+    assert (hub.run("check", "--strict").status, "as_of" in hub.read(SERIES)) == (0, True)
+    assert '"versioned": true' in hub.read("hub-config/target-data.json")
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ({"2025-12-22": "high"}, "high"),
+        ({"2025-12-22": 250}, "outside the target's range"),
+        ({"2025-12-23": 3}, "Sunday"),
+        ({"2027-12-06": 3}, "still to come"),
+        ({"2025-12-22": "-"}, "3 new"),
+    ],
+)
+def test_one_odd_figure_is_named_and_holds_back_no_other(hub, load, more, words):
+    outcome = load(table(FIGURES | more))
+    assert (outcome.status, words in outcome.out) == (0, True)
+    assert versions(hub) == {"2026-01-01": ["1.5", "2", "2.5"]}
+
+
+def test_neither_of_two_figures_for_a_day_is_taken(hub, load):
+    figures = FIGURES | {"2025-12-22": 3}
+    assert "two different" in load(table(figures) + table({"2025-12-01": 7}).partition("\n")[2]).out
+    assert versions(hub) == {"2026-01-01": ["2", "2.5", "3"]}
+
+
+@pytest.mark.parametrize(
+    ("figures", "as_of", "words"),
+    [
+        ({"2025-12-01": 1.5}, "2026-01-08", "cut short"),
+        (FIGURES, "2026-02-01", "43 days old"),
+        (FIGURES | {"2025-12-22": 0.028}, "2026-01-08", "Check its unit"),
+    ],
+)
+def test_a_series_that_looks_wrong_is_named(load, figures, as_of, words):
+    assert words not in load(table(FIGURES)).out
+    assert words in load(table(figures), as_of).out
+
+
+def test_a_stored_series_on_another_weekday_is_named(hub, load):
+    hub.write(
+        SERIES, f"target_end_date,location,target,observation,as_of\n2025-12-01,CN,{TARGET},1,2025-12-20\n"
+    )
+    assert "Monday" in load(table(FIGURES)).out
+
+
+def test_an_oracle_keeps_its_own_rows_or_says_that_they_go(hub, load):
+    load(table(FIGURES))
+    own_row = f"2026-01-03,CN,{TARGET},quantile,NA,9\n"
+    hub.write(ORACLE, hub.read(ORACLE) + own_row)
+    load(table(FIGURES | {"2025-12-22": 3}), "2026-01-08")
+    assert hub.read(ORACLE).endswith(own_row)
+    hub.write(ORACLE, f"target_end_date,location,target,oracle_value\n2026-01-03,CN,{TARGET},9\n")
+    assert "1 row is dropped" in load(table(FIGURES), "2026-01-09").out

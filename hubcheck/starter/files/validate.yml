@@ -2,7 +2,8 @@ name: Validate
 
 # The bot reads these names as its record of when each commit arrived. Keep authors' text out of them.
 run-name: >-
-  ${{ github.event_name == 'pull_request_target'
+  ${{ github.event.action == 'closed' && format('Closing of #{0}', github.event.pull_request.number)
+  || github.event_name == 'pull_request_target'
   && format('PR #{0} at {1}', github.event.pull_request.number, github.event.pull_request.head.sha)
   || format('Re-check of #{0}', inputs.pr) }}
 
