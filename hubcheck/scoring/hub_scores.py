@@ -80,7 +80,9 @@ def score_hub(
         if fault:
             faulty_paths.setdefault(fault, []).append(submission.path)
         if submission.forecast and fault in (None, FileFault.INVALID):
-            columns, outcomes = _score_file(submission.forecast, file, truth)
+            predictions, quantiles = _sound_quantiles(submission.forecast)
+            columns, outcomes = _score_file(submission.forecast, predictions, quantiles, file, truth)
+            unscored.look_at_levels(name.model, quantiles)
             parts.append(columns)
             unscored.count(submission.forecast, outcomes, columns["wis"])
 
@@ -132,12 +134,19 @@ class _Unscored:
     def __init__(self) -> None:
         self._by_lacking_ids: Counter[tuple[str, ...]] = Counter()
         self._faulty = 0
+        self._unpaired_models: set[str] = set()
 
     def count(self, forecast: Forecast, outcomes: list[Outcome], scores: np.ndarray) -> None:
         unobserved = [outcome.lacking for outcome in outcomes if math.isnan(outcome.observed)]
         self._by_lacking_ids.update(unobserved)
         given = np.count_nonzero(forecast.predictions_of_type("quantile"))
         self._faulty += int(given - np.count_nonzero(np.isfinite(scores))) - len(unobserved)
+
+    def look_at_levels(self, model: str, quantiles: Quantiles) -> None:
+        """Note a model that gives a level without its partner, which the WIS cannot use."""
+        is_given = np.isfinite(quantiles.values)
+        if (is_given != is_given[:, ::-1]).any():
+            self._unpaired_models.add(model)
 
     def notes(self) -> list[Text]:
         notes = []
@@ -146,14 +155,18 @@ class _Unscored:
                 notes.append(Text("score.lacking", count=count, columns=[Name(name) for name in lacking]))
             else:
                 notes.append(Text("score.unobserved", count=count))
+        if self._unpaired_models:
+            models = Few([Name(model) for model in sorted(self._unpaired_models)])
+            notes.append(Text("score.unpaired", models=models))
         if self._faulty:
             notes.append(Text("score.faulty", count=self._faulty))
         return notes
 
 
-def _score_file(forecast: Forecast, file: ScoredFile, truth: Truth) -> tuple[Columns, list[Outcome]]:
+def _score_file(
+    forecast: Forecast, predictions: Codes, quantiles: Quantiles, file: ScoredFile, truth: Truth
+) -> tuple[Columns, list[Outcome]]:
     """Return the columns of `HubScores.forecasts` for one file, and the outcome of each of its tasks."""
-    predictions, quantiles = _sound_quantiles(forecast)
     columns: Columns = {}
     for name in forecast.rules.round.task_ids:
         columns[name] = forecast.per_prediction[name].take(predictions).decoded()

@@ -149,6 +149,13 @@ class TestTruth:
         outcome = hub.run("score", "--format", "csv")
         assert (table(outcome.out), "two different figures" in outcome.err) == ([], True)
 
+    def test_a_level_without_its_partner_is_named(self, hub):
+        observe(hub, (day(1), "north", 100))
+        assert "partner" not in hub.run("score").err
+        path = f"model-output/a-one/{ROUND}-a-one.csv"
+        hub.write(path, table(hub.read(path))[:2])
+        assert "partner" in hub.run("score").err
+
     def test_without_any_it_says_where_it_looked(self, hub):
         assert "target-data/time-series" in hub.run("score").err
 
