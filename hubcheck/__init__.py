@@ -1,14 +1,20 @@
-"""Checks submissions to epidemic forecast hubs."""
+"""Checks, scores and combines the forecasts of epidemic forecast hubs."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hubcheck.api import check, check_table
+    from hubcheck.authoring.from_samples import from_samples
+    from hubcheck.authoring.saving import save
     from hubcheck.findings import Finding, Report
     from hubcheck.hub.hub import Hub
     from hubcheck.hub.metadata import ModelMetadata
     from hubcheck.hub.row_model import ForecastRow
+    from hubcheck.loading.forecasts import load_forecasts
+    from hubcheck.loading.target_data import load_observations, load_oracle
+    from hubcheck.modelling.table_ensemble import ensemble
+    from hubcheck.scoring.table_scores import score
 else:
     _MODULES = {
         "Finding": "hubcheck.findings",
@@ -18,6 +24,13 @@ else:
         "Report": "hubcheck.findings",
         "check": "hubcheck.api",
         "check_table": "hubcheck.api",
+        "ensemble": "hubcheck.modelling.table_ensemble",
+        "from_samples": "hubcheck.authoring.from_samples",
+        "load_forecasts": "hubcheck.loading.forecasts",
+        "load_observations": "hubcheck.loading.target_data",
+        "load_oracle": "hubcheck.loading.target_data",
+        "save": "hubcheck.authoring.saving",
+        "score": "hubcheck.scoring.table_scores",
     }
 
     def __getattr__(name: str) -> object:
@@ -30,4 +43,19 @@ else:
         return [*globals(), *__all__]
 
 
-__all__ = ["Finding", "ForecastRow", "Hub", "ModelMetadata", "Report", "check", "check_table"]
+__all__ = [
+    "Finding",
+    "ForecastRow",
+    "Hub",
+    "ModelMetadata",
+    "Report",
+    "check",
+    "check_table",
+    "ensemble",
+    "from_samples",
+    "load_forecasts",
+    "load_observations",
+    "load_oracle",
+    "save",
+    "score",
+]

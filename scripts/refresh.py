@@ -16,6 +16,7 @@ NOT_FOR_THE_BOT = {
     "plotly",
     "pluggy",
     "python-dateutil",
+    "scipy",
     "tomlkit",
     "trove-classifiers",
 }

@@ -26,3 +26,31 @@ dates:
 
 metadata:
   required: false
+
+# Each folder has a series of its own, which the column `folder` of the target data names.
+source:
+  - &source
+    url: data/agi/are/target-agi-are.csv
+    constants: {folder: agi/are}
+    date: date
+    value: value
+    columns: {location: location, age_group: age_group}
+  - <<: *source
+    url: data/icosari/sari/target-icosari-sari.csv
+    constants: {folder: icosari/sari}
+  - <<: *source
+    url: data/survstat/influenza/target-survstat-influenza.csv
+    constants: {folder: survstat/influenza}
+  - <<: *source
+    url: data/survstat/pneumococcal/target-survstat-pneumococcal.csv
+    constants: {folder: survstat/pneumococcal}
+  - <<: *source
+    url: data/survstat/rsv/target-survstat-rsv.csv
+    constants: {folder: survstat/rsv}
+
+ensemble:
+  model: KIT-MeanEnsemble
+  method: mean
+
+scores:
+  baseline: KIT-persistence

@@ -1,1 +1,1 @@
-"""Help with writing a hub's files: `fix`, `template` and `rounds`."""
+"""Help with writing a hub's files: `fix`, `template`, `rounds`, `from_samples` and `save`."""

@@ -1,7 +1,6 @@
 """Listing the coming rounds, and adding more to tasks.json."""
 
 import datetime as dt
-from calendar import monthrange
 from collections.abc import Iterator
 from itertools import islice, pairwise, product, takewhile
 from typing import Any
@@ -13,7 +12,7 @@ from hubcheck.files.json_writer import to_json
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.cells import as_date
 from hubcheck.hub.hub import Hub
-from hubcheck.hub.settings import DateRule
+from hubcheck.hub.settings import DateRule, months_later
 from hubcheck.hub.tasks import Tasks
 from hubcheck.texts import Name, Say, Text
 
@@ -93,9 +92,7 @@ def _next_dates(recent: list[dt.date]) -> Iterator[dt.date]:
     )
     while day.year < 9000:
         if is_monthly:
-            year, month = divmod(12 * day.year + day.month - 1 + months, 12)
-            last_of_month = monthrange(year, month + 1)[1]
-            day = dt.date(year, month + 1, last_of_month if are_month_ends else day.day)
+            day = months_later(day, months, 31 if are_month_ends else day.day)
         else:
             day += step
         yield day

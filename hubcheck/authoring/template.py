@@ -14,36 +14,35 @@ from hubcheck.rules.names import model_name_findings
 from hubcheck.texts import Name, Say, Text
 
 
-def write_templates(hub: Hub, model: str, round_id: str | None, lang: str, say: Say) -> None:
+def write_templates(
+    hub: Hub, model: str, round_id: str | None, folder: str | None, lang: str, say: Say
+) -> None:
     """Write those of a model's two files that do not exist yet."""
-    _refuse_wrong_name(hub, model)
-    round_id = round_id or _current_round(hub)
+    refuse_wrong_name(hub, model)
+    round_id = round_id or hub.calendar.open_or_next().round_id
+    pattern, *other_patterns = hub.paths.patterns_of(folder)
     rows = _blank_forecast(hub, round_id, say)
     if hub.metadata_schema:
         _write_unless_present(
             hub, metadata_paths(model), blank_metadata(hub.metadata_schema, model, lang), say
         )
-    stem = ForecastName(round_id, model, "", hub.paths.patterns[0]).stem
+    stem = ForecastName(round_id, model, "", pattern).stem
     _write_unless_present(hub, [f"{stem}.{suffix}" for suffix in ("csv", *hub.formats(round_id))], rows, say)
+    if other_patterns:
+        say(Text("saved.first-folder", choices=list(hub.paths.folder_names.values())))
     if "csv" not in hub.formats(round_id):
         say(Text("template.convert", format=Name(hub.formats(round_id)[0])))
     say(Text("template.next", closes=hub.calendar.window(round_id).closes, zone=Name(hub.admin.timezone)))
 
 
-def _refuse_wrong_name(hub: Hub, model: str) -> None:
+def refuse_wrong_name(hub: Hub, model: str) -> None:
+    """Raise HubcheckError for a name that the hub does not allow, or that another model has."""
     faults = list(model_name_findings(hub.settings.names, model))
     for path in Models(hub, hub.files).namesakes(model):
         if model_of(path) != model:
             faults.append(error("name-taken", other=Name(path)))
     if faults:
         raise problem("refused", message=faults[0].message, hint=faults[0].hint)
-
-
-def _current_round(hub: Hub) -> str:
-    window = hub.calendar.current(hub.calendar.now())
-    if window is None:
-        raise problem("no-open-round")
-    return window.round_id
 
 
 def _write_unless_present(hub: Hub, possible_paths: list[str], content: str, say: Say) -> None:

@@ -5,7 +5,9 @@ import datetime as dt
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
+from hubcheck.hub.calendar import WEEKDAYS
 from hubcheck.hub.cells import as_date
 from hubcheck.texts.catalogue import LANGUAGES
 
@@ -22,11 +24,23 @@ def _date(text: str) -> dt.date:
     return day
 
 
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
 def _add_maintainers_commands(command: Callable[..., argparse.ArgumentParser]) -> None:
     init = command("init", "start a new hub", on_hub=False)
     init.add_argument("folder", metavar="DIR", type=Path)
     init.add_argument("--demo", action="store_true", help="fill it with a synthetic season")
     init.add_argument("--action", metavar="OWNER/REPO@COMMIT", help="where its workflows get hubcheck")
+    init.add_argument("--name", help="the hub's name")
+    init.add_argument("--target", help='what is forecast, such as "wk inc flu hosp"')
+    init.add_argument("--unit", help="its unit; default: count")
+    init.add_argument("--places", metavar="A,B", type=_names, help="the locations")
+    weekday: dict[str, Any] = {"metavar": "DAY", "type": str.lower, "choices": WEEKDAYS}
+    init.add_argument("--weekday", help="the day on which weeks end; default: saturday", **weekday)
+    init.add_argument("--due", help="the day of the deadline; default: three days before that", **weekday)
+    init.add_argument("--zone", help="the deadline's time zone; default: Asia/Shanghai")
 
     adopt = command("adopt", "bring an existing hub over to hubcheck", on_hub=False)
     adopt.add_argument("folder", metavar="DIR", type=Path, nargs="?", help="default: the nearest hub")
@@ -45,19 +59,38 @@ def _add_maintainers_commands(command: Callable[..., argparse.ArgumentParser]) -
     weekly.add_argument("--site", metavar="DIR", type=Path, help="also write the dashboard here")
     baseline = command("baseline", "write the hub's flat forecast for a round")
     ensemble = command("ensemble", "write a round's ensemble, and record the round's files")
-    ensemble.add_argument("--method", choices=("median", "mean"), help="default: ensemble.method")
+    ensemble.add_argument(
+        "--method", choices=("median", "mean", "linear-pool"), help="default: ensemble.method"
+    )
     waiting = command("waiting", "warn of pull requests that passed for a round and are not merged")
     for sub in (weekly, baseline, ensemble, waiting):
         sub.add_argument("--round", metavar="DATE", help="default: the last round to have closed")
     for sub in (baseline, ensemble):
         sub.add_argument("--out", metavar="FILE", type=Path, help="write here, and leave the hub as it is")
+        sub.add_argument("--folder", metavar="NAME", help="one of several forecast folders; default: each")
     for sub in (weekly, baseline, ensemble):
         sub.add_argument("--replace", action="store_true", help="build anew what a closed round has already")
 
     score = command("score", "score the forecasts against the target data")
     score.add_argument("--from", dest="first", metavar="DATE", type=_date, help="the first round")
     score.add_argument("--to", dest="last", metavar="DATE", type=_date, help="the last round")
-    score.add_argument("--by", metavar="COLUMN", help="a task id, round_id or timing")
+    many: dict[str, Any] = {"action": "append", "default": []}
+    score.add_argument(
+        "--by", metavar="COLUMN", help="a task id, round_id or timing; may be repeated", **many
+    )
+    score.add_argument("--where", metavar="COLUMN=A,B", help="only these, or with != all but these", **many)
+    score.add_argument("--set", metavar="NAME", help="only the tasks of a set in scores.sets")
+    score.add_argument(
+        "--with", dest="outside", metavar="PATH", type=Path, help="add a file or folder", **many
+    )
+    score.add_argument("--output-type", metavar="TYPE", help="default: quantile, if the hub has it")
+    score.add_argument("--metrics", metavar="A,B", type=_names, default=[], help="such as wis,bias")
+    score.add_argument(
+        "--scale", choices=("natural", "log", "sqrt"), default="natural", help="log is log(x + 1)"
+    )
+    score.add_argument(
+        "--across", metavar="A,B", type=_names, default=[], help="the task ids that a sample spans"
+    )
     score.add_argument("--target", help="score only this target")
     score.add_argument("--baseline", metavar="MODEL", help="default: scores.baseline")
     score.add_argument(
@@ -106,6 +139,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     template = command("template", "write a model's metadata and this round's rows, to be filled in")
     template.add_argument("model", metavar="TEAM-MODEL")
     template.add_argument("--round", metavar="DATE", help="default: the open round, or else the next")
+    template.add_argument(
+        "--folder", metavar="NAME", help="one of several forecast folders; default: the first"
+    )
 
     explain = command("explain", "list the rules, or explain one")
     explain.add_argument("rule", metavar="RULE", nargs="?")

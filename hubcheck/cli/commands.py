@@ -91,7 +91,7 @@ def fix(args: Namespace, console: Console) -> Status:
 def template(args: Namespace, console: Console) -> Status:
     from hubcheck.authoring.template import write_templates
 
-    write_templates(_hub(args), args.model, args.round, console.lang, console.say)
+    write_templates(_hub(args), args.model, args.round, args.folder, console.lang, console.say)
     return Status.OK
 
 
@@ -129,15 +129,18 @@ def weekly(args: Namespace, console: Console) -> Status:
 
 def init(args: Namespace, console: Console) -> Status:
     from hubcheck.starter.new_hub import start_hub
+    from hubcheck.starter.plan import Plan
 
-    start_hub(args.folder, args.action, demo=args.demo, say=console.say)
+    places = tuple(args.places) if args.places else None
+    plan = Plan(args.name, args.target, args.unit, places, args.weekday, args.due, args.zone)
+    start_hub(args.folder, plan, args.action, demo=args.demo, say=console.say)
     return Status.OK
 
 
 def adopt(args: Namespace, console: Console) -> Status:
     from hubcheck.starter.adopting import adopt_hub
 
-    adopt_hub(args.folder, args.action, console.say)
+    adopt_hub(args.folder, args.action, console.lang, console.say)
     return Status.OK
 
 
@@ -166,7 +169,9 @@ def target(args: Namespace, console: Console) -> Status:
 def baseline(args: Namespace, console: Console) -> Status:
     from hubcheck.modelling.baseline import build_baseline
 
-    build_baseline(_hub(args), args.round, args.out, replace=args.replace, say=console.say)
+    build_baseline(
+        _hub(args), args.round, args.out, folder=args.folder, replace=args.replace, say=console.say
+    )
     return Status.OK
 
 
@@ -174,27 +179,41 @@ def ensemble(args: Namespace, console: Console) -> Status:
     from hubcheck.modelling.ensemble import build_ensemble
 
     method = EnsembleMethod(args.method) if args.method else None
-    build_ensemble(_hub(args), args.round, args.out, method=method, replace=args.replace, say=console.say)
+    build_ensemble(
+        _hub(args),
+        args.round,
+        args.out,
+        method=method,
+        folder=args.folder,
+        replace=args.replace,
+        say=console.say,
+    )
     return Status.OK
 
 
 def score(args: Namespace, console: Console) -> Status:
     from hubcheck.report import tables
-    from hubcheck.scoring.hub_scores import score_hub
+    from hubcheck.scoring import choices
+    from hubcheck.scoring.hub_scores import Selection, score_hub
     from hubcheck.scoring.leaderboard import leaderboard
 
     hub = _hub(args)
-    scores = score_hub(hub, args.first, args.last, console.progress)
-    table, notes = leaderboard(
-        hub, scores, by=args.by, baseline=args.baseline, target=args.target, real_time=args.real_time
-    )
+    by = list(dict.fromkeys(args.by))
+    choices.check_groups(hub, by)
+    scorer = choices.choose_scorer(hub, args.output_type, args.metrics, args.scale, args.across)
+    conditions = choices.choose_conditions(hub, args.where, args.set, args.target)
+    selection = Selection(args.first, args.last, conditions, args.outside)
+    scores = score_hub(hub, [scorer], selection, console.progress)
+    table, notes = leaderboard(hub, scores, by=by, baseline=args.baseline, real_time=args.real_time)
     if args.format == "csv":
         print(tables.as_csv(table.drop(columns="n_later")), end="", flush=True)
     elif len(table):
         print(tables.as_text(table, console.lang), end="\n\n", flush=True)
     for note in notes:
         console.remark(note)
-    return Status.OK
+    # A young hub's workflow runs a plain `score` before there is any truth, and must not fail for that.
+    is_particular = args.where or args.set or args.outside or args.output_type or args.metrics
+    return Status.COULD_NOT_RUN if table.empty and is_particular else Status.OK
 
 
 def dashboard(args: Namespace, console: Console) -> Status:

@@ -1,10 +1,13 @@
 """Writing the site. Its data is scripts, since a page that is opened as a file cannot fetch JSON."""
 
-import json
 from importlib import resources
+from itertools import chain
 from pathlib import Path
 
+from hubcheck.dashboard.boards import Boards, scorers_for
 from hubcheck.dashboard.charts import Charts
+from hubcheck.dashboard.figures import literal
+from hubcheck.dashboard.places import subject_names
 from hubcheck.dashboard.standings import Standings
 from hubcheck.files.atomic import write_atomically
 from hubcheck.hub.hub import Hub
@@ -17,17 +20,22 @@ from hubcheck.texts.catalogue import LANGUAGES, templates
 
 def build_dashboard(hub: Hub, out: Path, lang: str, say: Say, progress: Progress | None = None) -> None:
     """Score the hub, and write the site into the folder `out`."""
-    scores = score_hub(hub, progress=progress)
-    standings = Standings(hub, scores)
-    charts = Charts(hub, scores, standings.charted)
+    scores = score_hub(hub, scorers_for(hub), progress=progress)
+    standings = Standings(hub, scores.files)
+    boards = Boards(hub, scores)
+    charts = Charts(hub, scores, standings.charted, standings.ensemble)
 
-    downloads = standings.downloads() | {"observations": charts.observations_table()}
+    downloads = boards.downloads() | standings.downloads() | {"observations": charts.observations_table()}
     for name, table in downloads.items():
         # Without the mark, Excel takes Chinese names for another encoding.
         write_atomically(out / "data" / f"{name}.csv", as_csv(table).encode("utf-8-sig"))
-    for number, fans in enumerate(charts.fans()):
-        write_atomically(out / "rounds" / f"{number}.js", f"HUB.fans[{number}] = {_literal(fans)};\n")
+    for name, part in chain(charts.parts(), boards.parts.items()):
+        write_atomically(out / f"{name}.js", f"HUB.parts[{literal(name)}] = {literal(part)};\n")
 
+    subjects = [
+        {"name": name, "isTarget": name in hub.roles.targets, "cells": list(names.items())}
+        for name, names in subject_names(hub, say).items()
+    ]
     built = hub.calendar.now()
     version = int(built.timestamp())
     data = {
@@ -38,9 +46,12 @@ def build_dashboard(hub: Hub, out: Path, lang: str, say: Say, progress: Progress
         "texts": {language: _texts(language) for language in LANGUAGES},
         "labels": hub.settings.dashboard.labels,
         "downloads": list(downloads),
-        "fans": {},
+        "subjects": subjects,
+        "horizon": hub.roles.horizon,
+        "contests": boards.contests,
+        "parts": {},
     }
-    write_atomically(out / "hub.js", f"const HUB = {_literal(data | charts.data() | standings.data())};\n")
+    write_atomically(out / "hub.js", f"const HUB = {literal(data | charts.data() | standings.data())};\n")
     _copy_pages(out, version)
     for note in scores.notes:
         say(note)
@@ -63,8 +74,3 @@ def _texts(lang: str) -> dict[str, str]:
         if key.startswith(("site.", "column.", "timing.")):
             texts[key.removeprefix("site.")] = text
     return texts
-
-
-def _literal(data: object) -> str:
-    """Return data as JavaScript in which no text can close a tag."""
-    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

@@ -63,7 +63,7 @@ def compare_with_observations(forecast: Forecast, observations: Observations | N
     if observations and round_date:
         for number, position in enumerate(subjects.first.tolist()):
             task = {name: column[position] for name, column in columns.items()}
-            summaries[number] = _summarise(observations.series_for(task), round_date)
+            summaries[number] = _summarise(observations.series_for(task | forecast.folder_cells), round_date)
     lowest, highest, last, last_day = summaries[subjects.codes].T
     return Comparison(predictions, middle[predictions], lowest, highest, last, last_day)
 

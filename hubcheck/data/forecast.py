@@ -19,7 +19,7 @@ from hubcheck.columns import Codes, Column, Floats, Groups, Mask, group, has_rep
 from hubcheck.files.table import Table
 from hubcheck.findings import Place
 from hubcheck.hub.cells import LARGEST_INTEGER, Cell, Cells, DataType, as_date
-from hubcheck.hub.paths import ForecastName
+from hubcheck.hub.paths import ForecastName, Paths
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.tasks import ModelTask, OutputName, OutputType
 from hubcheck.reading.numbers import Numbers
@@ -93,6 +93,12 @@ class Forecast:
         if names is None:
             names = self.rules.free_task_ids
         return {name: self.columns[name][row] for name in names}
+
+    @cached_property
+    def folder_cells(self) -> dict[str, str]:
+        """What the file's place says about its subject, in a hub with several forecast folders."""
+        patterns = tuple(self.rules.settings.layout.paths)
+        return Paths(patterns, has_metadata=False).folder_cells(self.name) if patterns else {}
 
     @cached_property
     def has_repeated_rows(self) -> bool:

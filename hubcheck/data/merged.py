@@ -1,7 +1,7 @@
 """The forecast files that a hub holds."""
 
 from hubcheck.hub.hub import Hub
-from hubcheck.hub.paths import FileKind, ForecastName
+from hubcheck.hub.paths import FileKind, ForecastName, file_name
 
 
 def forecast_folder_paths(hub: Hub) -> list[str]:
@@ -22,3 +22,11 @@ def merged_forecasts(hub: Hub, round_id: str | None = None) -> dict[str, Forecas
 
 def forecasts_of_model(hub: Hub, model: str, round_id: str) -> list[ForecastName]:
     return [name for name in merged_forecasts(hub, round_id).values() if name.model == model]
+
+
+def misnamed_paths(hub: Hub) -> list[str]:
+    """Return the files in the forecast folders whose names give no round of the hub."""
+    named = merged_forecasts(hub)
+    return [
+        path for path in forecast_folder_paths(hub) if path not in named and file_name(path) != ".gitkeep"
+    ]

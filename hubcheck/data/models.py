@@ -117,7 +117,10 @@ class Models:
         if model in (settings.baseline.model, settings.ensemble.model):
             return True
         name = model.lower()
-        words_of_the_hub = re.findall(r"\w+", self.hub.name.lower())
+        admin = self.hub.admin
+        words_of_the_hub = re.findall(
+            r"\w+", f"{admin.name} {admin.maintainer} {admin.repository_name}".lower()
+        )
         is_by_the_hub = "hub" in team_of(name) or team_of(name) in words_of_the_hub
         return is_by_the_hub and ("baseline" in name or "ensemble" in name)
 

@@ -15,8 +15,10 @@ from hubcheck.data.forecast import day_numbers
 from hubcheck.data.target_files import readable_files
 from hubcheck.hub.cells import Cell, Cells
 from hubcheck.hub.hub import Hub
+from hubcheck.hub.paths import FOLDER_COLUMN
 from hubcheck.hub.target_config import DataSet
 from hubcheck.hub.tasks import PROBABILITY_TYPES
+from hubcheck.reading.refused import is_refused
 from hubcheck.reading.target_table import TargetFile
 
 
@@ -58,7 +60,8 @@ def lacking_subjects(hub: Hub, columns: Collection[str]) -> list[str]:
     lacking = []
     for name in hub.roles.subjects:
         cells = {cell for task in of_quantities for cell in task.values(name).allowed if cell is not None}
-        if name not in columns and len(cells) > 1:
+        is_the_folder = name not in hub.tasks.task_ids
+        if name not in columns and (len(cells) > 1 or is_the_folder):
             lacking.append(name)
     return lacking
 
@@ -110,14 +113,15 @@ class Observations:
 
     def series_for(self, task: Mapping[str, Cell]) -> Series:
         """Return the newest version of each figure of the series that a task is about."""
-        if needs_any(task, self.lacking):
+        if needs_any(task, self.lacking) or (FOLDER_COLUMN in self.lacking and FOLDER_COLUMN not in task):
             return NO_FIGURES
         key = tuple(task.get(name) for name in self.subjects)
         return self._series_by_key.get(key, NO_FIGURES)
 
-    def all_subjects(self) -> list[Cells]:
-        """Return what each series is about."""
-        return [dict(zip(self.subjects, key, strict=True)) for key in self._series_by_key]
+    def all_series(self) -> list[tuple[Cells, Series]]:
+        """Return each series with what it is about, but none of a place that the hub does not list."""
+        listed = {key: series for key, series in self._series_by_key.items() if not any(map(is_refused, key))}
+        return [(dict(zip(self.subjects, key, strict=True)), series) for key, series in listed.items()]
 
     def has_version_by(self, day: dt.date) -> bool:
         return bool(((self.versions > 0) & (self.versions <= day.toordinal())).any())

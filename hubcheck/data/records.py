@@ -14,10 +14,11 @@ from hubcheck.hub.calendar import Window
 from hubcheck.hub.config_files import BrokenFile, ConfigFolder
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import file_name, folder_of, record_path
+from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.hub.tasks import Config
 from hubcheck.texts import Name, Text
 
-_KEYS_OF_VERSION_1 = {"version", "round", "built_at", "members", "files"}
+_KEYS_OF_VERSION_1 = {"version", "round", "built_at", "members", "files", "method", "weights"}
 
 
 class Timeliness(StrEnum):
@@ -29,6 +30,8 @@ class Timeliness(StrEnum):
     # On time, but its team sent a later version in time.
     SUPERSEDED = "superseded"
     UNRECORDED = "unrecorded"
+    # A file that `score --with` names.
+    OUTSIDE = "outside"
 
     @property
     def label(self) -> Text:
@@ -63,6 +66,9 @@ class Record(Config):
     members: list[str]
     # The SHA-256 of each file, by its path.
     files: dict[str, str]
+    # Records of earlier releases lack these two. Empty weights are equal ones.
+    method: EnsembleMethod | None = None
+    weights: dict[str, float] = Field(default_factory=dict)
     # Version 2 adds the rest.
     asked_github: bool = False
     # The versions that count and were not merged when the record was made.

@@ -26,7 +26,7 @@ def accepted_rows(file: TargetFile, names: list[str]) -> Mask:
 
 def rows_by_model_task(hub: Hub, file: TargetFile) -> Iterator[tuple[ModelTask, Mask]]:
     """Yield each modelling task of any round with the rows that it could be about. Dates play no part."""
-    names = subject_columns(hub, file)
+    names = [name for name in subject_columns(hub, file) if name in hub.tasks.data_types]
     subjects = group([file.columns[name] for name in names], file.table.rows)
     per_subject = {name: file.columns[name].take(subjects.first) for name in names}
     seen = set()

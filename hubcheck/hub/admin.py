@@ -23,6 +23,7 @@ class Admin(Config):
     timezone: Annotated[str, AfterValidator(_known_zone)]
     model_output_dir: str = Field("model-output", pattern=r"^[^{}\x00]*$")
     # Only to describe the hub's own models, so any form will do.
+    maintainer: Any = ""
     contact: Any = None
     repository: Any = None
     repository_url: Any = None
@@ -34,3 +35,8 @@ class Admin(Config):
         if isinstance(self.repository_url, str):
             return self.repository_url
         return None
+
+    @property
+    def repository_name(self) -> str:
+        """The repository's name without its owner, or an empty text."""
+        return (self.website or "").rstrip("/").rpartition("/")[2]

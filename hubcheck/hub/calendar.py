@@ -12,6 +12,8 @@ from hubcheck.hub.cells import as_date
 from hubcheck.hub.settings import Deadline
 from hubcheck.hub.tasks import Round
 
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
 
 @dataclass(frozen=True)
 class Window:
@@ -101,6 +103,13 @@ class Calendar:
         if not_closed:
             return not_closed[0]
         return None
+
+    def open_or_next(self) -> Window:
+        """Return the round that a forecast made now is for. Raises HubcheckError if there is none."""
+        window = self.current(self.now())
+        if window is None:
+            raise problem("no-open-round")
+        return window
 
     def last_closed(self, moment: dt.datetime) -> Window | None:
         """Return the round that closed most recently before `moment`."""

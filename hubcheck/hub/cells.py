@@ -59,6 +59,16 @@ def spell(value: object) -> Cell:
     return str(value)
 
 
+def plain_id(cell: Cell) -> Cell:
+    """Return an output type id in one spelling, so that `10.0` equals `10`. Words stay as they are."""
+    if cell is None:
+        return None
+    try:
+        return spell(float(cell)) or cell
+    except ValueError:
+        return cell
+
+
 def as_date(cell: Cell) -> dt.date | None:
     """Return the date of a cell that is written YYYY-MM-DD, and None for any other."""
     if not cell or not ISO_DATE.fullmatch(cell):

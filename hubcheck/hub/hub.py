@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -12,10 +12,10 @@ from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.sources import Folder, HubFiles
 from hubcheck.hub.admin import Admin
 from hubcheck.hub.calendar import Calendar
-from hubcheck.hub.cells import as_date
+from hubcheck.hub.cells import Cell, as_date
 from hubcheck.hub.config_files import ConfigFolder
 from hubcheck.hub.json_schema import read_metadata_schema
-from hubcheck.hub.paths import Paths
+from hubcheck.hub.paths import FOLDER_COLUMN, Paths
 from hubcheck.hub.references import broken_references
 from hubcheck.hub.roles import Roles, resolve_roles
 from hubcheck.hub.rows import RowRules
@@ -145,7 +145,23 @@ class Hub:
         """The roles of the columns over all rounds. `row_rules(...).roles` has those of one round."""
         date_rules = self.row_rules().date_rules
         date = self._stated_observation_date
-        return resolve_roles(self.tasks.rounds, self.tasks.data_types, date_rules, date)
+        roles = resolve_roles(self.tasks.rounds, self.tasks.data_types, date_rules, date)
+        if not self.paths.folder_names:
+            return roles
+        return replace(
+            roles, targets=[FOLDER_COLUMN, *roles.targets], subjects=[FOLDER_COLUMN, *roles.subjects]
+        )
+
+    @cached_property
+    def task_columns(self) -> list[str]:
+        """The columns that tell one task from another: the task ids, and the folder if there are several."""
+        return [*self.tasks.task_ids, FOLDER_COLUMN] if self.paths.folder_names else self.tasks.task_ids
+
+    def allowed(self, column: str) -> tuple[Cell, ...]:
+        """Return the cells that any round allows in one of `task_columns`."""
+        if column in self.tasks.task_ids:
+            return self.tasks.allowed(column)
+        return tuple(self.paths.folder_names.values())
 
     @property
     def observation_date(self) -> str:
@@ -183,3 +199,8 @@ class Hub:
         if entry and entry.file_format:
             return list(entry.file_format)
         return list(self.admin.file_format)
+
+
+def open_hub(hub: Hub | StrPath | None) -> Hub:
+    """Return the hub that a library function was given: opened already, by its folder, or the nearest."""
+    return hub if isinstance(hub, Hub) else Hub(hub)

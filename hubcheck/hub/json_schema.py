@@ -76,6 +76,20 @@ class JsonSchema:
             part = self.resolve(child)
         return part
 
+    def unwrapped(self, value: Any, path: tuple[str | int, ...] = ()) -> Any:
+        """Return data with each list of one text as that text, where the schema wants a text.
+
+        R cannot tell the two apart, so the hubverse's validator takes either.
+        """
+        if isinstance(value, dict):
+            return {key: self.unwrapped(item, (*path, key)) for key, item in value.items()}
+        if not isinstance(value, list):
+            return value
+        wanted = self.at(path).get("type", ())
+        if len(value) == 1 and isinstance(value[0], str) and "string" in wanted and "array" not in wanted:
+            return value[0]
+        return [self.unwrapped(item, (*path, number)) for number, item in enumerate(value)]
+
 
 def _property_names(part: Any) -> Iterator[str]:
     """Yield the names under every `properties` in a part of a schema."""

@@ -3,7 +3,7 @@
 import json
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 from pydantic.json_schema import GenerateJsonSchema
 
 LICENCES = (
@@ -19,6 +19,7 @@ LICENCES = (
     "OGL-3.0",
 )
 _LONGEST_ABBREVIATION = 14
+_KEYS_OF_LISTS = ("model_contributors", "data_inputs", "designated_github_users")
 
 
 def _pattern_in_any_case(word: str) -> str:
@@ -55,6 +56,14 @@ Licence = Annotated[str, Field(pattern=f"^({_ANY_LICENCE})$", examples=list(LICE
 
 class _Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, protected_namespaces=(), defer_build=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _take_a_list_of_one_for_a_text(cls, value: object, field: ValidationInfo) -> object:
+        is_one_text = isinstance(value, list) and len(value) == 1 and isinstance(value[0], str)
+        if isinstance(value, list) and is_one_text and field.field_name not in _KEYS_OF_LISTS:
+            return value[0]
+        return value
 
 
 class Contributor(_Strict):

@@ -1,13 +1,18 @@
 """Where a hub keeps what, and what a path says about its file."""
 
+import posixpath
 import re
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 
+from hubcheck.errors import problem
+
 METADATA_FOLDER = "model-metadata"
 METADATA_SUFFIXES = ("yml", "yaml")
 TARGET_FOLDER = "target-data"
+# In a hub with several forecast folders, target data and scores tell them apart by a column of this name.
+FOLDER_COLUMN = "folder"
 # A parquet file may name its compression, as in 2026-01-10-lab-trend.snappy.parquet.
 PARQUET_CODECS = ("snappy", "gzip", "gz", "brotli", "zstd", "lz4", "lzo", "bz2")
 
@@ -100,6 +105,32 @@ class Paths:
         if len(folders) > 1:
             folders = {top_folder(folder) for folder in folders}
         return sorted(folders)
+
+    @cached_property
+    def folder_names(self) -> dict[str, str]:
+        """A short name for each pattern, such as `icosari/sari`. A hub with one pattern needs none."""
+        if len(self.patterns) == 1:
+            return {}
+        folders = [folder_of(fixed_start(pattern)) for pattern in self.patterns]
+        shared = posixpath.commonpath(folders)
+        names = [folder.removeprefix(shared).strip("/") for folder in folders]
+        tell_them_apart = all(names) and len(set(names)) == len(names)
+        return dict(zip(self.patterns, names if tell_them_apart else self.patterns, strict=True))
+
+    def folder_cells(self, name: ForecastName | None) -> dict[str, str]:
+        """Return what a forecast's place says about its subject, as if it were a task id."""
+        if name is None or not self.folder_names:
+            return {}
+        return {FOLDER_COLUMN: self.folder_names[name.pattern]}
+
+    def patterns_of(self, folder: str | None) -> list[str]:
+        """Return the pattern with this short name, or without a name all patterns."""
+        if folder is None:
+            return list(self.patterns)
+        patterns = [pattern for pattern, name in self.folder_names.items() if name == folder]
+        if not patterns:
+            raise problem("folder", found=folder, choices=list(self.folder_names.values()) or ["-"])
+        return patterns
 
     @property
     def folders(self) -> list[str]:

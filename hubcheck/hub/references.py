@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hubcheck.hub.calendar import Calendar
 from hubcheck.hub.cells import DataType
+from hubcheck.hub.paths import FOLDER_COLUMN
 from hubcheck.hub.settings import FILE as SETTINGS_FILE
 from hubcheck.hub.settings import DateRule, Settings
 from hubcheck.hub.stock_checks import FILE as STOCK_FILE
@@ -27,6 +28,8 @@ def broken_references(
 ) -> Iterator[BrokenReference]:
     """Yield each setting that names a column, a round or a value that the hub does not have."""
     for file, section, column, data_type in _named_columns(tasks, settings, stock_checks):
+        if column == FOLDER_COLUMN and len(settings.layout.paths) > 1:
+            continue
         is_task_id = column in tasks.data_types
         if not is_task_id or data_type not in (None, tasks.data_types[column]):
             yield BrokenReference(file, section, Text("unusable.no-column", name=Name(column)))
@@ -37,6 +40,12 @@ def broken_references(
             if name in tasks.task_ids and cell not in tasks.allowed(name):
                 detail = Text("unusable.no-value", name=Name(name), found=cell)
                 yield BrokenReference(SETTINGS_FILE, "bounds", detail)
+    for evaluation_set in settings.scores.sets.values():
+        for name, cells in evaluation_set.where.items():
+            for cell in cells:
+                if name in tasks.task_ids and cell != "NA" and cell not in tasks.allowed(name):
+                    detail = Text("unusable.no-value", name=Name(name), found=cell)
+                    yield BrokenReference(SETTINGS_FILE, "scores.sets", detail)
 
 
 class _NamedColumn(NamedTuple):
@@ -58,8 +67,8 @@ def _named_columns(
     for source in settings.sources:
         for name in source.task_ids:
             yield _NamedColumn(SETTINGS_FILE, "source", name)
-    for exclusion in settings.scores.exclude:
-        for name in exclusion.where:
+    for where in settings.scores.choices:
+        for name in where:
             yield _NamedColumn(SETTINGS_FILE, "scores", name)
     for section, checks in stock_checks.items():
         for date_rule in checks.dates:
@@ -74,7 +83,8 @@ def _columns_of_dates(tasks: Tasks, rule: DateRule) -> list[_NamedColumn]:
     columns = list(_columns_of_date_rule(SETTINGS_FILE, "dates", rule))
     # In a hub without a column of end dates, the rule still says which day a horizon is about.
     has_one_date = list(tasks.data_types.values()).count(DataType.DATE) == 1
-    if has_one_date and rule.offset_days and "end" not in rule.model_fields_set:
+    moves_the_date = rule.offset_days or rule.step_months
+    if has_one_date and moves_the_date and "end" not in rule.model_fields_set:
         return [named for named in columns if named.column != rule.end]
     return columns
 

@@ -128,10 +128,17 @@ class RowRules:
         """For writing rows: a hub that states no date rule but has the usual columns means the usual rule."""
         if self.date_rules:
             return self.date_rules
-        usual = DateRule(start=self.round.id_column or "", step_days=self.round.model_tasks[0].step_days)
-        if usual.columns <= set(self.round.task_ids):
-            return [usual]
+        if self.usual_date_rule.columns <= set(self.round.task_ids):
+            return [self.usual_date_rule]
         return []
+
+    @cached_property
+    def usual_date_rule(self) -> DateRule:
+        """The round's date plus the horizon, in the target's unit of time."""
+        model_task = self.round.model_tasks[0]
+        if model_task.step_months:
+            return DateRule(start=self.round.id_column or "", step_months=model_task.step_months)
+        return DateRule(start=self.round.id_column or "", step_days=model_task.step_days)
 
     def end_date(self, round_id: str | None, task: Mapping[str, Cell]) -> dt.date | None:
         """Return the day that a task is about, or None if it has none, as a season's peak has not.
@@ -142,5 +149,5 @@ class RowRules:
             return as_date(task.get(self.roles.end_date))
         if not self.roles.horizon:
             return None
-        rule = self.settings.dates or DateRule(step_days=self.round.model_tasks[0].step_days)
+        rule = self.settings.dates or self.usual_date_rule
         return rule.end_for(as_date(round_id), as_integer(task.get(self.roles.horizon)))

@@ -5,6 +5,7 @@ Default sections come from `model_construct`, which spares the building of a val
 
 import datetime as dt
 import re
+from calendar import monthrange
 from collections.abc import Mapping
 from enum import StrEnum
 from typing import Annotated, Literal
@@ -98,14 +99,34 @@ class Layout(Section):
     columns: dict[Literal["output_type", "output_type_id", "value"], str] = {}
 
 
+def months_later(start: dt.date, months: int, day_of_month: int | None = None) -> dt.date:
+    """Return a day of a later month: by default the start's day, or the last if the start is a last."""
+    if day_of_month is None:
+        is_month_end = start.day == monthrange(start.year, start.month)[1]
+        day_of_month = 31 if is_month_end else start.day
+    year, month = divmod(12 * start.year + start.month - 1 + months, 12)
+    return dt.date(year, month + 1, min(day_of_month, monthrange(year, month + 1)[1]))
+
+
+def _signed(number: int) -> str:
+    if number == 0:
+        return ""
+    return f" + {number}" if number > 0 else f" - {-number}"
+
+
 class DateRule(Section):
-    """end = start + step_days x horizon + offset_days"""
+    """end = start + step_days x horizon + offset_days, or the same in months."""
 
     start: str = "reference_date"
     end: str = "target_end_date"
     horizon: str | None = "horizon"
     step_days: int = 7
     offset_days: int = 0
+    # If set, it takes the place of `step_days`.
+    step_months: PositiveInt | None = None
+    offset_months: int = 0
+    # 31 is any month's last day. None keeps the start's day, or goes from a month's end to a month's end.
+    day_of_month: int | None = Field(default=None, ge=1, le=31)
 
     @property
     def columns(self) -> set[str]:
@@ -115,20 +136,23 @@ class DateRule(Section):
     def formula(self) -> str:
         """The rule in words, such as `reference_date + 7 x horizon - 4`."""
         formula = self.start
-        if self.horizon:
+        if self.step_months:
+            formula += f" + ({self.step_months} x {self.horizon}{_signed(self.offset_months)}) months"
+            formula += f", day {self.day_of_month}" if self.day_of_month else ""
+        elif self.horizon:
             formula += f" + {self.step_days} x {self.horizon}"
-        if self.offset_days:
-            sign = "+" if self.offset_days > 0 else "-"
-            formula += f" {sign} {abs(self.offset_days)}"
-        return formula
+        return formula + _signed(self.offset_days)
 
     def end_for(self, start: dt.date | None, horizon: int | None) -> dt.date | None:
         """Return the end date, or None if the start or the horizon is missing."""
         if start is None or horizon is None:
             return None
         try:
+            if self.step_months:
+                months = self.step_months * horizon + self.offset_months
+                return months_later(start, months, self.day_of_month) + dt.timedelta(self.offset_days)
             return start + dt.timedelta(self.step_days * horizon + self.offset_days)
-        except OverflowError:
+        except (OverflowError, ValueError):
             return None
 
     def end_of_row(self, cells: Mapping[str, Cell]) -> dt.date | None:
@@ -199,6 +223,7 @@ class Baseline(Section):
 class EnsembleMethod(StrEnum):
     MEDIAN = "median"
     MEAN = "mean"
+    LINEAR_POOL = "linear-pool"
 
 
 class LeftOut(Section):
@@ -214,6 +239,8 @@ class Ensemble(Section):
     method: EnsembleMethod = EnsembleMethod.MEDIAN
     # None leaves it to the models' metadata.
     members: list[str] | None = None
+    # A member that is not listed has the weight 1.
+    weights: dict[str, Annotated[float, Field(gt=0, allow_inf_nan=False)]] = {}
     leave_out: list[LeftOut] = []
     min_members: PositiveInt = 1
     rebuild: StrictBool = True
@@ -230,9 +257,21 @@ class Exclusion(Section):
     reason: str = Field(min_length=1)
 
 
+class EvaluationSet(Section):
+    """Tasks that are scored together, under a name."""
+
+    where: Choice = {}
+
+
 class Scores(Section):
+    sets: dict[str, EvaluationSet] = {}
     exclude: list[Exclusion] = []
     baseline: str | None = None
+
+    @property
+    def choices(self) -> list[dict[str, list[str]]]:
+        """The `where` of each exclusion and each set."""
+        return [entry.where for entry in self.exclude] + [entry.where for entry in self.sets.values()]
 
 
 class Dashboard(Section):

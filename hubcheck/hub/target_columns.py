@@ -24,7 +24,7 @@ class TargetColumns:
 def target_columns(hub: Hub, data_set: DataSet) -> TargetColumns:
     """Return what target-data.json says of a data set's columns, or else what follows from tasks.json."""
     is_series = data_set is DataSet.TIME_SERIES
-    data_types = {name: hub.tasks.data_types[name] for name in hub.tasks.task_ids}
+    data_types = {name: hub.tasks.data_types.get(name, DataType.TEXT) for name in hub.task_columns}
     data_types |= {hub.observation_date: DataType.DATE, "as_of": DataType.DATE}
     if not is_series:
         data_types |= _OUTPUT_TYPES
@@ -32,6 +32,7 @@ def target_columns(hub: Hub, data_set: DataSet) -> TargetColumns:
     config = hub.target_config
     if config:
         unit = list(config.unit_of(data_set))
+        unit += [name for name in hub.task_columns if name not in (*hub.tasks.task_ids, *unit)]
         if config.is_versioned(data_set):
             unit.append("as_of")
         if not is_series and config.oracle_output.has_output_type_ids:
@@ -59,6 +60,6 @@ def _cell_type(hub: Hub, name: str, data_type: DataType, unit: list[str]) -> Cel
     if name == "as_of":
         return CellType(data_type)
     # Dates are not held to the hub's lists, since observations go back before the first round.
-    if name in hub.tasks.task_ids and data_type is not DataType.DATE:
-        return CellType(data_type, hub.tasks.allowed(name))
+    if name in hub.task_columns and data_type is not DataType.DATE:
+        return CellType(data_type, hub.allowed(name))
     return CellType(data_type, optional=name not in unit or name in hub.tasks.data_types)

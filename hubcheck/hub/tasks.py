@@ -202,9 +202,19 @@ class ModelTask(Config):
 
     @property
     def step_days(self) -> int:
-        """The length of one horizon."""
+        """The length of one horizon. That of months is only about right."""
+        if self.step_months:
+            return 31 * self.step_months
         is_daily = any(target.time_unit == "day" for target in self.target_metadata)
         return 1 if is_daily else 7
+
+    @property
+    def step_months(self) -> int | None:
+        """The months in one horizon, where it is counted in months or years."""
+        units = {target.time_unit for target in self.target_metadata}
+        if "year" in units:
+            return 12
+        return 1 if "month" in units else None
 
     @property
     def forecasts_shares(self) -> bool:

@@ -10,8 +10,7 @@ import pandas as pd
 from hubcheck.data.date_rules import date_rules_for
 from hubcheck.data.merged import forecasts_of_model
 from hubcheck.data.observations import Observations
-from hubcheck.data.truth import require_one_folder
-from hubcheck.errors import nothing_yet
+from hubcheck.errors import nothing_yet, problem
 from hubcheck.hub.blank_rows import blank_ids, blank_tasks, usual_output_types
 from hubcheck.hub.cells import Cells
 from hubcheck.hub.hub import Hub
@@ -26,47 +25,71 @@ from hubcheck.texts import Name, Say, Text
 _STEPS_UNTIL_STOPPED = 4
 
 
-def build_baseline(hub: Hub, round_id: str | None, out: Path | None, *, replace: bool, say: Say) -> None:
-    """Write a round's baseline, or write it to `out`. After the deadline only `replace` changes it."""
-    require_one_folder(hub)
+def build_baseline(
+    hub: Hub, round_id: str | None, out: Path | None, *, folder: str | None = None, replace: bool, say: Say
+) -> None:
+    """Write a round's baseline in each forecast folder, or to `out`.
+
+    After the deadline only `replace` changes it.
+    """
     window = hub.calendar.chosen(round_id)
     settings = hub.settings.baseline
-    published = forecasts_of_model(hub, settings.model, window.round_id)
-    if published and window.is_late(hub.calendar.now()) and not out and not replace:
-        say(Text("saved.kept", path=Name(published[0].path)))
-        return
+    patterns = hub.paths.patterns_of(folder)
+    if out and len(patterns) > 1:
+        raise problem("several-folders", choices=list(hub.paths.folder_names.values()))
+    if window.is_late(hub.calendar.now()) and not out and not replace:
+        for published in forecasts_of_model(hub, settings.model, window.round_id):
+            if published.pattern in patterns:
+                say(Text("saved.kept", path=Name(published.path)))
+                patterns.remove(published.pattern)
+        if not patterns:
+            return
 
     observations = Observations.of(hub)
     if observations is None:
         raise nothing_yet("no-history", day=window.cutoff)
     known = observations.known_by(window.cutoff, settings.published_after_days)
-    rules = hub.row_rules(window.round_id)
+    date_rules = date_rules_for(hub, window.round_id, say)
+    tasks = blank_tasks(hub.row_rules(window.round_id), window.round_id, date_rules, say)
+    names = [ForecastName(window.round_id, settings.model, "", pattern) for pattern in patterns]
+    tables = {name: _flat_forecasts(hub, name, tasks, known, say) for name in names}
+    if all(table.empty for table in tables.values()):
+        raise nothing_yet("no-history", day=window.cutoff)
+
+    if not observations.has_version_by(window.cutoff):
+        say(Text("baseline.assumed", days=settings.published_after_days))
+    for name, table in tables.items():
+        if table.empty:
+            say(Text("baseline.no-series", folder=hub.paths.folder_names[name.pattern]))
+        else:
+            save_forecast(hub, OwnModel.BASELINE, name, table, out, say)
+
+
+def _flat_forecasts(
+    hub: Hub, name: ForecastName, tasks: list[tuple[ModelTask, Cells]], known: Observations, say: Say
+) -> pd.DataFrame:
+    """Return the rows of each task that has a series, and say what they rest on."""
+    rules = hub.row_rules(name.round_id)
+    cutoff = hub.calendar.window(name.round_id).cutoff
     rows: list[dict[str, object]] = []
     last_days = []
     stopped = {}
-    date_rules = date_rules_for(hub, window.round_id, say)
-    for model_task, task in blank_tasks(rules, window.round_id, date_rules, say):
-        series = known.series_for(task).through(window.cutoff)
-        end_date = rules.end_date(window.round_id, task)
+    for model_task, task in tasks:
+        about = task | hub.paths.folder_cells(name)
+        series = known.series_for(about).through(cutoff)
+        end_date = rules.end_date(name.round_id, task)
         if "quantile" in model_task.output_type and end_date and len(series.days) > 1:
             rows += _rows(rules, model_task, task, FlatForecast.of(series, end_date))
-            last_days.append(int(series.days[-1]))
-            if window.cutoff.toordinal() - last_days[-1] > _STEPS_UNTIL_STOPPED * max(
-                model_task.step_days, 7
-            ):
-                subject = ", ".join(str(task[name]) for name in rules.roles.subjects)
-                stopped[subject] = dt.date.fromordinal(last_days[-1])
-    if not rows:
-        raise nothing_yet("no-history", day=window.cutoff)
-
-    last_day = dt.date.fromordinal(max(last_days))
-    say(Text("baseline.known", round=window.round_id, day=window.cutoff, last=last_day))
-    for subject, day in stopped.items():
-        say(Text("baseline.stopped", series=Name(subject), last=day))
-    if not observations.has_version_by(window.cutoff):
-        say(Text("baseline.assumed", days=settings.published_after_days))
-    name = ForecastName(window.round_id, settings.model, "", hub.paths.patterns[0])
-    save_forecast(hub, OwnModel.BASELINE, name, pd.DataFrame(rows), out, say)
+            last_day = dt.date.fromordinal(series.days[-1])
+            last_days.append(last_day)
+            if (cutoff - last_day).days > _STEPS_UNTIL_STOPPED * max(model_task.step_days, 7):
+                subject = [about[column] for column in hub.roles.subjects if column in about]
+                stopped[", ".join(map(str, subject))] = last_day
+    if rows:
+        say(Text("baseline.known", round=name.round_id, day=cutoff, last=max(last_days)))
+    for series_name, day in stopped.items():
+        say(Text("baseline.stopped", series=Name(series_name), last=day))
+    return pd.DataFrame(rows)
 
 
 def _rows(

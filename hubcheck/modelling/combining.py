@@ -1,22 +1,21 @@
-"""Combining the rows of several models into one forecast."""
+"""Combining the members' rows into a forecast that the hub takes: with its dates, types and samples."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hubcheck.data.forecast import Forecast
-from hubcheck.hub.blank_rows import blank_ids
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import EnsembleMethod
+from hubcheck.hub.tasks import ModelTask, SampleRule
+from hubcheck.modelling.methods import method_for
+from hubcheck.modelling.table_ensemble import combine_rows
 
-# Working columns. No task id can have these names.
-_IS_INTEGER = "#is_integer"
+# A working column. No task id can have this name.
 _MODELLING_TASK = "#modelling_task"
-_MODEL = "#model"
-_PREDICTION = "#prediction"
-_LEVEL = "#level"
 
 
 class Combined(NamedTuple):
@@ -28,63 +27,145 @@ class Combined(NamedTuple):
     tasks_left_out: pd.DataFrame
     # The models that give a task other dates than most members do.
     dissenters: list[str]
+    # The output types of the members' rows that are not in the result.
+    types_left_out: list[str]
 
 
 def rows_to_combine(forecast: Forecast, targets: Collection[str]) -> pd.DataFrame:
-    """Return a member's quantiles, and what else a file with them must hold. No `targets` means all."""
+    """Return a member's rows for some targets. No `targets` means all."""
     rules = forecast.rules
-    is_wanted = np.zeros(forecast.size, bool)
-    is_integer = np.zeros(forecast.size, bool)
     modelling_task = np.zeros(forecast.size, int)
     for block in forecast.blocks:
-        is_required = block.output.required and block.output_name != "sample"
-        is_wanted[block.rows] = block.output_name == "quantile" or is_required
-        is_integer[block.rows] = block.output.value.is_integer
         modelling_task[block.rows] = rules.round.model_tasks.index(block.model_task)
-    rows = pd.DataFrame({name: column.decoded() for name, column in forecast.columns.items()})
+    rows = pd.DataFrame({name: column.decoded() for name, column in forecast.columns.items()}, dtype=object)
     rows["value"] = forecast.values
-    rows[_IS_INTEGER] = is_integer
     rows[_MODELLING_TASK] = modelling_task
     if targets and rules.roles.targets:
-        is_wanted &= rows[rules.roles.targets].isin(list(targets)).any(axis=1).to_numpy()
-    return rows[is_wanted]
+        return rows[rows[rules.roles.targets].isin(list(targets)).any(axis=1)]
+    return rows
 
 
-def combine(members: dict[str, pd.DataFrame], rules: RowRules, method: EnsembleMethod) -> Combined:
-    """Return the median or mean of each row that enough members give. Probabilities get their mean."""
-    date_columns = [name for name in _following_columns(rules) if name != rules.roles.round]
-    task_columns = [name for name in rules.round.task_ids if name not in date_columns]
-    row_columns = [*task_columns, "output_type", "output_type_id"]
-    given = pd.concat([rows.assign(**{_MODEL: model}) for model, rows in members.items()], ignore_index=True)
+@dataclass(frozen=True)
+class Combiner:
+    rules: RowRules
+    method: EnsembleMethod
+    # Of every member.
+    weights: Mapping[str, float]
 
-    member_count = given.groupby(row_columns, dropna=False)["value"].transform("size")
-    used = given[member_count >= rules.settings.ensemble.min_members]
-    kept_tasks = used[task_columns].drop_duplicates()
-    all_tasks = given[task_columns].drop_duplicates()
-    tasks_left_out = pd.concat([all_tasks, kept_tasks]).drop_duplicates(keep=False)
+    def combine(self, members: dict[str, pd.DataFrame]) -> Combined:
+        """Combine each row that enough members give."""
+        given = pd.concat([rows.assign(model_id=model) for model, rows in members.items()], ignore_index=True)
+        date_columns = _following_columns(self.rules, given)
+        task_columns = [name for name in self.rules.round.task_ids if name not in date_columns]
 
-    alike = used.groupby(row_columns, dropna=False, sort=False)
-    table = alike[[_IS_INTEGER, _MODELLING_TASK]].first()
-    # Medians of probabilities would not sum to one.
-    takes_mean = (table.index.get_level_values("output_type") == "pmf") | (method is EnsembleMethod.MEAN)
-    table["value"] = np.where(takes_mean, alike["value"].mean(), alike["value"].median())
-    table["value"] = np.where(table[_IS_INTEGER], table["value"].round(), table["value"])
-    table = _rising(table.reset_index(), [*task_columns, "output_type"], rules)
-    table = pd.concat([table, *_required_samples(table, task_columns, rules)], ignore_index=True)
+        used_parts = [given.iloc[:0]]
+        tables: list[pd.DataFrame] = []
+        for number, of_task in given.groupby(_MODELLING_TASK):
+            model_task = self.rules.round.model_tasks[int(str(number))]
+            for rows, unit in self._usable_rows(model_task, of_task, task_columns):
+                used_parts.append(rows)
+                own_columns = ["model_id", *task_columns, "output_type", "output_type_id", "value"]
+                tables.append(self._combine_type(model_task, rows[own_columns], unit, tables))
+        used = pd.concat(used_parts)
 
-    usual_dates, dissenters = _usual_dates(used, task_columns, date_columns)
-    rows = table.astype(dict.fromkeys(task_columns, object)).merge(usual_dates, on=task_columns, how="left")
-    return Combined(rows, list(members), sorted(set(used[_MODEL])), tasks_left_out, dissenters)
+        kept_tasks = used[task_columns].drop_duplicates()
+        tasks_left_out = pd.concat([given[task_columns].drop_duplicates(), kept_tasks]).drop_duplicates(
+            keep=False
+        )
+        usual_dates, dissenters = _usual_dates(used, task_columns, date_columns)
+        table = (
+            pd.concat(tables) if tables else used[[*task_columns, "output_type", "output_type_id", "value"]]
+        )
+        rows = usual_dates.merge(table, on=task_columns)
+        types_left_out = sorted(set(given["output_type"]) - set(used["output_type"]))
+        models = sorted(set(used["model_id"]))
+        return Combined(rows, list(members), models, tasks_left_out, dissenters, types_left_out)
+
+    def _usable_rows(
+        self, model_task: ModelTask, given: pd.DataFrame, task_columns: list[str]
+    ) -> Iterator[tuple[pd.DataFrame, list[str]]]:
+        """Yield the rows of each output type to combine, with the task ids that one sample stays within."""
+        is_sample = given["output_type"] == "sample"
+        samples, others = given[is_sample], given[~is_sample]
+        output = model_task.output_type.get("sample")
+        # Optional samples would make the file many times larger, and are no median or mean.
+        wants_samples = self.method is EnsembleMethod.LINEAR_POOL or others.empty
+        if output and output.samples and len(samples) and (output.required or wants_samples):
+            samples, unit = _with_one_span(samples, output.samples, task_columns)
+            samples = self._of_enough_members(samples, unit)
+            if output.required:
+                others = others.merge(samples[task_columns].drop_duplicates(), on=task_columns)
+            if len(samples):
+                yield samples, unit
+        for output_type, rows in others.groupby("output_type", sort=False):
+            # Without one of its categories a pmf would not sum to 1.
+            alike = task_columns if output_type == "pmf" else [*task_columns, "output_type_id"]
+            usable = self._of_enough_members(rows, alike)
+            if len(usable):
+                yield usable, []
+
+    def _of_enough_members(self, rows: pd.DataFrame, alike: list[str]) -> pd.DataFrame:
+        member_count = rows.groupby(["output_type", *alike], dropna=False)["model_id"].transform("nunique")
+        return rows[member_count >= self.rules.settings.ensemble.min_members]
+
+    def _combine_type(
+        self, model_task: ModelTask, rows: pd.DataFrame, sample_unit: list[str], earlier: list[pd.DataFrame]
+    ) -> pd.DataFrame:
+        output_type = rows["output_type"].iloc[0]
+        output = model_task.output_type[output_type]
+        if output_type == "cdf":
+            steps = self.rules.ids_in_order("cdf", output)
+            rows = rows.assign(output_type_id=pd.Categorical(rows["output_type_id"], steps, ordered=True))
+        most_samples = output.samples.max_samples_per_task if output.samples else None
+        table = combine_rows(
+            rows, method_for(output_type, self.method), self.weights, most_samples, sample_unit
+        )
+        ids = table["output_type_id"].astype(object)
+        if output.samples:
+            # No two modelling tasks may share a sample id.
+            taken = sum(int((other["output_type"] == "sample").sum()) for other in earlier)
+            ids = (ids.astype(int) + taken).astype(str).astype(object)
+        return table.assign(
+            output_type_id=ids, value=table["value"].round() if output.value.is_integer else table["value"]
+        )
 
 
-def _following_columns(rules: RowRules) -> list[str]:
-    """Return the task ids that follow from the others. An end date does so from a horizon."""
+def _with_one_span(
+    samples: pd.DataFrame, rule: SampleRule, task_columns: list[str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return samples that all cover the same tasks, and the task ids that each stays within.
+
+    Trajectories stay as long as all members have them. If they differ even within the hub's own unit, only
+    those with the widest span are kept.
+    """
+    per_sample = samples.groupby(["model_id", "output_type_id"])[task_columns].nunique(dropna=False)
+    spanned_by_all = [name for name in task_columns if (per_sample[name] > 1).all()]
+    must_span = [name for name in task_columns if name not in (rule.compound_taskid_set or task_columns)]
+    for spanned in (list(dict.fromkeys(spanned_by_all + must_span)), must_span):
+        unit = [name for name in task_columns if name not in spanned]
+        step = samples.groupby(["output_type", *spanned], dropna=False).ngroup()
+        offer = samples.groupby(["model_id", *unit], dropna=False).ngroup()
+        spans = {number: frozenset(steps) for number, steps in step.groupby(offer)}
+        if len(set(spans.values())) == 1:
+            break
+    widest = max(spans.values(), key=len)
+    return samples[offer.isin([number for number, span in spans.items() if span == widest])], unit
+
+
+def _following_columns(rules: RowRules, given: pd.DataFrame) -> list[str]:
+    """Return the task ids that follow from the others, so that a member's mistake in one makes no new task.
+
+    An end date does so if every row has a horizon, and no member gives two dates for one.
+    """
     columns = list(rules.derived_task_ids)
     end_date, horizon = rules.roles.end_date, rules.roles.horizon
-    always_has_horizon = horizon is not None and None not in rules.round.allowed(horizon)
-    if end_date and always_has_horizon and len(rules.roles.subjects) + 3 == len(rules.round.task_ids):
-        columns.append(end_date)
-    return list(dict.fromkeys(columns))
+    if end_date and horizon and end_date not in columns:
+        others = [name for name in rules.round.task_ids if name != end_date]
+        dated = given[given[end_date].notna()]
+        date_counts = dated.groupby(["model_id", *others], dropna=False)[end_date].nunique()
+        if dated[horizon].notna().all() and (date_counts == 1).all():
+            columns.append(end_date)
+    return [name for name in columns if name != rules.roles.round]
 
 
 def _usual_dates(
@@ -92,46 +173,10 @@ def _usual_dates(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the dates that most members give for each task, and the members that give others."""
     columns = [*task_columns, *date_columns]
-    votes = rows[[*columns, _MODEL]].astype(object).drop_duplicates()
-    support = votes.groupby(columns, dropna=False)[_MODEL].transform("size")
+    votes = rows[[*columns, "model_id"]].drop_duplicates().reset_index(drop=True)
+    support = votes.groupby(columns, dropna=False)["model_id"].transform("size")
     most_support_first = votes.loc[support.sort_values(ascending=False, kind="stable").index]
-    usual = most_support_first.drop_duplicates(task_columns)[columns]
+    usual = most_support_first.drop_duplicates(task_columns)[columns].sort_index()
     compared = votes.merge(usual, how="left", on=columns, indicator="#agreement")
-    dissenters = compared.loc[compared["#agreement"] == "left_only", _MODEL]
+    dissenters = compared.loc[compared["#agreement"] == "left_only", "model_id"]
     return usual, sorted(set(dissenters))
-
-
-def _rising(table: pd.DataFrame, prediction_columns: list[str], rules: RowRules) -> pd.DataFrame:
-    """Sort the values of each quantile and cdf prediction. With different optional ids, they can cross."""
-    table = table.copy()
-    table[_PREDICTION] = table.groupby(prediction_columns, dropna=False, sort=False).ngroup()
-    table[_LEVEL] = table["output_type_id"].where(table["output_type"] == "quantile").astype(float)
-    for number, model_task in enumerate(rules.round.model_tasks):
-        if "cdf" in model_task.output_type:
-            steps = rules.ids_in_order("cdf", model_task.output_type["cdf"])
-            is_cdf = (table["output_type"] == "cdf") & (table[_MODELLING_TASK] == number)
-            table.loc[is_cdf, _LEVEL] = table.loc[is_cdf, "output_type_id"].map(steps.index).astype(float)
-    table = table.sort_values([_PREDICTION, _LEVEL], kind="stable", ignore_index=True)
-    ordered = table[table[_LEVEL].notna()]
-    table.loc[ordered.index, "value"] = ordered.sort_values([_PREDICTION, "value"])["value"].to_numpy()
-    return table
-
-
-def _required_samples(table: pd.DataFrame, task_columns: list[str], rules: RowRules) -> list[pd.DataFrame]:
-    """Return the samples that the hub requires beside quantiles, as evenly spaced quantiles."""
-    samples = []
-    for number, model_task in enumerate(rules.round.model_tasks):
-        output = model_task.output_type.get("sample")
-        if output is None or not output.required:
-            continue
-        ids = blank_ids(rules, model_task, "sample")
-        levels = (np.arange(len(ids)) + 0.5) / len(ids)
-        is_quantile = (table["output_type"] == "quantile") & (table[_MODELLING_TASK] == number)
-        for _, quantiles in table[is_quantile].groupby(_PREDICTION):
-            values = np.interp(levels, quantiles[_LEVEL], quantiles["value"])
-            rows = quantiles[task_columns].iloc[[0] * len(ids)]
-            values = values.round() if output.value.is_integer else values
-            samples.append(
-                rows.assign(output_type="sample", output_type_id=np.array(ids, object), value=values)
-            )
-    return samples

@@ -1,6 +1,6 @@
 """Building a round's ensemble, and putting the round on record."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,9 +14,11 @@ from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, record_path
 from hubcheck.hub.settings import EnsembleMethod
-from hubcheck.modelling.combining import Combined, combine, rows_to_combine
+from hubcheck.modelling.combining import Combined, Combiner, rows_to_combine
 from hubcheck.modelling.members import candidates
+from hubcheck.modelling.methods import method_for
 from hubcheck.modelling.own_models import OwnModel, save_forecast
+from hubcheck.modelling.table_ensemble import stand_in_note
 from hubcheck.texts import Few, Markup, Name, Say, Text
 
 _CAME_LATER = {Timeliness.ADDED: "ensemble.added", Timeliness.CHANGED: "ensemble.changed"}
@@ -28,6 +30,7 @@ def build_ensemble(
     out: Path | None,
     *,
     method: EnsembleMethod | None,
+    folder: str | None = None,
     replace: bool,
     say: Say,
 ) -> None:
@@ -40,8 +43,10 @@ def build_ensemble(
     old = Records(hub).of(window.round_id)
     record_stands = old is not None and old.is_final(window) and not replace
     record = old if old and record_stands else draft_record(hub, window, old)
+    if folder and not out:
+        raise problem("folder-without-out")
     if out:
-        ensemble.write_elsewhere(record, out)
+        ensemble.write_elsewhere(record, out, hub.paths.patterns_of(folder))
     elif record_stands:
         ensemble.bring_up_to_date(record)
     elif old is None and ensemble.published and not replace:
@@ -110,10 +115,10 @@ class Ensemble:
                 self.say(Text("ensemble.in", model=Name(name.model)))
         self.say(Text("saved.kept", path=Name(self.published[0].path)))
 
-    def write_elsewhere(self, record: Record, out: Path) -> None:
-        combined = self._combine(record)
+    def write_elsewhere(self, record: Record, out: Path, patterns: list[str]) -> None:
+        combined = {pattern: rows for pattern, rows in self._combine(record).items() if pattern in patterns}
         if sum(bool(of_folder.models) for of_folder in combined.values()) > 1:
-            raise problem("several-folders")
+            raise problem("several-folders", choices=list(self.hub.paths.folder_names.values()))
         self._save(combined, out)
         self._require_enough(combined)
 
@@ -130,13 +135,21 @@ class Ensemble:
                 rows = rows_to_combine(submission.forecast, models.designated_targets(name.model))
                 offered.setdefault(name.pattern, {})[name.model] = rows
 
-        method = self.method or self.hub.settings.ensemble.method
+        method = self._method(record)
         combined = {}
         for pattern, rows_by_model in offered.items():
-            combined[pattern] = combine(rows_by_model, self.hub.row_rules(record.round), method)
-            for line in _account_of(combined[pattern], models):
+            combiner = Combiner(self.hub.row_rules(record.round), method, self._weights(rows_by_model))
+            combined[pattern] = combiner.combine(rows_by_model)
+            for line in _account_of(combined[pattern], combiner, models):
                 self.say(line)
         return combined
+
+    def _method(self, record: Record) -> EnsembleMethod:
+        """A round that is rebuilt keeps the method on its record."""
+        return self.method or record.method or self.hub.settings.ensemble.method
+
+    def _weights(self, members: Iterable[str]) -> dict[str, float]:
+        return {model: self.hub.settings.ensemble.weights.get(model, 1.0) for model in members}
 
     def _require_enough(self, combined: dict[str, Combined]) -> None:
         if not _members_of(combined):
@@ -154,6 +167,8 @@ class Ensemble:
         own_files = {name.path: sha256_of(self.hub, name.path) for name in self.published}
         changes = {
             "members": members,
+            "method": self._method(record),
+            "weights": self._weights(members) if self.hub.settings.ensemble.weights else {},
             "files": dict(sorted((record.files | own_files).items())),
             "left_out": self.hub.settings.ensemble.reasons_to_leave_out(record.round),
         }
@@ -166,13 +181,15 @@ def _members_of(combined: dict[str, Combined]) -> list[str]:
     return sorted({model for of_folder in combined.values() for model in of_folder.models})
 
 
-def _account_of(combined: Combined, models: Models) -> Iterator[Text]:
+def _account_of(combined: Combined, combiner: Combiner, models: Models) -> Iterator[Text]:
     """Say whose rows were used, and what a maintainer should know about them."""
     for model in combined.offered:
         if model not in combined.models:
             yield Text("ensemble.out", model=Name(model), reason=Text("ensemble.unused"))
             continue
         yield Text("ensemble.in", model=Name(model))
+        if models.hub.settings.ensemble.weights:
+            yield Text("ensemble.weight", weight=combiner.weights[model])
         targets = models.designated_targets(model)
         if targets:
             yield Text("ensemble.targets", targets=[Name(target) for target in targets])
@@ -180,6 +197,12 @@ def _account_of(combined: Combined, models: Models) -> Iterator[Text]:
             yield Text("ensemble.twice")
         if model in combined.dissenters:
             yield Text("ensemble.dates")
+    for output_type in combined.rows["output_type"].unique():
+        used = method_for(output_type, combiner.method)
+        if used is not combiner.method:
+            yield stand_in_note(output_type, used)
+    if combined.models and combined.types_left_out:
+        yield Text("ensemble.types", types=[Name(name) for name in combined.types_left_out])
     if combined.models and len(combined.tasks_left_out):
         tasks = combined.tasks_left_out.itertuples(index=False)
         names = [Name(" ".join(str(cell) for cell in task if pd.notna(cell))) for task in tasks]

@@ -41,6 +41,4 @@ def _why_left_out(submission: Submission, models: Models, timeliness: Timeliness
         return Text("ensemble.added")
     if timeliness is Timeliness.CHANGED:
         return Text("ensemble.changed")
-    if not submission.forecast.has_output_type("quantile"):
-        return Text("ensemble.no-quantiles")
     return None

@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 import yaml
 
+from hubcheck.authoring.saving import published_path, usual_format
 from hubcheck.checker import Checker, content_errors
 from hubcheck.data.contents import HubContents
-from hubcheck.data.merged import forecasts_of_model
 from hubcheck.data.models import NAME_KEYS, Models
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
@@ -49,8 +49,8 @@ def save_forecast(
 
     if not out and hub.metadata_schema and not Models(hub, hub.files).is_registered(name.model):
         _register(hub, hub.metadata_schema, own_model, name.model, say)
-    path = Name(out or name.path)
-    if write_atomically(out or hub.root / name.path, content):
+    path = Name(out or published_path(hub, name))
+    if write_atomically(out or hub.root / path, content):
         say(Text("saved.new", path=path, count=len(rows)))
     else:
         say(Text("saved.same", path=path, count=len(rows)))
@@ -58,14 +58,8 @@ def save_forecast(
 
 def _choose_format(hub: Hub, name: ForecastName, out: Path | None) -> str:
     """Return the format of `out`, or that of the file to be replaced, or else the hub's first."""
-    formats = hub.formats(name.round_id)
-    if out:
-        suffix = out.suffix[1:].lower()
-        return suffix if suffix in FORMATS else formats[0]
-    for published in forecasts_of_model(hub, name.model, name.round_id):
-        if published.stem == name.stem and published.suffix in formats:
-            return published.suffix
-    return formats[0]
+    suffix = out.suffix[1:].lower() if out else None
+    return suffix if suffix and suffix in FORMATS else usual_format(hub, name)
 
 
 def _register(hub: Hub, schema: JsonSchema, own_model: OwnModel, model: str, say: Say) -> None:

@@ -54,6 +54,8 @@ def _parse(hub: Hub, text: str) -> MetadataFile:
         return MetadataFile(text, None, [error("empty.file")])
     if not isinstance(document.data, dict):
         return MetadataFile(text, None, [error("yaml-syntax.no-keys")])
+    if hub.metadata_schema:
+        document = replace(document, data=hub.metadata_schema.unwrapped(document.data))
     findings = list(document.findings)
     contradictory = hub.metadata_schema.required_but_forbidden() if hub.metadata_schema else []
     if contradictory:

@@ -60,7 +60,8 @@ class Preview:
 
         fans = {step: _fan(forecast, prediction) for step, prediction in zip(steps, predictions, strict=True)}
         subject = {name: tasks[0][name] for name in forecast.rules.roles.subjects}
-        observed = _observed(observations, subject, dates) if observations and has_dates else {}
+        about = subject | forecast.folder_cells
+        observed = _observed(observations, about, dates) if observations and has_dates else {}
         return cls(forecast.describe(subject), fans, observed)
 
     @property

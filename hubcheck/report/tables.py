@@ -44,7 +44,7 @@ def _shown(column: str, cell: object) -> str:
         return "-"
     if "coverage" in column:
         return f"{cell:.0%}"
-    return f"{cell:.3f}" if cell >= 0.1 else f"{cell:.3g}"
+    return f"{cell:.3f}" if abs(cell) >= 0.1 else f"{cell:.3g}"
 
 
 def _width(text: str) -> int:

@@ -1,44 +1,38 @@
-"""Mean scores for each model, and its skill against the others on the tasks that they share."""
+"""A hub's leaderboard: its models ranked against its baseline, with what the reader should know."""
 
-import numpy as np
+from collections.abc import Sequence
+
 import pandas as pd
 
+from hubcheck.data.models import Models
+from hubcheck.data.published import published_baseline
 from hubcheck.data.records import Timeliness
-from hubcheck.errors import problem
 from hubcheck.hub.hub import Hub
 from hubcheck.scoring.hub_scores import HubScores
-from hubcheck.scoring.metrics import METRICS
-from hubcheck.scoring.skill import relative_skill
+from hubcheck.scoring.ranking import Scored
+from hubcheck.scoring.scorer import Summary
 from hubcheck.texts import Few, Name, Text
 
-# The metric that each column of skill compares.
-SKILLS = {f"{name}_scaled_relative_skill": name for name in METRICS if METRICS[name].has_relative_skill}
-# The hubverse's columns, and how many of the `n` forecasts were added or changed after their round.
-COLUMNS = [*METRICS, *SKILLS, "n", "n_later"]
-_NOT_REAL_TIME = (Timeliness.ADDED, Timeliness.CHANGED, Timeliness.SUPERSEDED)
-# A working column, which numbers the tasks. No task id can have this name.
-_TASK = "#task"
-
-
-def with_scores(hub: Hub, scores: HubScores) -> pd.DataFrame:
-    """Return the forecasts that have a score, ready for `rank`."""
-    forecasts = scores.forecasts[scores.forecasts["wis"].notna()].copy()
-    task_columns = list(dict.fromkeys(["round_id", *hub.tasks.task_ids]))
-    forecasts[_TASK] = forecasts.groupby(task_columns, dropna=False, sort=False).ngroup()
-    forecasts["n_later"] = forecasts["timing"].isin([timing.value for timing in _NOT_REAL_TIME])
-    return forecasts
+_SENT_LATER = [Timeliness.ADDED.value, Timeliness.CHANGED.value, Timeliness.SUPERSEDED.value]
+# Whoever names a file from outside wants it beside the real-time ones.
+_KEPT_AS_REAL_TIME = [Timeliness.REAL_TIME.value, Timeliness.OUTSIDE.value]
 
 
 def wanted_baseline(hub: Hub) -> str:
-    return hub.settings.scores.baseline or hub.settings.baseline.model
+    """Return the baseline that hubcheck.yml names, or else the one that the hub publishes."""
+    settings = hub.settings
+    if settings.scores.baseline or "model" in settings.baseline.model_fields_set:
+        return settings.scores.baseline or settings.baseline.model
+    published = published_baseline(Models(hub, hub.files))
+    return published.model if published else settings.baseline.model
 
 
-def choose_baseline(hub: Hub, forecasts: pd.DataFrame, wanted: str) -> str | None:
+def choose_baseline(hub: Hub, scored: Scored, wanted: str) -> str | None:
     """Return the wanted baseline if it has forecasts.
 
     Otherwise the hub's own stands in, or a model that is called a baseline, or the most complete one.
     """
-    counts = {str(model): count for model, count in forecasts["model_id"].value_counts().items()}
+    counts = {str(model): count for model, count in scored.rows["model_id"].value_counts().items()}
     most_complete_first = sorted(counts, key=lambda model: (-counts[model], model))
     preferred = [model for model in (wanted, hub.settings.baseline.model) if model in counts]
     preferred += [model for model in most_complete_first if model.lower().endswith("-baseline")]
@@ -47,73 +41,56 @@ def choose_baseline(hub: Hub, forecasts: pd.DataFrame, wanted: str) -> str | Non
     return preferred[0] if preferred else None
 
 
-def rank(forecasts: pd.DataFrame, baseline: str | None) -> pd.DataFrame:
-    """Return one row per model: mean scores, skill relative to `baseline`, and counts. Best first."""
-    by_model = forecasts.groupby("model_id")
-    table = by_model[list(METRICS)].mean()
-    model_of_row = by_model.ngroup().to_numpy()
-    task_of_row, tasks = pd.factorize(forecasts[_TASK])
-    for skill_column, metric in SKILLS.items():
-        scores = np.full((len(tasks), len(table)), np.nan)
-        scores[task_of_row, model_of_row] = forecasts[metric]
-        skill = pd.Series(relative_skill(scores), index=table.index)
-        baseline_skill = skill.get(baseline, 0)
-        # Nothing can be scaled to a baseline that is absent, or that knew the truth.
-        table[skill_column] = skill / baseline_skill if baseline_skill else np.nan
-    table["n"] = by_model.size()
-    table["n_later"] = by_model["n_later"].sum()
-    return table.sort_values(["wis_scaled_relative_skill", "wis"]).reset_index()
+def in_real_time(scored: Scored) -> Scored:
+    return scored.only(scored.rows["timing"].isin(_KEPT_AS_REAL_TIME))
 
 
-def rank_by(hub: Hub, forecasts: pd.DataFrame, baseline: str | None, by: str) -> pd.DataFrame:
-    """Rank the models within each value of the column `by`. Numbers rise, and NA comes last."""
-    is_numeric = by in hub.tasks.task_ids and hub.tasks.data_types[by].is_numeric
-    cells = forecasts[by].fillna("NA")
-    in_order = sorted(set(cells) - {"NA"}, key=float if is_numeric else str)
-    tables = []
-    for cell in [*in_order, "NA"]:
-        table = rank(forecasts[cells == cell], baseline)
-        table.insert(1, by, cell)
-        tables.append(table)
-    return pd.concat([table for table in tables if len(table)] or tables)
+def standings(hub: Hub, scored: Scored, baseline: str | None, by: Sequence[str] = ()) -> pd.DataFrame:
+    """Rank the models within each combination of `by`, best first. Numbers rise, and NA comes last.
+
+    The last column, `n_later`, counts the forecasts that were added or changed after their round.
+    """
+    table = scored.rank(baseline, by)
+    is_later = scored.rows["timing"].isin(_SENT_LATER)
+    keys = [scored.rows[name] for name in (*by, "model_id")]
+    table["n_later"] = is_later.groupby(keys, dropna=False).sum().to_numpy()
+
+    first_metric = scored.scorer.columns[0].metric
+    merits = [first_metric + summary.value for summary in Summary if first_metric + summary.value in table]
+    order = table[[*by, *merits]].copy()
+    for name in by:
+        if name in hub.tasks.task_ids and hub.tasks.data_types[name].is_numeric:
+            order[name] = order[name].astype(float)
+    table = table.loc[order.sort_values(list(order.columns), kind="stable").index]
+    return table.fillna(dict.fromkeys(by, "NA")).reset_index(drop=True)
 
 
 def leaderboard(
-    hub: Hub, scores: HubScores, *, by: str | None, baseline: str | None, target: str | None, real_time: bool
+    hub: Hub,
+    scores: HubScores,
+    *,
+    by: Sequence[str] = (),
+    baseline: str | None = None,
+    real_time: bool = False,
 ) -> tuple[pd.DataFrame, list[Text]]:
-    """Return the table for `score`, and what its reader should know."""
-    choices = [*hub.tasks.task_ids, "round_id", "timing"]
-    if by is not None and by not in choices:
-        raise problem("choice", found=by, choices=[Name(name) for name in choices])
-    forecasts = with_scores(hub, scores)
-    if target is not None:
-        forecasts = _of_target(hub, forecasts, target)
-    notes = scores.notes + _notes_on_timing(forecasts, are_dropped=real_time)
+    """Return the table for the scores of one output type, and what its reader should know."""
+    (output_type,) = scores.scorers
+    scored = scores.scored(output_type)
+    notes = scores.notes + scored.notes_on_levels() + _notes_on_timing(scored.rows, are_dropped=real_time)
     if real_time:
-        forecasts = forecasts[forecasts["timing"] == Timeliness.REAL_TIME.value]
+        scored = in_real_time(scored)
 
     wanted = baseline or wanted_baseline(hub)
-    used = choose_baseline(hub, forecasts, wanted)
+    used = choose_baseline(hub, scored, wanted)
     if used is None:
         notes.append(Text("score.nothing"))
-    elif used == wanted:
-        notes.append(Text("score.baseline", used=Name(used)))
-    else:
-        notes.append(Text("score.stand-in", wanted=Name(wanted), used=Name(used)))
-    targets = hub.roles.targets
-    if targets and by not in targets and len(forecasts[targets].drop_duplicates()) > 1:
+    elif any(column.summary is Summary.SCALED_SKILL for column in scored.scorer.columns):
+        key = "score.baseline" if used == wanted else "score.stand-in"
+        notes.append(Text(key, wanted=Name(wanted), used=Name(used)))
+    mixed_targets = [name for name in hub.roles.targets if name not in by]
+    if any(scored.rows[name].nunique() > 1 for name in mixed_targets):
         notes.append(Text("score.mixed"))
-
-    if by is None:
-        return rank(forecasts, used), notes
-    return rank_by(hub, forecasts, used, by), notes
-
-
-def _of_target(hub: Hub, forecasts: pd.DataFrame, target: str) -> pd.DataFrame:
-    targets = [cell for name in hub.roles.targets for cell in hub.tasks.allowed(name)]
-    if target not in targets:
-        raise problem("choice", found=target, choices=list(dict.fromkeys(targets)))
-    return forecasts[(forecasts[hub.roles.targets] == target).any(axis=1)]
+    return standings(hub, scored, used, by), notes
 
 
 def _notes_on_timing(forecasts: pd.DataFrame, *, are_dropped: bool) -> list[Text]:
@@ -123,6 +100,6 @@ def _notes_on_timing(forecasts: pd.DataFrame, *, are_dropped: bool) -> list[Text
         timing = Timeliness(str(value))
         if timing is not Timeliness.REAL_TIME:
             models = Few([Name(model) for model in rows["model_id"].unique()])
-            key = "score.dropped" if are_dropped else "score.marked"
+            key = "score.dropped" if are_dropped and value not in _KEPT_AS_REAL_TIME else "score.marked"
             notes.append(Text(key, count=len(rows), timing=timing.label, models=models))
     return notes

@@ -12,13 +12,16 @@ def relative_skill(scores: Floats) -> Floats:
     For each pair of models, take the ratio of their mean scores on the tasks that both forecast. A model's
     skill is the geometric mean of its ratios, the ratio 1 to itself included.
     """
-    has_score = np.isfinite(scores)
+    has_score = ~np.isnan(scores)
+    is_finite = np.isfinite(scores)
     # Item (i, j) is the sum of model i's scores on the tasks that model j forecast too.
-    totals = np.where(has_score, scores, 0).T @ has_score.astype(float)
+    totals = np.where(is_finite, scores, 0).T @ has_score.astype(float)
+    totals[np.isinf(scores).T @ has_score] = np.inf
     with np.errstate(all="ignore"):
         log_ratios = np.log(totals / totals.T)
-        # A perfect score gives ratios of 0 and infinity, which would erase every other comparison.
+        # A perfect or an infinite score gives ratios that would erase every other comparison.
         is_comparable = np.isfinite(log_ratios)
         mean_log_ratio = np.where(is_comparable, log_ratios, 0).sum(axis=1) / is_comparable.sum(axis=1)
     is_perfect = has_score.any(axis=0) & (totals.diagonal() == 0)
-    return np.where(is_perfect, 0, np.exp(mean_log_ratio))
+    is_hopeless = np.isinf(totals.diagonal())
+    return np.select([is_perfect, is_hopeless], [0, np.inf], np.exp(mean_log_ratio))

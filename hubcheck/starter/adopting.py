@@ -1,27 +1,71 @@
 """Bringing an existing hub over to hubcheck."""
 
+import textwrap
 from pathlib import Path
+
+import yaml
 
 from hubcheck.files.atomic import write_atomically
 from hubcheck.hub import settings
 from hubcheck.hub.hub import Hub
+from hubcheck.starter.proposals import Proposal, propose_dates, propose_own_models
+from hubcheck.starter.source_proposals import propose_sources
 from hubcheck.starter.workflows import UNKNOWN_ACTION, choose_action, workflows
-from hubcheck.texts import Name, Say, Text
+from hubcheck.texts import Name, Say, Text, translate
+
+_LINE_LENGTH = 110
 
 
-def adopt_hub(folder: Path | None, action: str | None, say: Say) -> None:
-    """Write hubcheck.yml and the workflows, as far as the hub does not have them."""
+def adopt_hub(folder: Path | None, action: str | None, lang: str, say: Say) -> None:
+    """Write hubcheck.yml and the workflows, as far as the hub lacks them, and list what is left to decide."""
     action = choose_action(action)
     hub = Hub(folder)
-    content = (
-        "# What the hubverse's files beside this one cannot say. See hubcheck's docs/configuration.md.\n"
-    )
-    files = {hub.config.path_of(settings.FILE): content + "version: 1\n"} | workflows(action)
-    for path, content in files.items():
+    files = workflows(action, hub)
+    settings_path = hub.config.path_of(settings.FILE)
+    proposals = []
+    if not hub.files.get(settings_path):
+        proposals = [*propose_dates(hub), *propose_sources(hub), *propose_own_models(hub)]
+    for path, content in ({settings_path: _settings_text(proposals, lang)} | files).items():
         if hub.files.get(path):
             say(Text("adopt.kept", path=Name(path)))
         else:
             write_atomically(hub.root / path, content)
             say(Text("template.wrote", path=Name(path)))
+
+    questions = [question for proposal in proposals for question in proposal.questions]
+    questions.append(
+        Text("adopt.ask-deadline", time=hub.settings.deadline.time, zone=Name(hub.admin.timezone))
+    )
     if action == UNKNOWN_ACTION:
-        say(Text("init.action", action=Name(action)))
+        questions.append(Text("init.action", action=Name(action)))
+    say(Text("adopt.questions"))
+    for question in questions:
+        say(Text("adopt.question", question=question))
+
+
+def _settings_text(proposals: list[Proposal], lang: str) -> str:
+    lines = [*_comment(Text("adopt.intro"), lang), "version: 1"]
+    for proposal in proposals:
+        if proposal.settings:
+            lines.append("")
+            for text in (*proposal.evidence, *proposal.questions):
+                lines += _comment(text, lang)
+            stated = yaml.safe_dump(
+                proposal.settings,
+                sort_keys=False,
+                allow_unicode=True,
+                default_flow_style=None,
+                width=_LINE_LENGTH,
+            )
+            lines += [line if proposal.is_certain else f"# {line}" for line in stated.splitlines()]
+    return "\n".join(lines) + "\n"
+
+
+def _comment(text: Text, lang: str) -> list[str]:
+    return textwrap.wrap(
+        translate(text, lang),
+        _LINE_LENGTH,
+        initial_indent="# ",
+        subsequent_indent="# ",
+        break_on_hyphens=False,
+    )

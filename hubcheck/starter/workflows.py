@@ -1,10 +1,12 @@
 """The workflows that a hub gets, and where they take hubcheck from."""
 
+import datetime as dt
 import json
 import re
 from importlib import metadata, resources
 
 from hubcheck.errors import problem
+from hubcheck.hub.hub import Hub
 
 UNKNOWN_ACTION = "OWNER/REPOSITORY@COMMIT"
 
@@ -22,12 +24,21 @@ def choose_action(named: str | None) -> str:
     return named
 
 
-def workflows(action: str) -> dict[str, str]:
-    """Return the content of each workflow, by its path."""
+def workflows(action: str, hub: Hub) -> dict[str, str]:
+    """Return the content of each workflow, by its path. The weekly one runs the morning after a deadline."""
     contents = {}
     for name in ("validate.yml", "weekly.yml"):
-        contents[f".github/workflows/{name}"] = re.sub(r"uses: \./.*", f"uses: {action}", starter_file(name))
+        content = re.sub(r"uses: \./.*", f"uses: {action}", starter_file(name))
+        contents[f".github/workflows/{name}"] = re.sub(r'cron: "0 1 \* \* 4".*', _schedule(hub), content)
     return contents
+
+
+def _schedule(hub: Hub) -> str:
+    closes = hub.calendar.windows[-1].closes
+    morning = (closes + dt.timedelta(days=1)).replace(hour=9, minute=0, second=0)
+    utc = morning.astimezone(dt.UTC)
+    cron = f"{utc.minute} {utc.hour} * * {utc.isoweekday() % 7}"
+    return f'cron: "{cron}" # {morning:%A %H:%M} in {hub.admin.timezone}.'
 
 
 def _own_action() -> str:

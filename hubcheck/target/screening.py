@@ -73,6 +73,8 @@ class Screen:
 
     def missing_days(self, figures: pd.DataFrame) -> list[dt.date]:
         """Return the days that some series lacks, between its own first figure and the last of any series."""
+        if self._step_days > 7:
+            return []  # Months differ in length.
         days_by_series = [
             set(map(_ordinal, series[self.unit[0]])) for _, series in self._each_series(figures)
         ]
@@ -123,7 +125,8 @@ class Screen:
     def _quantile_outputs(self, subject: Cells) -> list[OutputType]:
         outputs = []
         for task in self.hub.row_rules().round.model_tasks:
-            has_subject = all(cell in task.values(name).allowed_set for name, cell in subject.items())
+            names = [name for name in subject if name in self.hub.tasks.task_ids]
+            has_subject = all(subject[name] in task.values(name).allowed_set for name in names)
             if has_subject and "quantile" in task.output_type:
                 outputs.append(task.output_type["quantile"])
         return outputs

@@ -85,7 +85,9 @@ def _read_columns(hub: Hub, mapping: Source, matched: MatchedTable, say: Say) ->
     columns = {hub.observation_date: _read_dates(hub, mapping, reader, say)}
     is_usable = np.ones(matched.table.rows, bool)
     for name, source_name in mapping.columns.items():
-        cell_type = CellType(hub.tasks.data_types[name], hub.tasks.rounds[-1].allowed(name))
+        cell_type = CellType(DataType.TEXT, hub.allowed(name))
+        if name in hub.tasks.task_ids:
+            cell_type = CellType(hub.tasks.data_types[name], hub.tasks.rounds[-1].allowed(name))
         cells = reader.read(source_name, cell_type).cells
         is_unknown = cells.where(is_refused)
         if is_unknown.all():

@@ -90,7 +90,7 @@ class Store:
         for name in self.unit:
             task_id = hub.roles.end_date if name == hub.observation_date else name
             if task_id:
-                listed = listed[listed[name].isin(hub.tasks.allowed(task_id))]
+                listed = listed[listed[name].isin(hub.allowed(task_id))]
         oracle = listed[self.unit]
         if not hub.target_config or hub.target_config.oracle_output.has_output_type_ids:
             oracle = oracle.assign(output_type="quantile", output_type_id=None)
@@ -125,12 +125,9 @@ class Store:
             "time-series": {"versioned": True},
             "oracle-output": {"has_output_type_ids": True},
         }
-        is_task_id = self.unit[0] in self.hub.tasks.task_ids
-        return (
-            {config.path_of(_DESCRIPTION): json.dumps(description, indent=2).encode() + b"\n"}
-            if is_task_id
-            else {}
-        )
+        if not set(self.unit) <= set(self.hub.tasks.task_ids):
+            return {}
+        return {config.path_of(_DESCRIPTION): json.dumps(description, indent=2).encode() + b"\n"}
 
     def _read(self, path: str) -> pd.DataFrame:
         entry = self.hub.files.get(path)

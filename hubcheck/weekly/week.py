@@ -14,6 +14,7 @@ from hubcheck.hub.hub import Hub
 from hubcheck.modelling.baseline import build_baseline
 from hubcheck.modelling.ensemble import Ensemble
 from hubcheck.report.tables import as_csv
+from hubcheck.scoring.choices import choose_scorer
 from hubcheck.scoring.hub_scores import score_hub
 from hubcheck.scoring.leaderboard import leaderboard
 from hubcheck.target.importing import import_target
@@ -121,7 +122,7 @@ def _follow_up_on_waiting_versions(hub: Hub, this_week: Window | None, summary: 
 
 
 def _write_scores(hub: Hub, summary: Summary) -> None:
-    table, notes = leaderboard(hub, score_hub(hub), by=None, baseline=None, target=None, real_time=False)
+    table, notes = leaderboard(hub, score_hub(hub, [choose_scorer(hub)]))
     if len(table):
         write_atomically(hub.root / SCORES, as_csv(table.drop(columns="n_later")))
         summary.say(Text("weekly.scored", count=len(table), path=Name(SCORES)))

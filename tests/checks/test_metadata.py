@@ -32,7 +32,7 @@ def test_what_the_rules_allow_passes(hub, changes):
     [
         ({"team_name": "队" * 50}, "metadata-value", 1, "49"),
         ({"methods": "m" * 200}, "metadata-value", 12, "199"),
-        ({"methods": "[One item]"}, "metadata-value", 12, "text"),
+        ({"methods": "[One, two]"}, "metadata-value", 12, "text"),
         ({"license": "MIT"}, "metadata-value", 9, "CC-BY-4.0"),
         ({"designated_model": '"true"'}, "metadata-value", 10, "true or false"),
         ({"model_contributors": "[]"}, "metadata-value", 5, "model_contributors"),
@@ -158,10 +158,18 @@ def test_a_vast_document_is_refused(hub, content):
 
 
 def test_no_tag_is_acted_on(hub, tmp_path):
-    assert check(hub, metadata(methods=f"!!python/object/apply:os.mkdir ['{tmp_path / 'ran'}']")).status == 1
+    assert (
+        check(hub, metadata(methods=f"!!python/object/apply:os.mkdir ['{tmp_path / 'ran'}', 511]")).status
+        == 1
+    )
     assert not (tmp_path / "ran").exists()
 
 
 def test_a_tab_inside_brackets_is_valid_yaml(hub):
     contributors = '[\n  {\n\t"name": "Example", "affiliation": "Nowhere", "email": "someone@example.org"}]'
     assert hub.check(metadata(model_contributors=contributors), METADATA).status == 0
+
+
+def test_a_list_of_one_text_is_that_text_as_in_r(hub):
+    assert hub.check(metadata(methods="[One item]", designated_github_users="[one]"), METADATA).findings == []
+    hub.check(metadata(methods=f"[{'a' * 200}]"), METADATA).only("metadata-value", "199")

@@ -62,9 +62,7 @@ def test_one_output_file_for_several_folders(hub, tmp_path):
     hub.configure(layout={"paths": [f"sent/{name}/{{model}}/{{round}}-{name}-{{model}}" for name in "ab"]})
     for name in "ab":
         hub.write(f"sent/{name}/lab-trend/{ROUND}-{name}-lab-trend.csv", forecast())
-    assert_stops(
-        hub.run("ensemble", "--round", ROUND, "--out", tmp_path / "one.csv"), "several forecast folders"
-    )
+    assert_stops(hub.run("ensemble", "--round", ROUND, "--out", tmp_path / "one.csv"), "--folder from")
 
 
 def test_an_ensemble_that_the_hubs_own_rule_refuses(hub):

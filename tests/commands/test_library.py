@@ -22,6 +22,13 @@ def test_the_exports_are_the_promised_ones():
         "Report",
         "check",
         "check_table",
+        "ensemble",
+        "from_samples",
+        "load_forecasts",
+        "load_observations",
+        "load_oracle",
+        "save",
+        "score",
     ]
 
 

@@ -7,12 +7,12 @@ import pytest
 
 from hubcheck.data.observations import Series
 from hubcheck.modelling.flat_forecast import FlatForecast
-from hubcheck.scoring.metrics import (
-    Quantiles,
+from hubcheck.scoring.metrics.quantiles import (
     absolute_error_of_median,
     interval_coverage,
     weighted_interval_score,
 )
+from hubcheck.scoring.predictions import Predictions
 from hubcheck.scoring.skill import relative_skill
 
 NAN = np.nan
@@ -20,7 +20,7 @@ START = dt.date(2026, 1, 3)
 
 
 def quartiles(*rows):
-    return Quantiles(np.array([0.25, 0.5, 0.75]), np.array(rows, float))
+    return Predictions(np.array(rows, float), levels=np.array([0.25, 0.5, 0.75]))
 
 
 def weekly(*values):
@@ -93,3 +93,7 @@ def test_a_change_over_a_gap_is_scaled_down():
 def test_a_week_that_is_observed_is_known_exactly():
     flat = FlatForecast.of(weekly(3, 8, 5), week(1))
     assert flat.quantiles(np.array([0.01, 0.99])) == pytest.approx([8, 8])
+
+
+def test_an_infinite_score_is_the_worst_and_spoils_no_other_comparison():
+    assert relative_skill(np.array([[1, 4, np.inf], [1, 4, 1]])) == pytest.approx([0.5, 2, np.inf])

@@ -166,6 +166,8 @@ def test_a_record_of_version_1_stands(pr, hub, set_clock):
     hub.write(FORECAST, FIRST[FORECAST])
     set_clock(THURSDAY)
     hub.run("ensemble")
+    with hub.editing(RECORD) as written:
+        assert (written["version"], written.pop("method"), written.pop("weights")) == (1, "median", {})
     stored = hub.read(RECORD)
     assert list(record(hub)) == ["version", "round", "built_at", "members", "files"]
     assert (pr.weekly(FRIDAY).status, hub.read(RECORD), is_real_time(hub)) == (0, stored, True)

@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from support import china
 from support.china import METADATA, SERIES, forecast, metadata
-from support.hubverse import grid, optional, output, task
+from support.hubverse import grid, optional, output, samples, task
 
 # A spreadsheet would run this as a formula, and a browser as a script.
 HOSTILE = '=1+1<img src=x onerror="document.title=1">'
@@ -55,13 +55,13 @@ def visit(hub, browser, tmp_path):
         if not request.url.startswith(("file:", "data:")):
             problems.append(request)
 
-    def build_and_open(width=1280):
+    def build_and_open(width=1280, query=""):
         assert hub.run("dashboard", "--out", tmp_path / "site").status == 0
         page = browser.new_page(viewport={"width": width, "height": 800}, locale="en-GB")
         page.on("pageerror", lambda error: problems.append(error))
         page.on("requestfailed", lambda request: problems.append(request))
         page.on("request", record_if_remote)
-        page.goto((tmp_path / "site/index.html").as_uri())
+        page.goto((tmp_path / "site/index.html").as_uri() + query)
         return page
 
     yield build_and_open
@@ -163,3 +163,135 @@ def test_it_says_when_each_forecast_was_merged(hub, visit, monkeypatch):
 def test_a_hub_without_forecasts_says_so(visit):
     page = visit()
     expect(page.locator("#no-submissions")).to_be_visible()
+    expect(page.locator("#no-forecasts")).to_contain_text("no forecast and no observation")
+    expect(page.locator("#no-scores")).to_be_visible()
+
+
+def expect_traces(page, chart, axis, expected):
+    """Wait until the chart's named traces have these values."""
+    script = """([chart, axis, expected]) => Object.entries(expected).every(([name, values]) => {
+        const trace = document.getElementById(chart).data?.find((trace) => trace.name === name);
+        return JSON.stringify(trace?.[axis]) === JSON.stringify(values);
+    })"""
+    page.wait_for_function(script, arg=[chart, axis, expected], timeout=10_000)
+
+
+def test_it_says_where_the_ensemble_is_heading_and_what_was_known(hub, season, visit):
+    revision = f"{china.day(-2)},CN,{china.TARGET},7,{china.day(3)}\n"
+    hub.write(SERIES, china.series([8, 9, 10, 11], last=0) + revision)
+    page = visit(query=f"?round={china.ROUND}")
+    expect_traces(
+        page, "fan-chart", "y", {"Known in this round": [8, 9], "Added or revised since": [7, 10, 11]}
+    )
+    expect(page.locator("#direction")).to_contain_text(f"Rising from 9% ({china.day(-2)})")
+
+
+def test_the_address_holds_the_view(hub, season, visit):
+    hub.configure(scores={"sets": {"near": {"where": {"horizon": [0, 1]}}}})
+    page = visit()
+    page.select_option("#round", label=china.ROUND)
+    page.click("#model-b-model")
+    page.select_option("#period", label="near")
+    page.select_option("#horizon", "1")
+    page.click("#language")
+    page.goto(page.url)
+    expect_medians(page, {"hub-ensemble": 12, "b-model": 14})
+    expect(page.locator("#horizon option")).to_have_text(["全部", "0", "1"])
+    expect(page.locator("#horizon")).to_have_value("1")
+
+
+def test_a_models_page_shows_its_team_its_progress_and_its_weak_spots(hub, season, visit):
+    about = {"methods": "Made up", "website_url": "'javascript:alert(1)'", "repo_url": "https://example.org"}
+    hub.write("model-metadata/b-model.yml", metadata("b-model", **about))
+    hub.configure(scores={"baseline": "c-quiet"})
+    page = visit(query="?nonsense=1&round=never&model=__proto__")
+    page.locator("#scores a", has_text="b-model").press("Enter")
+    expect(page.locator("#description")).to_contain_text("Made up")
+    expect(page.locator("#description a")).to_have_text(["https://example.org"])
+    expect_medians(page, {"hub-ensemble": 13, "b-model": 15})
+    expect(page.locator("#scores tbody a")).to_have_text(["hub-ensemble", "b-model", "c-quiet"])
+    expect_traces(page, "progress-chart", "x", {"b-model": [china.ROUND, china.day(1)]})
+    expect_traces(page, "parts-chart", "x", {"Too low": [0, 0, 0]})
+    expect_traces(page, "coverage-chart", "y", {"b-model": [0] * 11})
+    expect(page.locator("#spots thead th")).to_have_text(["", "-3", "-2", "-1", "0", "1", "2"])
+    expect(page.locator("#spots tbody tr").last.locator("td").first).to_have_text("1.00")
+
+    page.locator("#scores a", has_text="c-quiet").click()
+    expect(page.locator("#no-forecasts")).to_contain_text("c-quiet is not one of them")
+
+
+def test_it_works_by_keyboard(season, visit):
+    page = visit()
+    page.locator("#earlier").press("Enter")
+    expect_medians(page, {"hub-ensemble": 12})
+    page.locator("#model-hub-ensemble").press("Space")
+    expect(page.locator("#no-forecasts")).to_contain_text("Choose a model")
+    page.keyboard.press("Space")
+    page.locator("summary").press("Enter")
+    expect(page.locator("#figures tbody tr").first).to_contain_text("12")
+    page.locator("#sent .square[tabindex='0']").press("ArrowRight")
+    expect(page.locator("#submission")).to_contain_text(f"b-model · {china.day(1)}")
+
+
+def test_samples_categories_and_undated_targets_have_charts(hub, visit):
+    end = optional(china.day(1))
+    hub.use_tasks(
+        task({"sample": samples(3, 3)}, target=optional("paths"), target_end_date=end),
+        task({"pmf": output("down", "up")}, target=optional("trend"), target_end_date=end),
+        task({"quantile": output(0.5)}, target=optional("peak"), target_end_date=optional()),
+    )
+    (hub.root / "hub-config/target-data.json").unlink(missing_ok=True)
+    dated = {"target_end_date": [china.day(1)]}
+    chances = grid(
+        "pmf",
+        ["down", "up"],
+        lambda row: 0.75 if row["output_type_id"] == "up" else 0.25,
+        target=["trend"],
+        **dated,
+    )
+    paths = grid("sample", [1, 2, 3], lambda row: row["output_type_id"] ** 2, target=["paths"], **dated)
+    hub.write(
+        china.FORECAST, paths + chances + grid("quantile", [0.5], 77, target=["peak"], target_end_date=[None])
+    )
+    truths = [
+        {
+            "target": "trend",
+            "target_end_date": china.day(1),
+            "output_type": "pmf",
+            "output_type_id": name,
+            "oracle_value": mark,
+        }
+        for name, mark in (("down", 0), ("up", 1))
+    ]
+    hub.write("target-data/oracle-output.csv", truths)
+
+    page = visit(query="?at.target=paths")
+    expect_medians(page, {"lab-trend": 4})
+    page.select_option("#subject-target", "peak")
+    expect_traces(page, "fan-chart", "x", {"lab-trend": [77]})
+    page.select_option("#subject-target", "trend")
+    expect_traces(page, "fan-chart", "y", {"lab-trend": [0.25, 0.75]})
+    assert page.evaluate("document.getElementById('fan-chart').layout.annotations[0].x") == 1
+    expect(page.locator("#scores tbody tr")).to_contain_text("0.0625")
+    expect(page.locator("#parts")).to_be_hidden()
+
+
+def test_places_have_names_and_it_opens_with_the_published_ensemble(hub, visit):
+    hub.use_tasks(task({"quantile": output(0.5)}, location=optional("01", "02", "US"), horizon=optional(1)))
+    hub.write("auxiliary-data/locations.csv", f"location,location_name\nUS,Everywhere\n02,{HOSTILE}\n")
+    for model, value in {"lab-trend": 1, "FluHub-ensemble": 2}.items():
+        hub.write(china.path(model), grid("quantile", [0.5], value, location=["01", "02", "US"], horizon=[1]))
+    page = visit()
+    expect_medians(page, {"FluHub-ensemble": 2})
+    expect(page.locator("#subject-location option")).to_have_text(["Everywhere", HOSTILE, "01"])
+
+
+def test_a_part_that_is_missing_is_said_and_no_old_chart_stays(hub, season, browser, tmp_path):
+    hub.write("auxiliary-data/locations.csv", b"\xff\x00\x81\xfe\x00")
+    assert "shown by their codes" in hub.run("dashboard", "--out", tmp_path).out
+    (tmp_path / "rounds/0-0.js").unlink()
+    page = browser.new_page(locale="en-GB")
+    page.goto((tmp_path / "index.html").as_uri())
+    page.click("#earlier")
+    expect(page.locator("#no-forecasts")).to_contain_text("did not load")
+    expect(page.locator("#fan-chart")).to_be_hidden()

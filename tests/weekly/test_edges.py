@@ -185,12 +185,15 @@ class TestEnsemble:
         assert build(hub, "ensemble").status == 0
         assert json.loads(hub.read(RECORD))["members"] == ["a-model", "z-model"]
 
-    def test_optional_types_are_left_out_and_fractions_kept(self, hub):
+    def test_optional_types_are_combined_and_fractions_kept(self, hub):
         hub.use_tasks(task(MEDIAN | {"mean": output(is_required=False)}))
         for model, value in (("a-x", 1), ("b-x", 2)):
             send(hub, model, grid("quantile", [0.5], value) + grid("mean", [None]))
         build(hub, "ensemble")
-        assert table_at(hub, ENSEMBLE)[["output_type", "value"]].to_numpy().tolist() == [["quantile", 1.5]]
+        assert table_at(hub, ENSEMBLE)[["output_type", "value"]].to_numpy().tolist() == [
+            ["quantile", 1.5],
+            ["mean", 1],
+        ]
 
     def test_levels_that_only_some_members_give_do_not_cross(self, hub):
         levels = {"output_type_id": {"required": [0.5], "optional": [0.1]}, "value": {"type": "double"}}
@@ -304,11 +307,3 @@ class TestScores:
         cells = {"variant": [None], "target": "a", "age_group": ["all"], "horizon": [0]}
         hub.write(FORECAST, grid("quantile", [0.5], **cells))
         assert scores(hub)[0]["ae_median"].tolist() == [9]
-
-
-@pytest.mark.parametrize("command", ["score", "baseline"])
-def test_target_data_cannot_serve_several_folders(hub, command):
-    hub.write(SERIES, china.series([3, 5]))
-    hub.configure(layout={"paths": [f"{folder}/{{model}}/{{round}}-{{model}}" for folder in ("one", "two")]})
-    outcome = hub.run(command)
-    assert (outcome.status, "folder" in outcome.err) == (2, True)

@@ -1,6 +1,10 @@
 """`init`, `adopt` and `rounds`."""
 
+import pandas as pd
+import pytest
 from hubdata import connect_hub
+
+import hubcheck
 
 from support import china
 from support.hubverse import output
@@ -22,6 +26,47 @@ def test_a_new_hub_has_a_coming_round_and_workflows_that_use_the_action(tmp_path
     hub = Workspace(tmp_path)
     assert (hub.run("check").status, hub.run("template", "lab-trend").status) == (0, 0)
     assert "uses: example/hubcheck@abc123\n" in hub.read(".github/workflows/validate.yml")
+
+
+def test_a_new_hub_takes_its_name_target_places_days_and_zone(tmp_path):
+    options = {
+        "name": "Flu: 北方",
+        "target": "wk inc flu",
+        "places": "01,US",
+        "weekday": "Sunday",
+        "due": "tuesday",
+        "zone": "America/Lima",
+    }
+    assert run("init", tmp_path, *(f"--{name}={value}" for name, value in options.items())).status == 0
+    hub = Workspace(tmp_path)
+    assert (hub.run("check", "--strict").status, hub.run("template", "lab-trend").status) == (0, 0)
+    (rows,) = tmp_path.glob("model-output/lab-trend/*.csv")
+    table = pd.read_csv(rows, dtype={"location": str}, parse_dates=["target_end_date"])
+    assert (set(table.location), set(table.target), set(table.target_end_date.dt.day_name())) == (
+        {"01", "US"},
+        {"wk inc flu"},
+        {"Sunday"},
+    )
+    assert hubcheck.check_table(table.assign(value=5000), hub=tmp_path).ok
+    assert all(words in hub.run("rounds").out for words in ("Tuesday", "America/Lima"))
+    assert 'cron: "0 14 * * 3"' in hub.read(".github/workflows/weekly.yml")
+
+
+@pytest.mark.parametrize("options", [["--zone", "Beijing"], ["--places", "a,"], ["--demo", "--name", "Mine"]])
+def test_wrong_options_start_nothing(tmp_path, options):
+    assert (run("init", tmp_path / "new", *options).status, list(tmp_path.iterdir())) == (2, [])
+
+
+def test_an_interrupted_init_can_be_run_again(tmp_path, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr("hubcheck.starter.demo.build_ensemble", interrupt)
+        assert run("init", tmp_path, "--demo").status == 130
+    assert run("init", tmp_path, "--demo").status == 0
+    assert Workspace(tmp_path).run("check", "--strict").status == 0
+    assert run("init", tmp_path, "--demo").status == 2
 
 
 def test_init_overwrites_nothing(hub):

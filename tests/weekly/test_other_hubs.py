@@ -121,13 +121,6 @@ class TestMembers:
         assert "other end dates" in build(hub)[0]
         assert [row["target_end_date"] for row in own_rows(hub)] == [day(1)] * 3
 
-    def test_required_samples_are_evenly_spaced_quantiles(self, hub):
-        count = {"type": "integer", "min_samples_per_task": 2, "max_samples_per_task": 2}
-        use(hub, sample={"output_type_id_params": count, "is_required": True, "value": {"type": "integer"}})
-        send(hub, "a-one", 100, more=[("sample", 1, 5), ("sample", 2, 6)])
-        build(hub)
-        assert [row["value"] for row in own_rows(hub) if row["output_type"] == "sample"] == ["90", "110"]
-
     def test_a_renamed_model_stays_real_time_but_a_copy_is_not(self, hub):
         observe(hub, (day(1), "north", 100))
         build(hub)

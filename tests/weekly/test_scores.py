@@ -207,8 +207,8 @@ def test_a_horizon_under_another_name_is_still_no_subject(hub):
     assert scores(hub)[0]["ae_median"].tolist() == [3]
 
 
-def test_a_file_without_quantiles_is_named(hub):
-    hub.use_tasks(task({"mean": output()}, target=optional("a")))
+def test_a_file_without_the_output_type_is_named(hub):
+    outputs = {"quantile": output(0.5, is_required=False), "mean": output(is_required=False)}
+    hub.use_tasks(task(outputs, target=optional("a")))
     hub.write(FORECAST, grid("mean", [None], target="a"))
-    assert "1 file without quantiles" in hub.run("score").err
-    assert "lab-trend: no quantiles" in hub.run("ensemble", "--round", ROUND).out
+    assert "1 file without quantile rows" in hub.run("score").err

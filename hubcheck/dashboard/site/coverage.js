@@ -1,14 +1,13 @@
 // The coverage chart: how often each model's prediction intervals held the observation.
 "use strict";
 
-// In pixels.
-const COVERAGE_MARGINS_HEIGHT = 80;
-const COVERAGE_ROW_HEIGHT = 30;
+const COVERAGE_PREFIX = "interval_coverage_";
 
-// Draws the chart for the leaderboard's rows, in their order, or hides its section if there are none.
+// Draws a row for each model, or on a model's page its whole calibration. Only quantiles have either.
 function drawCoverage(rows) {
-  byId("coverage").hidden = rows.length === 0;
-  if (rows.length === 0) return;
+  byId("coverage").hidden = !("interval_coverage_50" in rows[0]);
+  if (byId("coverage").hidden) return;
+  if (pageModel()) return drawCalibration(rows);
 
   const intervals = [
     { column: "interval_coverage_50", nominal: 0.5, colour: PALETTE[0], symbol: "diamond" },
@@ -16,7 +15,7 @@ function drawCoverage(rows) {
   ];
   const traces = intervals.map((interval) => coverageTrace(rows, interval));
   plot("coverage-chart", traces, {
-    height: COVERAGE_MARGINS_HEIGHT + COVERAGE_ROW_HEIGHT * rows.length,
+    ...layoutOfRows(rows.map((row) => row.model_id)),
     hovermode: "y unified",
     xaxis: {
       // A little room for the dots at 0% and 100%.
@@ -26,8 +25,6 @@ function drawCoverage(rows) {
       showgrid: false,
       showline: true,
     },
-    // The range runs backwards to put the first row on top, as in the leaderboard.
-    yaxis: { type: "category", range: [rows.length - 0.5, -0.5] },
     shapes: intervals.map((interval) => verticalLine(interval.nominal, interval.colour)),
   });
 }
@@ -43,4 +40,29 @@ function coverageTrace(rows, { column, colour, symbol }) {
     cliponaxis: false,
     hovertemplate: "%{x:.0%}",
   };
+}
+
+// Draws the coverage of every interval against what it claims.
+function drawCalibration(rows) {
+  const columns = Object.keys(rows[0]).filter((column) => column.startsWith(COVERAGE_PREFIX));
+  const claimOf = (column) => Number(column.slice(COVERAGE_PREFIX.length)) / 100;
+  columns.sort((a, b) => claimOf(a) - claimOf(b));
+  const traces = rows.map((row) => ({
+    name: escapeForPlotly(row.model_id),
+    x: columns.map(claimOf),
+    y: columns.map((column) => row[column]),
+    mode: "lines+markers",
+    connectgaps: true,
+    line: { color: modelColour(row.model_id), width: row.model_id === pageModel() ? 3 : 1.5 },
+    hovertemplate: "%{y:.0%}",
+  }));
+  const axis = (title) => ({ range: [-0.02, 1.02], tickformat: ".0%", title: { text: title, standoff: 8 } });
+  const diagonal = { type: "line", x0: 0, y0: 0, x1: 1, y1: 1, line: { color: themeColour("soft"), dash: "dot" } };
+  plot("coverage-chart", traces, {
+    height: 420,
+    hovermode: "x unified",
+    xaxis: axis(say("claimed")),
+    yaxis: axis(say("coverage")),
+    shapes: [diagonal],
+  });
 }

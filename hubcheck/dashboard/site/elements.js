@@ -33,3 +33,22 @@ function dropDown({ id, title, options, current, onChoose }) {
   const caption = element("span", {}, title);
   return element("label", { hidden: options.length < 2 }, caption, field);
 }
+
+// Shows why part of the page is empty, or hides that notice if `reason` is empty.
+function explain(id, reason) {
+  byId(id).textContent = reason;
+  byId(id).hidden = reason === "";
+}
+
+// Returns a link to a model's own page, or with "" to the hub's.
+function pageLink(model, text) {
+  return element("a", { href: addressWith({ model, show: "" }) }, text);
+}
+
+// Fills a table. Each row's first cell is its heading.
+function fillTable(id, headings, rows) {
+  const headingCells = headings.map((heading) => element("th", { scope: "col" }, heading));
+  const head = element("thead", {}, element("tr", {}, ...headingCells));
+  const lines = rows.map(([name, ...cells]) => element("tr", {}, element("th", { scope: "row" }, name), ...cells));
+  byId(id).replaceChildren(head, element("tbody", {}, ...lines));
+}

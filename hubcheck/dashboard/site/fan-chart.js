@@ -2,13 +2,15 @@
 "use strict";
 
 const MILLISECONDS_PER_WEEK = 7 * 24 * 3600 * 1000;
+const RECENT_WEEKS = 20;
 const DATE_FORMAT = "%Y-%m-%d";
 // `lower` and `upper` name the quantiles of a step that bound the interval.
 const INTERVAL_50 = Object.freeze({ lower: "lower50", upper: "upper50", opacity: 0.26 });
 const INTERVAL_95 = Object.freeze({ lower: "lower95", upper: "upper95", opacity: 0.14 });
 
 // Draws the chart for one panel. `round` is undefined in a hub that has no forecast to chart.
-function drawFanChart(panel, round, fans, shownModels) {
+// `observed` has the observations as they are `now`, and as they were `known` in the round, or null.
+function drawFanChart(panel, round, fans, shownModels, observed) {
   const bands = [];
   const medians = [];
   for (const model of shownModels) {
@@ -19,17 +21,18 @@ function drawFanChart(panel, round, fans, shownModels) {
     }
     medians.push(medianTrace(model, fans[model]));
   }
-  const observations = observationsInView(panel, round, fans);
+  const isInView = viewOf(observed.now, round, fans);
+  const now = observed.now.filter(isInView);
+  const observedLines = observed.known ? versionTraces(now, observed.known.filter(isInView)) : observedTraces(now, round);
   // Each trace is drawn over those before it.
-  const traces = [...bands, ...medians, ...observedTraces(observations, round)];
+  const traces = [...bands, ...medians, ...observedLines];
   plot("fan-chart", traces, fanChartLayout(panel, round));
 }
 
 // Returns the prediction intervals that the reader wants to see.
 function chosenIntervals() {
-  if (state.intervals === Intervals.BOTH) return [INTERVAL_50, INTERVAL_95];
-  if (state.intervals === Intervals.ONLY_50) return [INTERVAL_50];
-  return [];
+  if (state.bands === Intervals.NONE) return [];
+  return state.bands === Intervals.ONLY_50 ? [INTERVAL_50] : [INTERVAL_50, INTERVAL_95];
 }
 
 // Returns the shaded band of one prediction interval.
@@ -76,23 +79,26 @@ function stepTooltip(step) {
   return `<b>${median}</b> (${lower} – ${upper})`;
 }
 
-// Returns the observations to draw, each as { day, value }: all of them, or those near the round.
-function observationsInView(panel, round, fans) {
-  const observations = panel.days.map((day, index) => ({ day, value: panel.values[index] }));
-  if (state.historyLength === HistoryLength.ALL) return observations;
+// Returns a test of whether to draw an observation: any, or those near the round.
+function viewOf(observations, round, fans) {
+  if (state.history === HistoryLength.ALL) return () => true;
 
-  const referenceDay = round ? round.day : panel.days.at(-1);
+  const referenceDay = round ? round.day : observations.at(-1)?.day;
   const referenceTime = Date.parse(referenceDay);
-  const weeksBack = isNarrow() ? state.historyLength / 2 : state.historyLength;
+  const weeksBack = isNarrow() ? RECENT_WEEKS / 2 : RECENT_WEEKS;
   const start = referenceTime - weeksBack * MILLISECONDS_PER_WEEK;
   // Hidden models count too, so that the observations stay the same as models are shown and hidden.
   const lastSteps = Object.values(fans).map((steps) => steps.at(-1));
   const forecastEnds = lastSteps.map((step) => Date.parse(step.day));
   const end = Math.max(referenceTime, ...forecastEnds);
-  return observations.filter(({ day }) => {
-    const time = Date.parse(day);
-    return start <= time && time <= end;
-  });
+  return ({ day }) => start <= Date.parse(day) && Date.parse(day) <= end;
+}
+
+// Returns a line for what teams knew in the round, and hollow dots for what was added or revised since.
+function versionTraces(now, known) {
+  const valuesThen = new Map(known.map(({ day, value }) => [day, value]));
+  const since = now.filter(({ day, value }) => valuesThen.get(day) !== value);
+  return lineAndDots(observedSeries(say("known-then"), known), observedSeries(say("known-now"), since));
 }
 
 // Returns a line for the observations dated before the round closed, and hollow dots for the later ones.
@@ -104,19 +110,15 @@ function observedTraces(observations, round) {
     earlier = observations.filter(({ day }) => day < round.closes);
     later = observations.filter(({ day }) => day >= round.closes);
   }
+  return lineAndDots(observedSeries(say("observed"), earlier), observedSeries(say("observed-later"), later));
+}
+
+// Gives two series of observations their look.
+function lineAndDots(lineSeries, dotSeries) {
   const ink = themeColour("ink");
-  const line = {
-    ...observedSeries(say("observed"), earlier),
-    mode: "lines+markers",
-    line: { color: ink, width: 1.5 },
-    marker: { size: 6 },
-  };
-  const hollowDots = {
-    ...observedSeries(say("observed-later"), later),
-    mode: "markers",
-    marker: { size: 7, color: themeColour("card"), line: { color: ink, width: 1.5 } },
-  };
-  return [line, hollowDots];
+  const line = { ...lineSeries, mode: "lines+markers", line: { color: ink, width: 1.5 }, marker: { size: 6 } };
+  const hollow = { size: 7, color: themeColour("card"), line: { color: ink, width: 1.5 } };
+  return [line, { ...dotSeries, mode: "markers", marker: hollow }];
 }
 
 // Returns the data of a trace of observations, without its look.
@@ -152,4 +154,17 @@ function fanChartLayout(panel, round) {
     yaxis: { rangemode: "tozero", title: { text: unit, standoff: 8 } },
     shapes,
   };
+}
+
+// Fills the table under the chart, which gives its figures to a reader without a pointer.
+function drawFigures(fans, shownModels) {
+  const rows = [];
+  for (const model of shownModels) {
+    for (const step of fans[model]) {
+      const interval = `${formatNumber(step.lower95)} – ${formatNumber(step.upper95)}`;
+      const texts = [step.day ?? NO_VALUE, formatNumber(step.median), interval];
+      rows.push([model, ...texts.map((text) => element("td", {}, text))]);
+    }
+  }
+  fillTable("figures", [say("column.model_id"), say("step"), say("median"), "95%"], rows);
 }

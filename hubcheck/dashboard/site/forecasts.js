@@ -2,70 +2,109 @@
 "use strict";
 
 const MODELS_SHOWN_WITHOUT_ENSEMBLE = 4;
-// The page has its own words for these. Any other subject takes the hub's label.
-const TRANSLATED_SUBJECTS = Object.freeze(["target", "location"]);
 
 // Draws the forecast section and the headline figures.
 function drawForecasts() {
   // A new hub has no round, and has no panel either until its first observation.
-  const round = HUB.rounds[state.roundIndex];
-  const panel = HUB.panels[state.panelIndex];
-  const title = panel?.title || say("forecasts");
-  byId("title").textContent = hubLabel(title);
+  const panel = chosenPanel();
+  byId("title").textContent = hubLabel(panel?.title || say("forecasts"));
+  byId("forecast-view").hidden = !panel;
+  if (!panel) return explain("no-forecasts", say("nothing-yet"));
 
-  let fans = {};
-  if (round) {
-    requestRound(state.roundIndex, () => update());
-    fans = loadedFans(state.roundIndex, state.panelIndex);
+  const round = chosenRound(panel);
+  const panelIndex = HUB.panels.indexOf(panel);
+  const seriesName = `series/${panelIndex}`;
+  const roundName = round && `rounds/${HUB.rounds.indexOf(round)}-${panel.target}`;
+  const series = loadedPart(seriesName);
+  const byPanel = round ? loadedPart(roundName) : {};
+  if (failedParts.has(seriesName) || failedParts.has(roundName)) {
+    byId("forecast-view").hidden = true;
+    byId("headlines").replaceChildren();
+    drawForecastControls(panel, round, []);
+    return explain("no-forecasts", say("not-loaded"));
   }
-  // The old chart stays until the round has loaded.
-  if (fans === null) return;
-
-  const availableModels = Object.keys(fans);
-  byId("no-forecasts").hidden = availableModels.length > 0;
-  if (!panel) return;
-
-  const chosenModels = state.models ?? defaultModels(availableModels);
-  const shownModels = chosenModels.filter((model) => availableModels.includes(model));
-  drawForecastControls();
-  drawModelButtons(availableModels, chosenModels);
-  drawFanChart(panel, round, fans, shownModels);
-  drawHeadlines(panel, round, fans);
+  // The old chart stays for the moment that the loading takes.
+  if (series !== null && byPanel !== null) drawPanel(panel, round, series, byPanel[panelIndex] ?? {});
 }
 
-// Returns the models to show until the reader chooses: the ensemble, or else the first few.
-function defaultModels(availableModels) {
+// Draws a panel's forecasts of one round, as a fan chart, as intervals, or as chances of categories.
+function drawPanel(panel, round, series, content) {
+  const fans = fansOf(content);
+  const step = content.steps?.find(({ day }) => day === state.step) ?? content.steps?.[0];
+  const availableModels = Object.keys(step ? step.models : fans);
+  const chosenModels = modelsToChart(availableModels);
+  const shownModels = chosenModels.filter((model) => availableModels.includes(model));
+  const known = observationsKnown(series, content);
+  const hasDates = Object.values(fans).every((steps) => steps[0].day !== null);
+
+  let help = say(known || !round ? "forecasts-help" : "forecasts-help-unversioned");
+  if (step) {
+    help = say(content.isCumulative ? "cumulative-help" : "chances-help");
+    drawForecastControls(panel, round, [stepControl(content.steps, step)]);
+    drawChanceChart(step, shownModels, content.isCumulative);
+  } else if (hasDates) {
+    drawForecastControls(panel, round, [intervalsControl(), historyControl()]);
+    drawFanChart(panel, round, fans, shownModels, { now: observationsOf(series), known });
+  } else {
+    help = say("intervals-help");
+    drawForecastControls(panel, round, []);
+    drawIntervalChart(panel, fans, shownModels);
+  }
+  if (!step) drawFigures(fans, shownModels);
+  if (!step && hasDates && series.length === 0) help += ` ${say("no-observations")}`;
+  byId("chart-help").textContent = help;
+  explain("no-forecasts", whyNoForecast(availableModels, shownModels));
+  drawModelButtons(availableModels, chosenModels);
+  drawHeadlines(panel, round, fans, { now: observationsOf(series), known });
+}
+
+// Returns the models that the reader chose. Until then: this page's model, the ensemble, or the first few.
+function modelsToChart(availableModels) {
+  if (state.show !== "") return state.show.split(",").filter((model) => HUB.charted.includes(model));
+  if (pageModel()) return distinct([HUB.ensemble, pageModel()]);
   if (availableModels.includes(HUB.ensemble)) return [HUB.ensemble];
   return availableModels.slice(0, MODELS_SHOWN_WITHOUT_ENSEMBLE);
 }
 
+// Returns the reason why the chart lacks a forecast that the reader expects, or "".
+function whyNoForecast(availableModels, shownModels) {
+  const model = pageModel();
+  if (model && !HUB.charted.includes(model)) return say("not-charted", model);
+  if (availableModels.length === 0) return say("no-forecasts");
+  if (model && !availableModels.includes(model)) return say("not-sent", model);
+  return shownModels.length === 0 ? say("none-chosen") : "";
+}
+
 // Draws the row of controls above the chart.
-function drawForecastControls() {
-  const subjectControls = HUB.subjects.map((subject, position) => subjectControl(subject.name, position));
-  const controls = [...subjectControls, roundControl(), intervalsControl(), historyControl()];
-  byId("forecast-controls").replaceChildren(...controls);
+function drawForecastControls(panel, round, ownControls) {
+  const subjectControls = HUB.subjects.map((subject, position) => subjectControl(panel, subject, position));
+  byId("forecast-controls").replaceChildren(...subjectControls, roundControl(panel, round), ...ownControls);
 }
 
 // Returns the drop-down list for one subject, such as the location. `position` is its place in `cells`.
-function subjectControl(name, position) {
-  const values = distinct(HUB.panels.map((panel) => panel.cells[position])).sort();
-  const currentPanel = HUB.panels[state.panelIndex];
+function subjectControl(currentPanel, subject, position) {
+  const offered = new Set(HUB.panels.map((panel) => panel.cells[position]));
+  const cells = subject.cells.map(([cell]) => cell).filter((cell) => offered.has(cell));
   return dropDown({
-    id: `subject-${name}`,
-    title: TRANSLATED_SUBJECTS.includes(name) ? say(name) : hubLabel(name),
-    options: values.map((value) => ({ value, text: hubLabel(value ?? "NA") })),
+    id: `subject-${subject.name}`,
+    title: columnLabel(subject.name),
+    options: cells.map((cell) => ({ value: cell, text: cellLabel(subject.name, cell) })),
     current: currentPanel.cells[position],
-    onChoose: (value) => update({ panelIndex: closestPanelIndex(currentPanel, position, value) }),
+    onChoose: (cell) => choosePanel(closestPanel(currentPanel, position, cell)),
   });
 }
 
-// Returns the index of the panel that has `value` at `position` and is otherwise most like the current one.
-// Not every combination exists: a target may be forecast for some locations only.
-function closestPanelIndex(currentPanel, position, value) {
-  const candidates = HUB.panels.filter((panel) => panel.cells[position] === value);
+// Puts all of a panel's cells in the state.
+function choosePanel(panel) {
+  const entries = HUB.subjects.map(({ name }, position) => [subjectKey(name), panel.cells[position] ?? "NA"]);
+  update(Object.fromEntries(entries));
+}
+
+// Returns the panel that has `cell` at `position` and is otherwise most like the current one.
+function closestPanel(currentPanel, position, cell) {
+  const candidates = HUB.panels.filter((panel) => panel.cells[position] === cell);
   candidates.sort((a, b) => countSharedCells(b, currentPanel) - countSharedCells(a, currentPanel));
-  const [closest] = candidates;
-  return HUB.panels.indexOf(closest);
+  return candidates[0];
 }
 
 // Counts the subjects on which two panels agree.
@@ -74,30 +113,40 @@ function countSharedCells(panel, otherPanel) {
   return shared.length;
 }
 
-// Returns the list of rounds, newest first, between buttons for the earlier and the later round.
-function roundControl() {
-  const oldestFirst = HUB.rounds.map((round, index) => ({ value: index, text: round.id }));
+// Returns the list of a panel's rounds, newest first, between buttons for the earlier and the later one.
+function roundControl(panel, round) {
+  const roundIds = panel.rounds.map((index) => HUB.rounds[index].id);
   const list = dropDown({
     id: "round",
     title: say("round"),
-    options: oldestFirst.reverse(),
-    current: state.roundIndex,
-    onChoose: (roundIndex) => update({ roundIndex }),
+    options: roundIds.map((id) => ({ value: id, text: id })).reverse(),
+    current: round?.id,
+    onChoose: (id) => update({ round: id }),
   });
   // Even with nothing to choose, it says which round is shown.
   list.hidden = false;
-  const earlier = roundButton("earlier", "‹", state.roundIndex - 1);
-  const later = roundButton("later", "›", state.roundIndex + 1);
-  return element("div", { className: "stepper", hidden: HUB.rounds.length === 0 }, earlier, list, later);
+  const position = roundIds.indexOf(round?.id);
+  const earlier = roundButton("earlier", "‹", roundIds[position - 1]);
+  const later = roundButton("later", "›", roundIds[position + 1]);
+  return element("div", { className: "stepper", hidden: !round }, earlier, list, later);
 }
 
 // Returns a button that goes to a round, disabled if there is no such round.
-function roundButton(id, arrow, roundIndex) {
-  return button(id, arrow, {
-    ariaLabel: say(id),
-    disabled: !HUB.rounds[roundIndex],
-    onclick: () => update({ roundIndex }),
+function roundButton(id, arrow, roundId) {
+  return button(id, arrow, { ariaLabel: say(id), disabled: !roundId, onclick: () => update({ round: roundId }) });
+}
+
+// Returns the drop-down list of the dates for which categories are forecast.
+function stepControl(steps, current) {
+  const list = dropDown({
+    id: "step",
+    title: say("step"),
+    options: steps.map(({ day }) => ({ value: day, text: day })),
+    current: current.day,
+    onChoose: (step) => update({ step }),
   });
+  list.hidden = current.day === "";
+  return list;
 }
 
 // Returns the drop-down list that chooses the prediction intervals.
@@ -110,8 +159,8 @@ function intervalsControl() {
       { value: Intervals.ONLY_50, text: "50%" },
       { value: Intervals.NONE, text: say("none") },
     ],
-    current: state.intervals,
-    onChoose: (intervals) => update({ intervals }),
+    current: state.bands,
+    onChoose: (bands) => update({ bands }),
   });
 }
 
@@ -124,8 +173,8 @@ function historyControl() {
       { value: HistoryLength.RECENT, text: say("recent") },
       { value: HistoryLength.ALL, text: say("all") },
     ],
-    current: state.historyLength,
-    onChoose: (historyLength) => update({ historyLength }),
+    current: state.history,
+    onChoose: (length) => update({ history: length }),
   });
 }
 
@@ -133,13 +182,13 @@ function historyControl() {
 function drawModelButtons(availableModels, chosenModels) {
   const ensemble = HUB.charted.filter((model) => model === HUB.ensemble);
   const otherModels = HUB.charted.filter((model) => model !== HUB.ensemble);
-  const models = [...ensemble, ...otherModels];
-  const buttons = models.map((model) => modelButton(model, availableModels, chosenModels));
+  const models = [...ensemble, ...otherModels].filter((model) => availableModels.includes(model));
+  const buttons = models.map((model) => modelButton(model, chosenModels));
   byId("models").replaceChildren(...buttons, allModelsButton(availableModels, chosenModels));
 }
 
 // Returns a button that shows or hides one model.
-function modelButton(model, availableModels, chosenModels) {
+function modelButton(model, chosenModels) {
   const metadata = metadataOf(model);
   const tooltipLines = [metadata.team_name, metadata.methods].filter((line) => line !== "");
   const isChosen = chosenModels.includes(model);
@@ -149,8 +198,7 @@ function modelButton(model, availableModels, chosenModels) {
     ariaPressed: String(isChosen),
     title: tooltipLines.join("\n"),
     className: "model",
-    disabled: !availableModels.includes(model),
-    onclick: () => update({ models: modelsAfterClick }),
+    onclick: () => update({ show: modelsAfterClick.join(",") || NO_MODELS }),
   });
   node.style.setProperty("--colour", modelColour(model));
   return node;
@@ -159,10 +207,10 @@ function modelButton(model, availableModels, chosenModels) {
 // Returns a button that shows all models, or hides them if all are shown.
 function allModelsButton(availableModels, chosenModels) {
   const allAreChosen = availableModels.every((model) => chosenModels.includes(model));
-  const modelsAfterClick = allAreChosen ? [] : HUB.charted;
+  const modelsAfterClick = allAreChosen ? [] : availableModels;
   return button("all-models", say("all-models"), {
     ariaPressed: String(allAreChosen),
     hidden: availableModels.length < 2,
-    onclick: () => update({ models: modelsAfterClick }),
+    onclick: () => update({ show: modelsAfterClick.join(",") || NO_MODELS }),
   });
 }

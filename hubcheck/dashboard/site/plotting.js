@@ -1,4 +1,4 @@
-// What the two charts share: colours, their look, and the call to Plotly.
+// What the charts share: colours, their look, and the call to Plotly.
 "use strict";
 
 const PALETTE = Object.freeze([
@@ -23,8 +23,10 @@ function themeColour(name) {
 // Returns a model's colour, which is the same in every round.
 function modelColour(model) {
   if (model === HUB.ensemble) return themeColour("accent");
-  const otherModels = HUB.charted.filter((other) => other !== HUB.ensemble);
-  const position = otherModels.indexOf(model);
+  if (model === HUB.baseline) return themeColour("soft");
+  // The models of the forecast chart come first, since they are most often seen side by side.
+  const allModels = distinct([...HUB.charted, ...HUB.models.map((metadata) => metadata.model_id)]);
+  const position = allModels.filter((other) => other !== HUB.ensemble).indexOf(model);
   return PALETTE[position % PALETTE.length];
 }
 
@@ -37,6 +39,21 @@ function escapeForPlotly(text) {
 function verticalLine(x, colour) {
   const line = { color: colour, width: 1, dash: "dot" };
   return { type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line };
+}
+
+// Returns the height and axis of a chart with a row for each model. The first is on top.
+function layoutOfRows(models) {
+  const marginsHeight = 90;
+  const rowHeight = 30;
+  const yaxis = { type: "category", range: [models.length - 0.5, -0.5], ...axisNames(models) };
+  return { height: marginsHeight + rowHeight * models.length, yaxis };
+}
+
+// Returns the models' names for an axis. On a phone a long one would leave no room for the chart.
+function axisNames(models) {
+  const longest = isNarrow() ? 18 : 60;
+  const ticktext = models.map((model) => (model.length > longest ? `${model.slice(0, 7)}…${model.slice(-10)}` : model));
+  return { tickvals: models.map((_, index) => index), ticktext: ticktext.map(escapeForPlotly) };
 }
 
 // Returns the layout that every chart starts from.

@@ -9,22 +9,35 @@ const INVALID_MARK = "invalid";
 function drawSubmissions() {
   const table = byId("sent");
   // Only the language changes the grid, and drawing it again would undo the reader's scrolling.
-  if (table.lang === state.lang) return;
-  table.lang = state.lang;
+  if (table.lang === language()) return;
+  table.lang = language();
 
+  const files = submittedFiles().filter((file) => [null, file.model].includes(pageModel()));
   const filesByCell = new Map();
-  for (const file of submittedFiles()) {
-    filesByCell.set(cellKey(file.model, file.roundId), file);
+  for (const file of files) {
+    const key = cellKey(file.model, file.roundId);
+    filesByCell.set(key, [...(filesByCell.get(key) ?? []), file]);
   }
-  byId("no-submissions").hidden = filesByCell.size > 0;
+  byId("no-submissions").hidden = files.length > 0;
 
-  const rows = HUB.models.map((metadata) => submissionRow(metadata.model_id, filesByCell));
+  const models = pageModel() ? [pageModel()] : HUB.models.map((metadata) => metadata.model_id);
+  const rows = models.map((model) => submissionRow(model, filesByCell));
   const head = element("thead", {}, roundHeadings());
   const body = element("tbody", {}, ...rows);
   table.replaceChildren(head, body);
   // The newest rounds are at the right end.
   table.parentNode.scrollLeft = table.scrollWidth;
-  drawLegend([...filesByCell.values()]);
+  drawLegend(files);
+  const squares = [...table.querySelectorAll(".square")];
+  // The grid is one stop for the tab key. The arrow keys move within it.
+  if (squares.length > 0) squares[0].tabIndex = 0;
+  table.onkeydown = (event) => {
+    const step = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 }[event.key];
+    const position = squares.indexOf(event.target);
+    if (!step || position === -1) return;
+    event.preventDefault();
+    squares[position + step]?.focus();
+  };
 }
 
 // Returns the key of a model's cell for a round.
@@ -44,28 +57,31 @@ function roundHeadings() {
 
 // Returns a model's row, with an empty cell for each round that it missed.
 function submissionRow(model, filesByCell) {
-  const heading = element("th", { scope: "row" }, model);
+  const heading = element("th", { scope: "row" }, pageLink(model, model));
   const cells = HUB.sentRounds.map((roundId) => {
-    const file = filesByCell.get(cellKey(model, roundId));
-    return file ? submissionCell(file) : element("td");
+    // A hub with several folders can have a file in each.
+    const files = filesByCell.get(cellKey(model, roundId)) ?? [];
+    return element("td", {}, ...files.map(fileSquare));
   });
   return element("tr", {}, heading, ...cells);
 }
 
-// Returns a file's cell. A click writes its details under the grid, since a phone shows no tooltips.
-function submissionCell(file) {
+// Returns a file's square. Choosing it writes its details under the grid, since a phone shows no tooltips.
+function fileSquare(file) {
   const details = describeFile(file);
-  const cell = element("td", {}, markedSquare(marksOf(file), details));
-  cell.onclick = () => {
+  const square = markedSquare(marksOf(file), details);
+  square.tabIndex = -1;
+  square.onclick = square.onfocus = () => {
     byId("submission").textContent = details;
   };
-  return cell;
+  return square;
 }
 
 // Returns a line with a file's model, round, marks and, if known, the time when it was merged.
 function describeFile(file) {
   const markNames = marksOf(file).map(markName);
   const parts = [file.model, file.roundId, markNames.join(", ")];
+  if (file.folder) parts.push(file.folder);
   if (file.mergedAt) parts.push(say("merged", file.mergedAt));
   return parts.join(" · ");
 }

@@ -1,0 +1,1 @@
+"""A hub's forecasts and target data as pandas tables."""

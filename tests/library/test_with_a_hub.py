@@ -1,0 +1,146 @@
+"""Loading a hub's tables, making a forecast from draws, saving it, and the modellers' page."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hubcheck
+
+from support import china
+from support.china import FORECAST, ROUND, SERIES, day, forecast
+from support.hubverse import grid, optional, output, task
+from support.workspace import Workspace, run
+
+pytestmark = pytest.mark.filterwarnings("error")
+DRAWS = pd.DataFrame([{"horizon": h, "draw": n, "value": n / 10} for h in range(-3, 7) for n in range(101)])
+
+
+class TestLoading:
+    def test_forecasts_come_typed_and_can_be_chosen(self, hub):
+        hub.write(FORECAST, forecast())
+        hub.write(china.path("b-two", day(1)), forecast(day(1), 20))
+        table = hubcheck.load_forecasts(hub.root)
+        assert list(table) == ["model_id", *china.HEADER.split(",")]
+        assert [table[name].dtype.kind for name in ("reference_date", "horizon", "output_type_id")] == [
+            "M",
+            "i",
+            "f",
+        ]
+        where = {"horizon": [1, 2], "output_type_id": 0.5}
+        assert hubcheck.load_forecasts(hub.root, models="b-two", where=where).value.tolist() == [20, 20]
+        assert set(hubcheck.load_forecasts(hub.root, rounds=[pd.Timestamp(ROUND)]).model_id) == {"lab-trend"}
+
+    @pytest.mark.parametrize(
+        "choice", [{"models": ["lab-trnd"]}, {"where": {"location": "cn"}}, {"where": {"place": 1}}]
+    )
+    def test_a_misspelt_choice_is_refused(self, hub, choice):
+        hub.write(FORECAST, forecast())
+        with pytest.raises(ValueError, match="is not one of"):
+            hubcheck.load_forecasts(hub.root, **choice)
+
+    def test_faulty_rows_and_files_are_left_out_and_named(self, hub):
+        hub.write(FORECAST, china.edited(5, location="Mars"))
+        hub.write(china.path("b-two"), "")
+        with pytest.warns(UserWarning, match="Left out") as said:
+            assert len(hubcheck.load_forecasts(hub.root)) == 229
+        assert [("b-two" in str(each.message), FORECAST in str(each.message)) for each in said] == [
+            (True, False),
+            (False, True),
+        ]
+
+    @pytest.mark.parametrize(
+        "load", [hubcheck.load_forecasts, hubcheck.load_observations, hubcheck.load_oracle]
+    )
+    def test_nothing_is_an_error(self, hub, load):
+        with pytest.raises(ValueError, match=r"no forecast|no figure|nothing to score"):
+            load(hub.root)
+
+    def test_observations_as_they_were_known(self, hub):
+        hub.write(SERIES, china.series([3, 4]) + f"{day(-3)},CN,{china.TARGET},9,{day(0)}\n")
+        assert hubcheck.load_observations(hub.root).observation.tolist() == [9, 4]
+        assert hubcheck.load_observations(hub.root, as_of=day(-2)).observation.tolist() == [3]
+        with pytest.raises(ValueError, match="not a date"):
+            hubcheck.load_observations(hub.root, as_of="last week")
+
+    def test_the_library_and_the_command_agree_where_there_are_no_end_dates(self, hub):
+        hub.use_tasks(task({"quantile": output(0.5)}, horizon=optional(1, 2), location=optional("CN")))
+        (hub.root / "hub-config/target-data.json").unlink(missing_ok=True)
+        hub.write(FORECAST, grid("quantile", [0.5], 10, horizon=[1, 2], location=["CN"]))
+        hub.write(SERIES, f"target_end_date,observation\n{day(1)},11\n{day(2)},15\n")
+        table = hubcheck.score(hubcheck.load_forecasts(hub.root), hubcheck.load_oracle(hub.root))
+        assert table.wis.tolist() == [3]
+        assert "lab-trend,3," in hub.run("score", "--format", "csv").out
+
+    def test_a_series_that_lacks_a_task_id_is_no_oracle(self, hub):
+        hub.use_tasks(task({"quantile": output(0.5)}, horizon=optional(1), age=optional("young", "old")))
+        hub.write(SERIES, f"target_end_date,observation\n{day(1)},11\n")
+        with pytest.warns(UserWarning, match="no column age"), pytest.raises(ValueError, match="nothing"):
+            hubcheck.load_oracle(hub.root)
+
+
+class TestFromSamples:
+    def test_it_fills_in_the_rest_and_saves_a_valid_file(self, hub):
+        table = hubcheck.from_samples(DRAWS, hub=hub.root, round_id=ROUND)
+        assert table.value.tolist() == pytest.approx([10 * level for level in china.LEVELS] * 10)
+        assert hubcheck.save(table, "lab-trend", hub=hub.root) == hub.root / FORECAST
+        assert hub.run("check", "--strict").status == 0
+
+    def test_the_horizon_follows_from_the_end_date_and_the_round_from_the_clock(self, hub, set_clock):
+        set_clock("2026-01-06T12:00")
+        table = hubcheck.from_samples(pd.DataFrame({"target_end_date": [day(2)], "value": 1}), hub=hub.root)
+        assert (set(table.horizon), set(table.reference_date)) == ({2}, {pd.Timestamp(ROUND)})
+
+    def test_counts_are_rounded_and_cut_to_the_bounds(self, hub):
+        hub.use_tasks(task({"quantile": output(0.25, 0.75, type="integer")}))
+        with pytest.warns(UserWarning, match="1 quantile was cut"):
+            table = hubcheck.from_samples(
+                pd.DataFrame({"value": [-4, -4, 2.4, 2.4]}), hub=hub.root, round_id=ROUND
+            )
+        assert table.value.tolist() == [0, 2]
+
+    @pytest.mark.parametrize(
+        ("draws", "words"),
+        [
+            (DRAWS.drop(columns="horizon"), "no column horizon"),
+            (DRAWS.assign(horizon=9), "no quantile task"),
+            (DRAWS.assign(reference_date=day(1)), "for one round"),
+            (DRAWS.assign(value=np.inf), "finite"),
+        ],
+    )
+    def test_refusals(self, hub, draws, words):
+        with pytest.raises(ValueError, match=words):
+            hubcheck.from_samples(draws, hub=hub.root, round_id=ROUND)
+
+
+class TestSave:
+    @pytest.mark.parametrize(
+        ("rows", "model", "words"),
+        [(china.rows()[1:], "lab-trend", "missing"), (china.rows(), "../x", "name")],
+    )
+    def test_an_invalid_forecast_writes_nothing(self, hub, rows, model, words):
+        before = hub.snapshot()
+        with pytest.raises(ValueError, match=words):
+            hubcheck.save(pd.DataFrame(rows), model, hub=hub.root)
+        assert hub.snapshot() == before
+
+    def test_in_the_hubs_format_with_a_warning_for_a_model_without_metadata(self, hub):
+        hub.edit_json("hub-config/admin.json", file_format=["parquet"])
+        table = pd.DataFrame(china.rows(), index=range(230, 0, -1)).assign(model_id="whatever")
+        with pytest.warns(UserWarning, match="new-one has no metadata"):
+            assert hubcheck.save(table, "new-one", hub=hub.root).suffix == ".parquet"
+        assert hubcheck.load_forecasts(hub.root).value.tolist() == table.value.tolist()
+
+
+@pytest.mark.filterwarnings("ignore:Left out", "ignore:.*no metadata")
+def test_the_modellers_page_runs_in_the_demo(tmp_path, monkeypatch, capsys):
+    run("init", tmp_path, "--demo")
+    monkeypatch.chdir(tmp_path)
+    page = (china.REPOSITORY / "docs/modellers.md").read_text("utf-8")
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(code, names)
+    assert {"me-drift", "hub-ensemble"} <= set(capsys.readouterr().out.split())
+    (saved,) = tmp_path.glob("model-output/me-drift/*.csv")
+    assert Workspace(tmp_path).run("check", saved, "--format", "json").rules() == ["no-metadata"]
