@@ -78,7 +78,9 @@ class TestLaws:
             cdf, indicators("cdf", {step: step >= steps[position] for step in steps}), "rps", "log_score"
         )
         rps = scoringrules.rps_score(np.eye(4)[position], chances, onehot=True)
-        assert of_pmf == pytest.approx(of_cdf) == pytest.approx([float(rps), -math.log(chances[position])])
+        expected = pytest.approx([float(rps), -math.log(chances[position])])
+        assert of_pmf == expected
+        assert of_cdf == expected
 
     @pytest.mark.parametrize(
         ("rows", "oracle", "metrics"),

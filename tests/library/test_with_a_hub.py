@@ -133,13 +133,13 @@ class TestSave:
         assert hubcheck.load_forecasts(hub.root).value.tolist() == table.value.tolist()
 
 
-@pytest.mark.filterwarnings("ignore:Left out", "ignore:.*no metadata")
 def test_the_modellers_page_runs_in_the_demo(tmp_path, monkeypatch, capsys):
     run("init", tmp_path, "--demo")
     monkeypatch.chdir(tmp_path)
     page = (china.REPOSITORY / "docs/modellers.md").read_text("utf-8")
     names = {}
-    for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+    code = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    with pytest.warns(UserWarning, match="with no observation|has no metadata"):
         exec(code, names)
     assert {"me-drift", "hub-ensemble"} <= set(capsys.readouterr().out.split())
     (saved,) = tmp_path.glob("model-output/me-drift/*.csv")

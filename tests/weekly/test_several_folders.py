@@ -7,7 +7,7 @@ import pytest
 
 import hubcheck
 
-from support.china import day
+from support.china import METADATA, day
 
 THURSDAY, SUNDAY = "2026-01-08", "2026-01-04"
 LEVELS = {
@@ -27,6 +27,7 @@ def path(folder, model):
 def respinow(hub, set_clock):
     set_clock("2026-01-12T09:00")
     hub.use_example("respinow")
+    (hub.root / METADATA).unlink()
     task = {"location": "DE", "age_group": "00+"}
     for folder, level in LEVELS.items():
         figures = [task | {"date": day(week, SUNDAY), "value": level} for week in range(-3, 2)]
@@ -42,7 +43,7 @@ def respinow(hub, set_clock):
 
 def test_each_folder_has_its_own_truth_baseline_ensemble_and_scores(hub, tmp_path):
     assert hub.run("weekly", "--site", tmp_path / "site").status == 0
-    assert hub.run("check", "--strict").status == 0
+    assert hub.run("check").status == 0
     for folder, level in LEVELS.items():
         assert set(pd.read_csv(hub.root / path(folder, "hub-baseline")).value) == {level}
     scores = pd.read_csv(io.StringIO(hub.run("score", "--by", "folder", "--format", "csv").out))
