@@ -143,4 +143,4 @@ def test_the_modellers_page_runs_in_the_demo(tmp_path, monkeypatch, capsys):
         exec(code, names)
     assert {"me-drift", "hub-ensemble"} <= set(capsys.readouterr().out.split())
     (saved,) = tmp_path.glob("model-output/me-drift/*.csv")
-    assert Workspace(tmp_path).run("check", saved, "--format", "json").rules() == ["no-metadata"]
+    assert Workspace(tmp_path).run("check", saved, "--format", "json").rules() == ["unregistered"]
