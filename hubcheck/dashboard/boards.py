@@ -105,7 +105,15 @@ class Boards:
         wanted = self._wanted_baseline
         baseline = choose_baseline(hub, scored, wanted)
         horizon = hub.roles.horizon
-        by_horizon = _rows_by(standings(hub, scored, baseline, [horizon]), horizon) if horizon else []
+        unrivalled = scored.unrivalled() - {baseline}
+
+        def ranked(chosen: Scored, *by: str) -> pd.DataFrame:
+            table = standings(hub, chosen, baseline, by)
+            skills = [column.name for column in chosen.scorer.columns if column.summary is not Summary.MEAN]
+            table.loc[table["model_id"].isin(unrivalled), skills] = np.nan
+            return table
+
+        by_horizon = _rows_by(ranked(scored, horizon), horizon) if horizon else []
 
         metric = scored.scorer.columns[0].metric
         brief_columns = [ScoreColumn(metric, Summary.SCALED_SKILL), ScoreColumn(metric, Summary.MEAN)]
@@ -114,11 +122,11 @@ class Boards:
         splits = {}
         for name in ("round_id", *filter(None, [horizon]), *places):
             if name == "round_id" or scored.rows[name].nunique() > 1:
-                splits[name] = _rows_by(standings(hub, brief, baseline, [name]).drop(columns="n_later"), name)
+                splits[name] = _rows_by(ranked(brief, name).drop(columns="n_later"), name)
         return {
             "baseline": baseline,
             "standsIn": baseline != wanted,
-            "rows": _rows(standings(hub, scored, baseline)),
+            "rows": _rows(ranked(scored)),
             "byHorizon": by_horizon,
             "splits": splits,
         }

@@ -83,9 +83,19 @@ class Scored:
                 scaled[rivals] = skill[rivals] / baseline_skill
         return skill, scaled
 
-    def notes_on_levels(self) -> list[Text]:
-        """Say which models gave levels without partners, or other levels than most of their rivals."""
+    def unrivalled(self) -> set[str]:
+        """Return the models that share no task with another. Their skill compares them with themselves."""
+        models = self.rows["model_id"]
+        has_rival = self.rows[_TASK].duplicated(keep=False)
+        return set(models.unique()) - set(models[has_rival].unique())
+
+    def notes_on_fairness(self) -> list[Text]:
+        """Say which models had no rival, gave levels without partners, or gave other levels than most."""
         notes = []
+        is_compared = any(column.summary is not Summary.MEAN for column in self.scorer.columns)
+        unrivalled = self.unrivalled() if is_compared else set()
+        if unrivalled and self.rows["model_id"].nunique() > 1:
+            notes.append(Text("score.unrivalled", models=Few([Name(model) for model in sorted(unrivalled)])))
         unpaired = self.rows[self.rows[IS_UNPAIRED]]
         if len(unpaired):
             notes.append(Text("score.unpaired", models=_models_of(unpaired)))

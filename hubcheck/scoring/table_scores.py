@@ -73,7 +73,7 @@ def score(
     scores = scorer.score(predictions, observed, tasks)
     each = forecasts[["model_id", *task_ids]].iloc[groups.first].assign(**scores)
     scored = Scored.of(each, scorer, task_ids)
-    for note in _notes_on_left_out(observed, scorer.has_a_score(scores)) + scored.notes_on_levels():
+    for note in _notes_on_left_out(observed, scorer.has_a_score(scores)) + scored.notes_on_fairness():
         frames.warn(note)
     return scored.rank(baseline, by)
 

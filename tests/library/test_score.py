@@ -142,9 +142,10 @@ class TestFigures:
 
     def test_trajectories_of_different_lengths_are_not_compared(self):
         rows = pd.concat([trajectories([[1, 2], [3, 4]]), trajectories([[9], [8]], "b-two")])
-        table = hubcheck.score(
-            rows, path_of([0, 0]), metrics=["energy_score_relative_skill"], across=["horizon"]
-        )
+        with pytest.warns(UserWarning, match="says nothing"):
+            table = hubcheck.score(
+                rows, path_of([0, 0]), metrics=["energy_score_relative_skill"], across=["horizon"]
+            )
         assert table.to_numpy().tolist() == [["a-one", 1, 1], ["b-two", 1, 1]]
 
     @pytest.mark.parametrize("day", ["2026-01-10", dt.date(2026, 1, 10), pd.Timestamp("2026-01-10")])
@@ -175,6 +176,15 @@ class TestWhatItSays:
                 pd.concat([QUARTILES, more]), pd.concat([truth(1), truth(None, location="02")]), **options
             )
         assert any(words in str(warning.message) for warning in said)
+
+    def test_a_skill_without_a_rival_is_pointed_out(self):
+        elsewhere = QUARTILES.assign(model_id="b-two", location="02")
+        with pytest.warns(UserWarning, match="a-one.*b-two.* says nothing"):
+            hubcheck.score(
+                pd.concat([QUARTILES.assign(model_id="a-one"), elsewhere]),
+                pd.concat([truth(1), truth(1, location="02")]),
+                metrics=["wis_relative_skill"],
+            )
 
     @pytest.mark.parametrize(
         ("rows", "oracle", "options", "words"),

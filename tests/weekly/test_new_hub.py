@@ -99,3 +99,10 @@ def test_adopt_writes_what_is_missing_and_overwrites_nothing(hub):
     assert "Kept .github/workflows/validate.yml" in outcome.out
     assert "uses: example/hubcheck@v1" in hub.read(".github/workflows/weekly.yml")
     assert hub.run("check", "--strict").status == 0
+
+
+def test_rounds_tells_the_open_round_from_the_coming_ones(hub, set_clock):
+    set_clock("2026-01-06T09:00:00+08:00")
+    first, second, *_ = hub.run("rounds").out.splitlines()
+    assert first == "2026-01-10  open until Wednesday 2026-01-07 23:59:59"
+    assert second.startswith("2026-01-17  from Sunday 2026-01-11 00:00:00")

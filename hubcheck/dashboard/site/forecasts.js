@@ -51,7 +51,7 @@ function drawPanel(panel, round, series, content) {
     drawIntervalChart(panel, fans, shownModels);
   }
   if (!step) drawFigures(fans, shownModels);
-  if (!step && hasDates && series.length === 0) help += ` ${say("no-observations")}`;
+  if (!step && hasDates && series.length === 0) help = say("no-observations");
   byId("chart-help").textContent = help;
   explain("no-forecasts", whyNoForecast(availableModels, shownModels));
   drawModelButtons(availableModels, chosenModels);
