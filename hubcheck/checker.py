@@ -148,16 +148,17 @@ class Checker:
         return name
 
     def _check_forecast(self, path: str, entry: Entry, load_table: TableLoader | None) -> CheckedFile:
-        """Check a forecast's name, then its content, then its time."""
+        """Check a forecast's content, its name and its time."""
         name = self._forecast_name(path)
         round_id = name.round_id if name else None
-        of_name = self._run(ForecastPath(path, name) if name else UnnamedForecast(path))
-
         of_content = CheckedFile(path, [])
         file_format = suffix_of(path).lower()
         if file_format in self.hub.formats(round_id):
             load_table = load_table or table_loader(self.hub, entry, file_format, round_id)
             of_content = self.check_content(path, self.contents.forecast_file(path, name, load_table))
+
+        of_rows = of_content.forecast.round_id if of_content.forecast else None
+        of_name = self._run(ForecastPath(path, name, of_rows) if name else UnnamedForecast(path, of_rows))
 
         is_edit = self.contents.is_pull_request and self.hub.files.get(path) is not None
         timing = self._timing(path, name, Action.EDIT if is_edit else Action.ADD)

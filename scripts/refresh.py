@@ -6,10 +6,12 @@ from hubcheck.files.atomic import write_atomically
 from hubcheck.hub.metadata import metadata_schema
 from hubcheck.report.rules import rule_reference
 
-# What only scoring, the dashboard and building the package need.
+# What only scoring, workbooks, the dashboard and building the package need.
 NOT_FOR_THE_BOT = {
+    "et-xmlfile",
     "hatchling",
     "narwhals",
+    "openpyxl",
     "packaging",
     "pandas",
     "pathspec",

@@ -22,7 +22,9 @@ def blank_metadata(schema: JsonSchema, model: str, lang: str) -> str:
     optional = [key for key in top_level.get("properties", ()) if key not in top_level.get("required", ())]
     if optional:
         lines += ["", f"# {translate(Text('template.optional'), lang)}"]
-        lines += [f"# {key}:" for key in optional]
+        # Without a space after the #, deleting it leaves the key at the start of its line.
+        for key in optional:
+            lines += [*_remark_lines(key, schema.at((key,)), lang), f"#{key}: "]
     return "\n".join(lines) + "\n"
 
 
@@ -35,24 +37,27 @@ def _required_lines(schema: JsonSchema, path: KeyPath, known: dict[str, str], la
         item_lines = _required_lines(schema, (*path, key, 0), {}, lang)
         nested_lines = _required_lines(schema, (*path, key), {}, lang)
         if item_lines:
-            lines += [f"{key}:", f"  - {item_lines[0]}"]
-            lines += [f"    {line}" for line in item_lines[1:]]
+            first_key = next(number for number, line in enumerate(item_lines) if not line.startswith("#"))
+            lines.append(f"{key}:")
+            lines += [
+                f"  {'-' if number == first_key else ' '} {line}" for number, line in enumerate(item_lines)
+            ]
         elif nested_lines:
             lines.append(f"{key}:")
             lines += [f"  {line}" for line in nested_lines]
         elif key in known:
             lines.append(f"{key}: {json.dumps(known[key])}")
         else:
-            lines.append(_blank_line(key, schema.at((*path, key)), lang))
+            part = schema.at((*path, key))
+            value = "false" if part.get("type") == "boolean" else ""
+            lines += [*_remark_lines(key, part, lang), f"{key}: {value}"]
     return lines
 
 
-def _blank_line(key: str, part: dict[str, Any], lang: str) -> str:
-    value = "false" if part.get("type") == "boolean" else ""
-    remark = _remark(part)
-    if remark is None:
-        return f"{key}: {value}".rstrip()
-    return f"{key}: {value} # {translate(remark, lang)}"
+def _remark_lines(key: str, part: dict[str, Any], lang: str) -> list[str]:
+    """Return the comment that goes above a key. Beside it, a value would get typed into the comment."""
+    remark = Text("template.designated") if key == "designated_model" else _remark(part)
+    return [f"# {translate(remark, lang)}"] if remark else []
 
 
 def _remark(part: dict[str, Any]) -> Text | None:
@@ -64,4 +69,7 @@ def _remark(part: dict[str, Any]) -> Text | None:
         return Text("template.choices", choices=Few([Name(choice) for choice in choices], 25))
     if "maxLength" in part:
         return Text("template.longest", limit=part["maxLength"])
+    types = part.get("type", ())
+    if "array" in types and "string" not in types:
+        return Text("template.list")
     return None

@@ -5,14 +5,24 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from hubcheck.authoring.converting import (
+    as_csv,
+    converted_path,
+    needs_converting,
+    round_in_name,
+    would_lose_values,
+)
 from hubcheck.checker import Checker
 from hubcheck.data.contents import HubContents
+from hubcheck.data.forecast_file import read_forecast_file, table_loader
 from hubcheck.files.encoding import decode
 from hubcheck.files.sources import Entry, Overlay
-from hubcheck.findings import FileReport, Report, translated
+from hubcheck.files.writers import table_bytes
+from hubcheck.findings import FileReport, Finding, Report, Unreadable, error, translated
 from hubcheck.hub.hub import Hub, StrPath
+from hubcheck.hub.paths import FileKind, file_name, suffix_of
 from hubcheck.selection import Selection, locate_all, select
-from hubcheck.texts import printable
+from hubcheck.texts import Name, printable
 
 
 @dataclass(frozen=True)
@@ -25,10 +35,12 @@ class Mend:
     after: FileReport
     # None where nothing can be mended.
     content: bytes | None
+    # The workbook or CSV file that `file` is made from, and that stays as it is.
+    source: Path | None = None
 
     def diff(self) -> str:
-        """Return the change as a unified diff. A binary file has none."""
-        if self.content is None or self.file.suffix.lower() in (".parquet", ".arrow"):
+        """Return the change as a unified diff. A binary file has none, nor a new one."""
+        if self.content is None or self.source or self.file.suffix.lower() in (".parquet", ".arrow"):
             return ""
         old = _as_other_readers_see_it(self.file.read_bytes()).splitlines()
         new = self.content.decode().splitlines()
@@ -55,17 +67,73 @@ def plan_fixes(hub: Hub, paths: Iterable[StrPath], lang: str) -> Iterator[Mend]:
 
 
 def _plan(selection: Selection, lang: str) -> Iterator[Mend]:
-    hub, files, kinds = selection.hub, selection.hub_files(), selection.kinds()
-    checker = Checker(HubContents(hub, files), kinds=kinds)
+    hub = selection.hub
+    checker = Checker(HubContents(hub, selection.hub_files()), kinds=selection.kinds())
+    to_convert = [
+        path
+        for path in selection.files
+        if checker.kind_of(path) is FileKind.FORECAST and needs_converting(hub, path)
+    ]
+    conversions = {path: _convert(checker, path, selection.files[path]) for path in to_convert}
+    replaced = {mend.after.path for mend in conversions.values() if mend.content is not None}
     for path, file in selection.files.items():
-        checked = checker.check(path)
-        before = after = checked.report
-        content = None
-        if checked.mend and any(finding.fixable for finding in before.findings):
-            content = checked.mend()
-            mended_hub = HubContents(hub, Overlay(files, {path: Entry.holding(content)}))
-            after = Checker(mended_hub, kinds=kinds).check(path).report
+        if path in replaced:
+            continue
+        mend = conversions.get(path) or _mend_in_place(checker, path, file)
+        before = mend.before
         if not file.is_relative_to(hub.root):
-            before = replace(before, path=str(file))
-        before, after = translated(Report((before, after)), lang).files
-        yield Mend(file.resolve(), before, after, content)
+            before = replace(before, path=str(mend.file))
+        before, after = translated(Report((before, mend.after)), lang).files
+        yield replace(mend, before=before, after=after)
+
+
+def _with_file(checker: Checker, path: str, content: bytes) -> Checker:
+    """Return a checker for which the file at `path` has this content."""
+    files = Overlay(checker.contents.files, {path: Entry.holding(content)})
+    return Checker(HubContents(checker.hub, files), kinds={**checker.kinds, path: checker.kind_of(path)})
+
+
+def _mend_in_place(checker: Checker, path: str, file: Path) -> Mend:
+    checked = checker.check(path)
+    report = checked.report
+    if not checked.mend or not any(finding.fixable for finding in report.findings):
+        return Mend(file.resolve(), report, report, None)
+    content = checked.mend()
+    return Mend(file.resolve(), report, _with_file(checker, path, content).check(path).report, content)
+
+
+def _convert(checker: Checker, path: str, source: Path) -> Mend:
+    """Plan the file that is written beside `source`, with its faults of form mended."""
+    hub = checker.hub
+
+    def refusal(findings: list[Finding]) -> Mend:
+        report = FileReport(path, tuple(replace(finding, fixable=False) for finding in findings))
+        return Mend(source, report, report, None)
+
+    entry = checker.contents.files.get(path)
+    if (
+        entry is None or not entry.is_file or source.name.startswith("~$")
+    ):  # Excel's mark on an open workbook.
+        return _mend_in_place(checker, path, source)
+    try:
+        table = as_csv(hub, path, entry)
+    except Unreadable as stop:
+        return refusal(stop.findings)
+    new_path = converted_path(hub, path)
+    load_table = table_loader(hub, table, "csv", round_in_name(hub, path))
+    checked = checker.check_content(new_path, read_forecast_file(hub, load_table, hub.paths.parse(new_path)))
+
+    if suffix_of(new_path) == "csv":
+        content = checked.mend() if checked.mend and checked.can_be_mended else table.read()
+    elif checked.forecast and all(finding.fixable for finding in checked.report.errors):
+        content = table_bytes(checked.forecast.to_arrow(), suffix_of(new_path))
+    else:
+        return refusal([finding for finding in checked.report.errors if not finding.fixable])
+
+    file = source.with_name(file_name(new_path))
+    if would_lose_values(hub, new_path, file, content):
+        return refusal([error("one-file.converted", other=Name(file.name))])
+    converted = replace(checker, kinds={new_path: FileKind.FORECAST})
+    return Mend(
+        file, checked.report, _with_file(converted, new_path, content).check(new_path).report, content, source
+    )

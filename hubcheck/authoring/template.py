@@ -31,7 +31,7 @@ def write_templates(
     if other_patterns:
         say(Text("saved.first-folder", choices=list(hub.paths.folder_names.values())))
     if "csv" not in hub.formats(round_id):
-        say(Text("template.convert", format=Name(hub.formats(round_id)[0])))
+        say(Text("template.convert", format=Name(hub.formats(round_id)[0]), path=Name(f"{stem}.csv")))
     say(Text("template.next", closes=hub.calendar.window(round_id).closes, zone=Name(hub.admin.timezone)))
 
 

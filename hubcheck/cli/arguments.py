@@ -1,25 +1,27 @@
-"""The commands and their flags."""
+"""The commands and their flags. What `--help` says of each is in help.toml, under the same name."""
 
 import argparse
 import datetime as dt
-from collections.abc import Callable, Sequence
-from importlib import import_module
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
+from hubcheck.cli.parser import Commands
 from hubcheck.hub.calendar import WEEKDAYS
 from hubcheck.hub.cells import as_date
-from hubcheck.texts.catalogue import LANGUAGES
 
 
-class _ShowVersion(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        print("hubcheck", import_module("importlib.metadata").version("hubcheck"))
-        parser.exit()
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    commands = Commands(argv)
+    _add_commands_for_teams(commands)
+    _add_commands_for_setting_up(commands)
+    _add_weekly_commands(commands)
+    _add_score(commands)
+    return commands.parse()
 
 
 def _date(text: str) -> dt.date:
-    if not (day := as_date(text)):
+    day = as_date(text)
+    if day is None:
         raise argparse.ArgumentTypeError("write a date like 2026-01-10")
     return day
 
@@ -28,138 +30,96 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
-def _add_maintainers_commands(command: Callable[..., argparse.ArgumentParser]) -> None:
-    init = command("init", "start a new hub", on_hub=False)
-    init.add_argument("folder", metavar="DIR", type=Path)
-    init.add_argument("--demo", action="store_true", help="fill it with a synthetic season")
-    init.add_argument("--action", metavar="OWNER/REPO@COMMIT", help="where its workflows get hubcheck")
-    init.add_argument("--name", help="the hub's name")
-    init.add_argument("--target", help='what is forecast, such as "wk inc flu hosp"')
-    init.add_argument("--unit", help="its unit; default: count")
-    init.add_argument("--places", metavar="A,B", type=_names, help="the locations")
-    weekday: dict[str, Any] = {"metavar": "DAY", "type": str.lower, "choices": WEEKDAYS}
-    init.add_argument("--weekday", help="the day on which weeks end; default: saturday", **weekday)
-    init.add_argument("--due", help="the day of the deadline; default: three days before that", **weekday)
-    init.add_argument("--zone", help="the deadline's time zone; default: Asia/Shanghai")
+def _add_commands_for_teams(commands: Commands) -> None:
+    template = commands.add("template")
+    template.takes("model", metavar="TEAM-MODEL")
+    template.takes("--round", metavar="DATE")
+    template.takes("--folder", metavar="NAME")
 
-    adopt = command("adopt", "bring an existing hub over to hubcheck", on_hub=False)
-    adopt.add_argument("folder", metavar="DIR", type=Path, nargs="?", help="default: the nearest hub")
-    adopt.add_argument("--action", metavar="OWNER/REPO@COMMIT", help="where its workflows get hubcheck")
+    check = commands.add("check")
+    check.takes("paths", metavar="PATH", nargs="*")
+    check.takes("--since", metavar="REF")
+    check.takes("--at", metavar="TIME")
+    check.takes("--strict", action="store_true")
+    check.takes("--format", choices=("text", "json", "markdown", "github"), default="text")
 
-    rounds = command("rounds", "list the coming rounds and deadlines")
-    rounds.add_argument("--through", metavar="DATE", type=_date, help="add rounds up to this date")
+    fix = commands.add("fix")
+    fix.takes("paths", metavar="PATH", nargs="+")
+    fix.takes("--diff", action="store_true")
 
-    target = command("target", "import surveillance data into target-data/")
-    target.add_argument("source", metavar="SOURCE", nargs="?", help="a file or URL; default: source.url")
-    target.add_argument("--as-of", metavar="DATE", type=_date, help="the day of this version; default: today")
+    submit = commands.add("submit")
+    submit.takes("paths", metavar="PATH", nargs="+")
+    submit.takes("--repo", metavar="OWNER/NAME")
+    submit.takes("--dry-run", action="store_true")
 
-    target.add_argument("--force", action="store_true", help="take a revision of most figures, however large")
-
-    weekly = command("weekly", "do all of the week's work: target data, baseline, ensemble and scores")
-    weekly.add_argument("--site", metavar="DIR", type=Path, help="also write the dashboard here")
-    baseline = command("baseline", "write the hub's flat forecast for a round")
-    ensemble = command("ensemble", "write a round's ensemble, and record the round's files")
-    ensemble.add_argument(
-        "--method", choices=("median", "mean", "linear-pool"), help="default: ensemble.method"
-    )
-    waiting = command("waiting", "warn of pull requests that passed for a round and are not merged")
-    for sub in (weekly, baseline, ensemble, waiting):
-        sub.add_argument("--round", metavar="DATE", help="default: the last round to have closed")
-    for sub in (baseline, ensemble):
-        sub.add_argument("--out", metavar="FILE", type=Path, help="write here, and leave the hub as it is")
-        sub.add_argument("--folder", metavar="NAME", help="one of several forecast folders; default: each")
-    for sub in (weekly, baseline, ensemble):
-        sub.add_argument("--replace", action="store_true", help="build anew what a closed round has already")
-
-    score = command("score", "score the forecasts against the target data")
-    score.add_argument("--from", dest="first", metavar="DATE", type=_date, help="the first round")
-    score.add_argument("--to", dest="last", metavar="DATE", type=_date, help="the last round")
-    many: dict[str, Any] = {"action": "append", "default": []}
-    score.add_argument(
-        "--by", metavar="COLUMN", help="a task id, round_id or timing; may be repeated", **many
-    )
-    score.add_argument("--where", metavar="COLUMN=A,B", help="only these, or with != all but these", **many)
-    score.add_argument("--set", metavar="NAME", help="only the tasks of a set in scores.sets")
-    score.add_argument(
-        "--with", dest="outside", metavar="PATH", type=Path, help="add a file or folder", **many
-    )
-    score.add_argument("--output-type", metavar="TYPE", help="default: quantile, if the hub has it")
-    score.add_argument("--metrics", metavar="A,B", type=_names, default=[], help="such as wis,bias")
-    score.add_argument(
-        "--scale", choices=("natural", "log", "sqrt"), default="natural", help="log is log(x + 1)"
-    )
-    score.add_argument(
-        "--across", metavar="A,B", type=_names, default=[], help="the task ids that a sample spans"
-    )
-    score.add_argument("--target", help="score only this target")
-    score.add_argument("--baseline", metavar="MODEL", help="default: scores.baseline")
-    score.add_argument(
-        "--real-time", action="store_true", help="only files unchanged since their round's record"
-    )
-    score.add_argument("--format", choices=("text", "csv"), default="text")
-
-    dashboard = command("dashboard", "write the dashboard as a static site")
-    dashboard.add_argument("--out", metavar="DIR", type=Path, required=True)
+    explain = commands.add("explain")
+    explain.takes("rule", metavar="RULE", nargs="?")
+    explain.takes("--format", choices=("text", "markdown"), default="text")
 
 
-def parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="hubcheck",
-        description="Checks submissions to a forecast hub. Without a command it runs `check`.",
-        epilog="Exit status: 0 valid, 1 a file is invalid, 2 hubcheck could not do its job.",
-    )
-    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+def _add_commands_for_setting_up(commands: Commands) -> None:
+    rounds = commands.add("rounds")
+    rounds.takes("--through", metavar="DATE", type=_date)
 
-    def command(name: str, summary: str, *, on_hub: bool = True) -> argparse.ArgumentParser:
-        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        if on_hub:
-            sub.add_argument(
-                "--hub", metavar="DIR", type=Path, help="default: the nearest folder with hub-config/"
-            )
-            sub.add_argument("--config", metavar="DIR", type=Path, help="default: the hub's hub-config/")
-        sub.add_argument("--lang", choices=LANGUAGES, help="default: the locale's language")
-        return sub
+    init = commands.add("init", on_hub=False)
+    init.takes("folder", metavar="DIR", type=Path)
+    init.takes("--demo", action="store_true")
+    init.takes("--action", metavar="OWNER/REPO@COMMIT")
+    init.takes("--name")
+    init.takes("--target")
+    init.takes("--unit")
+    init.takes("--places", metavar="A,B", type=_names)
+    init.takes("--weekday", metavar="DAY", type=str.lower, choices=WEEKDAYS)
+    init.takes("--due", metavar="DAY", type=str.lower, choices=WEEKDAYS)
+    init.takes("--zone")
 
-    check = command("check", "check files or folders, or the whole hub")
-    check.add_argument("paths", metavar="PATH", nargs="*")
-    check.add_argument(
-        "--since", metavar="REF", help="check what a pull request against this git ref would change"
-    )
-    check.add_argument(
-        "--at", metavar="TIME", help="enforce the deadline at this instant, such as 2026-01-07T23:40"
-    )
-    check.add_argument("--strict", action="store_true", help="make warnings fail")
-    check.add_argument("--format", choices=("text", "json", "markdown", "github"), default="text")
+    adopt = commands.add("adopt", on_hub=False)
+    adopt.takes("folder", metavar="DIR", type=Path, nargs="?")
+    adopt.takes("--action", metavar="OWNER/REPO@COMMIT")
 
-    fix = command("fix", "rewrite a file whose meaning is plain into the hub's form")
-    fix.add_argument("paths", metavar="PATH", nargs="+")
-    fix.add_argument("--diff", action="store_true", help="only show the change")
+    pr = commands.add("pr")
+    pr.takes("--number", metavar="N")
+    pr.takes("--dry-run", action="store_true")
 
-    template = command("template", "write a model's metadata and this round's rows, to be filled in")
-    template.add_argument("model", metavar="TEAM-MODEL")
-    template.add_argument("--round", metavar="DATE", help="default: the open round, or else the next")
-    template.add_argument(
-        "--folder", metavar="NAME", help="one of several forecast folders; default: the first"
-    )
 
-    explain = command("explain", "list the rules, or explain one")
-    explain.add_argument("rule", metavar="RULE", nargs="?")
-    explain.add_argument(
-        "--format", choices=("text", "markdown"), default="text", help="markdown: all rules in full"
-    )
+def _add_weekly_commands(commands: Commands) -> None:
+    weekly = commands.add("weekly")
+    weekly.takes("--site", metavar="DIR", type=Path)
 
-    pr = command("pr", "check a pull request and answer it (the bot)")
-    pr.add_argument("--number", metavar="N", help="default: the pull request of the Actions event")
-    pr.add_argument("--dry-run", action="store_true", help="print the comment, and write nothing")
+    target = commands.add("target")
+    target.takes("source", metavar="SOURCE", nargs="?")
+    target.takes("--as-of", metavar="DATE", type=_date)
+    target.takes("--force", action="store_true")
 
-    _add_maintainers_commands(command)
+    baseline = commands.add("baseline")
+    ensemble = commands.add("ensemble")
+    ensemble.takes("--method", choices=("median", "mean", "linear-pool"))
+    waiting = commands.add("waiting")
+    for command in (weekly, baseline, ensemble, waiting):
+        command.takes("--round", metavar="DATE")
+    for command in (baseline, ensemble):
+        command.takes("--out", metavar="FILE", type=Path)
+        command.takes("--folder", metavar="NAME")
+    for command in (weekly, baseline, ensemble):
+        command.takes("--replace", action="store_true")
 
-    # Options may come before the command, as in `hubcheck --lang zh explain`.
-    words, skip = list(argv), 0
-    while words[skip : skip + 1] in (["--lang"], ["--hub"], ["--config"]):
-        skip += 2
-    if words[:1] in (["-h"], ["--help"], ["--version"]):
-        return parser.parse_args(words)
-    name = words.pop(skip) if len(words) > skip and words[skip] in commands.choices else "check"
-    return commands.choices[name].parse_intermixed_args(words, argparse.Namespace(command=name))
+    dashboard = commands.add("dashboard")
+    dashboard.takes("--out", metavar="DIR", type=Path, required=True)
+
+
+def _add_score(commands: Commands) -> None:
+    score = commands.add("score")
+    score.takes("--from", dest="first", metavar="DATE", type=_date)
+    score.takes("--to", dest="last", metavar="DATE", type=_date)
+    score.takes("--by", metavar="COLUMN", action="append", default=[])
+    score.takes("--where", metavar="COLUMN=A,B", action="append", default=[])
+    score.takes("--set", metavar="NAME")
+    score.takes("--with", dest="outside", metavar="PATH", type=Path, action="append", default=[])
+    score.takes("--output-type", metavar="TYPE")
+    score.takes("--metrics", metavar="A,B", type=_names, default=[])
+    score.takes("--scale", choices=("natural", "log", "sqrt"), default="natural")
+    score.takes("--across", metavar="A,B", type=_names, default=[])
+    score.takes("--target")
+    score.takes("--baseline", metavar="MODEL")
+    score.takes("--real-time", action="store_true")
+    score.takes("--format", choices=("text", "csv"), default="text")

@@ -12,11 +12,12 @@ from pathlib import Path
 from hubcheck import api
 from hubcheck.cli.console import Console, can_show
 from hubcheck.files.atomic import append_line, write_atomically
-from hubcheck.findings import Report
+from hubcheck.findings import Report, translated
 from hubcheck.hub.hub import Hub, HubSource, find_root
 from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.report.annotations import render_annotations
 from hubcheck.report.markdown import Markdown
+from hubcheck.selection import locate_all
 from hubcheck.texts import Text
 
 
@@ -29,6 +30,10 @@ class Status(IntEnum):
 
 def _hub(args: Namespace) -> Hub:
     return Hub(args.hub, args.config)
+
+
+def _hub_of_paths(args: Namespace) -> Hub:
+    return Hub(args.hub or find_root(*map(Path, args.paths), Path()), args.config)
 
 
 def check(args: Namespace, console: Console) -> Status:
@@ -74,12 +79,13 @@ def explain(args: Namespace, console: Console) -> Status:
 def fix(args: Namespace, console: Console) -> Status:
     from hubcheck.authoring.fix import plan_fixes
 
-    hub = Hub(args.hub or find_root(*map(Path, args.paths), Path()), args.config)
+    hub = _hub_of_paths(args)
     status = Status.OK
     for mend in plan_fixes(hub, args.paths, console.lang):
         if mend.content is not None and not args.diff:
             write_atomically(mend.file, mend.content)
-        print(console.terminal.mending(mend.before, mend.after, is_done=not args.diff))
+        source = mend.source.name if mend.source else None
+        print(console.terminal.mending(mend.before, mend.after, source, is_done=not args.diff))
         diff = mend.diff() if args.diff else ""
         if diff:
             print(diff)
@@ -93,6 +99,18 @@ def template(args: Namespace, console: Console) -> Status:
 
     write_templates(_hub(args), args.model, args.round, args.folder, console.lang, console.say)
     return Status.OK
+
+
+def submit(args: Namespace, console: Console) -> Status:
+    from hubcheck.github.submit.sending import Sender
+
+    def show(report: Report) -> None:
+        print(console.terminal.render(translated(report, console.lang)))
+
+    hub = _hub_of_paths(args)
+    sender = Sender(hub, console.say, show, args.dry_run)
+    is_valid = sender.submit(locate_all(hub.root, args.paths), args.repo, os.environ)
+    return Status.OK if is_valid else Status.INVALID_FILE
 
 
 def pr(args: Namespace, console: Console) -> Status:

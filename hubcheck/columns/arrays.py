@@ -5,6 +5,7 @@ pyarrow's own conversions import pandas, so these go through buffers.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -61,3 +62,11 @@ def seen_codes(key: Codes, span: int) -> Mask:
     seen = np.zeros(span, bool)
     seen[key] = True
     return seen
+
+
+def texts_to_arrow(texts: Sequence[str]) -> pa.Array:
+    """Convert texts to an Arrow array with no nulls."""
+    encoded = [text.encode() for text in texts]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    return pa.Array.from_buffers(pa.string(), len(texts), buffers)

@@ -10,7 +10,16 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hubcheck.columns.arrays import Codes, Mask, narrowest, seen_codes, to_mask, view
+from hubcheck.columns.arrays import (
+    Codes,
+    Mask,
+    narrowest,
+    seen_codes,
+    texts_to_arrow,
+    to_arrow,
+    to_mask,
+    view,
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,11 @@ class Column:
                 chunk_codes[to_mask(chunk.is_null())] = null_code
             start += len(chunk)
         return cls(codes, values)
+
+    def to_arrow(self) -> pa.ChunkedArray:
+        """Return a column of texts as Arrow's codes, which is how a CSV file's columns are read."""
+        codes = to_arrow(self.codes.astype(np.int32))
+        return pa.chunked_array([pa.DictionaryArray.from_arrays(codes, texts_to_arrow(self.values))])
 
     def __getitem__(self, row: int | np.integer[Any]) -> Any:
         return self.values[self.codes[row]]

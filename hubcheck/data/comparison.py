@@ -28,32 +28,19 @@ class Comparison:
     last_day: Floats
 
 
-def centres(forecast: Forecast) -> Floats:
-    """Return the middle of each prediction: its median, or the mean of its samples. NaN if it has none."""
-    predictions = forecast.predictions
-    middle = np.full(predictions.size, np.nan)
-    is_averaged = forecast.predictions_of_type("mean", "median", "sample")
-    if is_averaged.any():
-        means = np.bincount(predictions.codes, forecast.values) / predictions.counts
-        middle[is_averaged] = means[is_averaged]
-    rows = np.flatnonzero(forecast.ids.among({"0.5"}))
-    median_rows = rows[forecast.predictions_of_type("quantile")[predictions.codes[rows]]]
-    middle[predictions.codes[median_rows]] = forecast.values[median_rows]
-    return middle
-
-
 def compare_with_observations(forecast: Forecast, observations: Observations | None) -> Comparison:
     """Set the predictions nearest to the round's date beside the last figures before it."""
-    middle = centres(forecast)
-    is_comparable = np.isfinite(middle)
-    for block in forecast.blocks:
-        if block.model_task.forecasts_shares:
-            is_comparable &= ~block.predictions
-    predictions = np.flatnonzero(is_comparable)
+    predictions = np.flatnonzero(np.isfinite(forecast.centres))
     # Of a step back and a step ahead, the step back is nearer to what is known.
     distances = np.abs(forecast.steps_ahead[predictions] + 0.25)
-    predictions = predictions[distances == np.nanmin(distances, initial=np.inf)]
+    nearest = predictions[distances == np.nanmin(distances, initial=np.inf)]
+    return compare_predictions(forecast, observations, nearest)
 
+
+def compare_predictions(
+    forecast: Forecast, observations: Observations | None, predictions: Codes
+) -> Comparison:
+    """Set some predictions beside the last figures before the round's date."""
     columns = {
         name: forecast.per_prediction[name].take(predictions) for name in forecast.rules.roles.subjects
     }
@@ -65,7 +52,7 @@ def compare_with_observations(forecast: Forecast, observations: Observations | N
             task = {name: column[position] for name, column in columns.items()}
             summaries[number] = _summarise(observations.series_for(task | forecast.folder_cells), round_date)
     lowest, highest, last, last_day = summaries[subjects.codes].T
-    return Comparison(predictions, middle[predictions], lowest, highest, last, last_day)
+    return Comparison(predictions, forecast.centres[predictions], lowest, highest, last, last_day)
 
 
 def _summarise(series: Series, round_date: dt.date) -> tuple[float, float, float, float]:

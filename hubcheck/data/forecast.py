@@ -191,6 +191,26 @@ class Forecast:
             return np.where(days > 0, days - round_date.toordinal(), np.nan)
         return np.full(self.predictions.size, np.nan)
 
+    @cached_property
+    def centres(self) -> Floats:
+        """The middle of each prediction: its median, or the mean of its samples.
+
+        It is NaN for probabilities, and for shares of a whole, which cannot be set beside observed counts.
+        """
+        predictions = self.predictions
+        middle = np.full(predictions.size, np.nan)
+        is_averaged = self.predictions_of_type("mean", "median", "sample")
+        if is_averaged.any():
+            means = np.bincount(predictions.codes, self.values) / predictions.counts
+            middle[is_averaged] = means[is_averaged]
+        rows = np.flatnonzero(self.ids.among({"0.5"}))
+        median_rows = rows[self.predictions_of_type("quantile")[predictions.codes[rows]]]
+        middle[predictions.codes[median_rows]] = self.values[median_rows]
+        for block in self.blocks:
+            if block.model_task.forecasts_shares:
+                middle[block.predictions] = np.nan
+        return middle
+
     def task_of(self, prediction: Row) -> Cells:
         """Return all task ids of a prediction, the derived ones too."""
         return self.cells(self.predictions.first[prediction], self.rules.round.task_ids)
@@ -278,9 +298,24 @@ class Forecast:
     def to_arrow(self) -> pa.Table:
         """Return the rows with the hub's column names and types. The forecast must fit those types."""
         arrays = {"value": to_arrow(self.values)}
-        for name, column in self.columns.items():
+        for name in self.columns:
+            column = self._with_listed_na(name)
             arrays[name] = pa.array(column.values, pa.string()).take(to_arrow(column.codes))
         return in_hub_types(arrays, self.rules)
+
+    def _with_listed_na(self, name: str) -> Column:
+        """Return a column with the word NA in the rows whose modelling task lists it as a value."""
+        column = self.columns[name]
+        if None not in column.values:
+            return column
+        lists_na = np.zeros(self.size, bool)
+        for block in self.blocks:
+            values = block.output.ids if name == "output_type_id" else block.model_task.values(name)
+            lists_na[block.rows] = values is not None and values.lists_na
+        is_word = lists_na & column.among({None})
+        return Column(
+            np.where(is_word, len(column.values), column.codes.astype(np.int32)), [*column.values, "NA"]
+        )
 
 
 def day_numbers(dates: Column) -> Codes:

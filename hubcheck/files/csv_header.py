@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from hubcheck.files.encoding import CONFLICT_MARKER
 from hubcheck.files.table import plain_name
@@ -24,6 +25,7 @@ LONGEST_HEADER = 20_000
 _MOST_CELLS_IN_A_TITLE = 4
 # Excel's way to declare a separator: a first line such as `sep=;`.
 _SEP_LINE = re.compile(r'"?sep=', re.IGNORECASE)
+_FIGURE = re.compile(r"\s*-?[0-9]")
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def split(line: str, separator: str) -> list[str]:
 def find_header(lines: Sequence[str], expected: Collection[str]) -> Header:
     """Find the first line that has over half of the `expected` names, or else the one that has most.
 
-    Each line is tried with each separator. Raises Unreadable if no line has any of the names.
+    Each line is tried with each separator. Raises Unreadable if no line looks like a header.
     """
     wanted = {plain_name(name) for name in expected}
     most_matches = 0
@@ -64,9 +66,28 @@ def find_header(lines: Sequence[str], expected: Collection[str]) -> Header:
             if matches > most_matches:
                 most_matches = matches
                 best_line, best_separator = number, separator
-    if most_matches == 0:
+    if most_matches:
+        return _header_at(lines, best_line, best_separator)
+    translated = _header_with_other_names(lines[:LINES_SEARCHED], len(wanted))
+    if translated is None:
         raise Unreadable(_why_no_header(lines, expected))
-    return _header_at(lines, best_line, best_separator)
+    return translated
+
+
+def _header_with_other_names(lines: Sequence[str], expected_count: int) -> Header | None:
+    """Find a line of words above a row of figures, such as a header that was translated."""
+    for number, (line, next_line) in enumerate(pairwise(lines), 1):
+        for separator in SEPARATORS:
+            names = split(line[:LONGEST_HEADER], separator)
+            cells = split(next_line[:LONGEST_HEADER], separator)
+            is_wide_enough = len(list(filter(None, names))) > max(expected_count / 2, 1)
+            if separator == " " or not is_wide_enough or len(cells) != len(names):
+                continue
+            if any(map(_FIGURE.match, names)):
+                return None
+            if any(map(_FIGURE.match, cells)):
+                return _header_at(lines, number, separator)
+    return None
 
 
 def _header_at(lines: Sequence[str], number: int, separator: str) -> Header:

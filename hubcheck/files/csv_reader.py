@@ -17,7 +17,8 @@ import pyarrow.csv
 from hubcheck.columns import Codes, Column
 from hubcheck.files.csv_header import LINES_SEARCHED, LONGEST_HEADER, Header, find_header, split
 from hubcheck.files.csv_records import make_regular
-from hubcheck.files.encoding import LINE_END, SIGNATURE_BYTES, decode, refuse_other_formats
+from hubcheck.files.encoding import LINE_END, decode
+from hubcheck.files.formats import SIGNATURE_BYTES, refuse_all_but_text
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Origin, Table, plain_name
@@ -64,7 +65,7 @@ def _survey(entry: Entry, limits: Limits) -> _Survey:
     tail = b""
     with entry.open() as stream:
         first_block = stream.read(BLOCK)
-        refuse_other_formats(first_block[:SIGNATURE_BYTES])
+        refuse_all_but_text(first_block[:SIGNATURE_BYTES])
         block = first_block
         while block:
             breaks_in_block = _count_line_breaks(block)
@@ -216,7 +217,8 @@ def _read_irregular(
         return (regular.lines[row] for row in rows)
 
     findings = encoding_findings + header.findings + regular.findings
-    return Table(regular.names, columns, lines_of, Origin.CSV, header_place, findings, regular.unread_rows)
+    table = Table(regular.names, columns, lines_of, Origin.CSV, header_place, findings)
+    return replace(table, unread_rows=len(regular.unread_rows), set_aside=regular.unread_rows)
 
 
 def _parse(

@@ -9,6 +9,7 @@ from itertools import islice
 
 from hubcheck.files.csv_header import Header, split
 from hubcheck.files.encoding import CONFLICT_MARKER
+from hubcheck.files.writers import csv_text
 from hubcheck.findings import Finding, at_lines, error
 
 # A quote that is still open after this many more lines is taken to be a mistake.
@@ -38,7 +39,8 @@ class Regular:
     content: bytes
     lines: Sequence[int]  # The line of the original file on which each row starts.
     findings: list[Finding]
-    unread_rows: int
+    # The text of each row that is left out, by its line.
+    unread_rows: dict[int, str]
 
 
 def make_regular(lines: Sequence[str], header: Header) -> Regular:
@@ -84,8 +86,16 @@ def make_regular(lines: Sequence[str], header: Header) -> Regular:
                 expected=named_width,
             )
             findings.append(finding)
-    unread_rows = sum(len(lines_by_fault[fault]) for fault in _UNREADABLE_ROW)
+    unread_lines = [number for fault in _UNREADABLE_ROW for number in lines_by_fault[fault]]
+    unread_rows = {number: _with_commas(lines[number - 1], header.separator) for number in unread_lines}
     return Regular(names, "".join(rows).encode(), row_lines, findings, unread_rows)
+
+
+def _with_commas(line: str, separator: str) -> str:
+    """Return a line with the separator that the other lines get, if its cells can be told apart."""
+    if separator == "," or '"' in line:
+        return line
+    return csv_text([split(line, separator)]).removesuffix("\n")
 
 
 def _conflict_markers(lines: Sequence[str]) -> list[int]:

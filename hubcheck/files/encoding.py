@@ -5,23 +5,13 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from hubcheck.files.formats import SIGNATURE_BYTES, refuse_all_but_text
 from hubcheck.findings import Finding, Place, Unreadable, at_lines, error, warning
 from hubcheck.texts import Name
 
 LINE_END = re.compile(r"\r\n|\r|\n")
 CONFLICT_MARKER = re.compile(r"(<{7}|>{7}|\|{7})( |$)|={7}$")
 
-# This much of a file's start is enough to tell its format.
-SIGNATURE_BYTES = 200
-# How files of other formats start, by the catalogue key of the message that names the format.
-_SIGNATURES = {
-    "not-text.workbook": re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0"),
-    "not-text.lfs": re.compile(rb"version https://git-lfs"),
-    "not-text.parquet": re.compile(rb"PAR1|ARROW1"),
-    "not-text.compressed": re.compile(rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!"),
-    "not-text.page": re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml|table)", re.IGNORECASE),
-    "not-text.document": re.compile(rb"%PDF|\{\\rtf"),
-}
 # UTF-32 comes first, because its mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
@@ -42,16 +32,9 @@ _UNLIKE_WESTERN_TEXT = re.compile(
 )
 
 
-def refuse_other_formats(start: bytes) -> None:
-    """Raise Unreadable if a file starts like a workbook, an archive or another format that is not text."""
-    for message_key, signature in _SIGNATURES.items():
-        if signature.match(start):
-            raise Unreadable(error(message_key))
-
-
 def decode(content: bytes) -> tuple[str, list[Finding]]:
     """Return the text of a file, with a finding if it was not UTF-8. Raises Unreadable if it is no text."""
-    refuse_other_formats(content[:SIGNATURE_BYTES])
+    refuse_all_but_text(content[:SIGNATURE_BYTES])
     encoding = _detect_utf16_or_utf32(content[:_SAMPLE_SIZE])
     if encoding:
         text = content.decode(encoding, "replace")
@@ -62,7 +45,7 @@ def decode(content: bytes) -> tuple[str, list[Finding]]:
     try:
         return content.decode("utf-8-sig"), []
     except UnicodeDecodeError as fault:
-        return _decode_code_page(content, _place_of_byte(content, fault.start))
+        return _decode_code_page(content, _place_of_byte(fault.object, fault.start))
 
 
 def hidden_gbk(text: str) -> Iterator[Finding]:
@@ -92,8 +75,8 @@ def _alphabet_of(character: str) -> str:
 
 
 def _place_of_byte(content: bytes, index: int) -> Place:
-    line = content.count(b"\n", 0, index) + 1
-    return at_lines([line])
+    line_breaks = content.count(b"\n", 0, index) or content.count(b"\r", 0, index)
+    return at_lines([line_breaks + 1])
 
 
 def _detect_utf16_or_utf32(start: bytes) -> str | None:

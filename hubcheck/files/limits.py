@@ -12,6 +12,7 @@ _MESSAGE_KEYS = {
     "columns": "limit.columns",
     "cell_length": "limit.cell_length",
     "unlisted_values": "limit.unlisted_values",
+    "workbook_bytes": "limit.workbook_bytes",
     "yaml_bytes": "limit.yaml_bytes",
     "yaml_depth": "limit.yaml_depth",
     "yaml_aliases": "limit.yaml_aliases",
@@ -29,6 +30,7 @@ class Limits(BaseModel):
     columns: PositiveInt = 100
     cell_length: PositiveInt = 1_000
     unlisted_values: PositiveInt = 10_000
+    workbook_bytes: PositiveInt = 50_000_000
     yaml_bytes: PositiveInt = 100_000
     yaml_depth: PositiveInt = 20
     yaml_aliases: PositiveInt = 100

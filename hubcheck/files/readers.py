@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from hubcheck.errors import problem
 from hubcheck.files.csv_reader import read_csv
-from hubcheck.files.encoding import SIGNATURE_BYTES, refuse_other_formats
+from hubcheck.files.formats import SIGNATURE_BYTES, format_of, refuse_all_but_text
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Origin, Table
@@ -15,8 +15,6 @@ from hubcheck.findings import Unreadable, error
 from hubcheck.texts import Name
 
 FORMATS = ("csv", "parquet", "arrow")
-# The bytes with which each binary format starts.
-_SIGNATURES = {"parquet": b"PAR1", "arrow": b"ARROW1"}
 
 
 def read_table(
@@ -43,14 +41,14 @@ def read_table(
 def _require_signature(entry: Entry, file_format: str) -> None:
     """Raise Unreadable, saying what the file is instead, unless it starts as `file_format` does."""
     start = entry.read(SIGNATURE_BYTES)
-    if start.startswith(_SIGNATURES[file_format]):
+    real_format = format_of(start)
+    if real_format == file_format:
         return
     if not start:
         raise Unreadable(error("empty.file", format=Name(file_format)))
-    # Parquet under Arrow's suffix, or the reverse, must not be told that it should be text.
-    is_parquet_or_arrow = start.startswith(tuple(_SIGNATURES.values()))
-    if not is_parquet_or_arrow:
-        refuse_other_formats(start)
+    if real_format in FORMATS:
+        raise Unreadable(error("damaged.renamed", format=Name(file_format), found=Name(real_format)))
+    refuse_all_but_text(start)
     raise Unreadable(error("damaged.other", format=Name(file_format)))
 
 

@@ -13,7 +13,6 @@ import yaml
 from hubcheck.files.encoding import CONFLICT_MARKER, LINE_END
 from hubcheck.files.limits import Limits
 from hubcheck.findings import Finding, Place, Unreadable, at_lines, error
-from hubcheck.texts import Name
 
 # The keys and list positions that lead to a value, such as ("model_contributors", 0, "email").
 KeyPath = tuple[str | int, ...]
@@ -21,6 +20,18 @@ _TAG = "tag:yaml.org,2002:"
 # Dates and times of day stay text, as they do for R's reader and in JSON.
 _TYPED_TAGS = {_TAG + name for name in ("null", "bool", "int", "float")}
 _MERGE_TAG = _TAG + "merge"  # That of the key `<<`.
+_COMMENT = re.compile(r" *#")
+# The catalogue key for each kind of the parser's complaints. The first that fits is taken.
+_KEYS_OF_COMPLAINTS = {
+    "escape": "yaml-syntax.backslash",
+    r"'\\t'": "yaml-syntax.tab",
+    "quoted scalar": "yaml-syntax.quote",
+    "flow (mapping|sequence|node)": "yaml-syntax.bracket",
+    "simple key": "yaml-syntax.no-colon",
+    "special characters": "yaml-syntax.control",
+    "single document": "yaml-syntax.documents",
+    "alias|anchor|tag|cannot start any token|block scalar": "yaml-syntax.first-character",
+}
 
 
 @dataclass
@@ -30,6 +41,8 @@ class Document:
     data: Any = None
     lines: dict[KeyPath, int] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    # The keys that have a comment in place of a value.
+    commented: set[KeyPath] = field(default_factory=set)
 
     def place(self, *path: str | int) -> Place:
         """Return the line of `path`, or else of the nearest list or mapping that contains it."""
@@ -46,14 +59,15 @@ def read_yaml(text: str, limits: Limits) -> Document:
     try:
         root = _LimitedLoader(text, limits).get_single_node()
     except yaml.MarkedYAMLError as fault:
-        raise Unreadable(_syntax_error(text, _index_of_cause(fault), fault.problem or "")) from None
+        complaint = f"{fault.context}: {fault.problem}"
+        raise Unreadable(_syntax_error(text, _index_of_cause(fault), complaint)) from None
     except yaml.reader.ReaderError as fault:
         raise Unreadable(_syntax_error(text, fault.position, fault.reason)) from None
     if root is None:
         return Document()
     builder = _Builder(text, limits)
     data = builder.build(root, ())
-    return Document(data, builder.lines, builder.findings)
+    return Document(data, builder.lines, builder.findings, builder.commented)
 
 
 def _refuse_merge_conflict(text: str) -> None:
@@ -77,17 +91,15 @@ def _index_of_cause(fault: yaml.MarkedYAMLError) -> int:
     return 0
 
 
-def _syntax_error(text: str, index: int, detail: str) -> Finding:
-    """Report the parser's complaint, `detail`, on the line of `text[index]`."""
+def _syntax_error(text: str, index: int, complaint: str) -> Finding:
+    """Put the parser's complaint in plain words, on the line of `text[index]`."""
     # A fault at the very end is shown on the last line that has content.
     index = min(index, len(text.rstrip()))
     # The parser's own line numbers will not do: YAML also breaks lines at characters where editors do not.
     number = len(LINE_END.findall(text, 0, index)) + 1
     line = LINE_END.split(text)[number - 1]
-    short_detail = Name(detail[:90])
-    if "escape" in detail:
-        return error("yaml-syntax.backslash", at_lines([number]), found=line, detail=short_detail)
-    return error("yaml-syntax", at_lines([number]), found=line, detail=short_detail)
+    keys = (key for pattern, key in _KEYS_OF_COMPLAINTS.items() if re.search(pattern, complaint))
+    return error(next(keys, "yaml-syntax"), at_lines([number]), found=line)
 
 
 class _LimitedLoader(yaml.SafeLoader):
@@ -118,6 +130,8 @@ class _Builder:
     def __init__(self, text: str, limits: Limits) -> None:
         self.lines: dict[KeyPath, int] = {}
         self.findings: list[Finding] = []
+        self.commented: set[KeyPath] = set()
+        self._text = text
         self._limits = limits
         self._expanded_size = 0
         self._line_starts = [0] + [line_end.end() for line_end in LINE_END.finditer(text)]
@@ -130,6 +144,8 @@ class _Builder:
             return [self.build(item, (*path, index)) for index, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
             return self._build_mapping(node, path)
+        if node.value == "" and _COMMENT.match(self._text, node.end_mark.index):
+            self.commented.add(path)
         return _scalar_value(node)
 
     def _enforce_limits(self, node: yaml.Node, path: KeyPath) -> None:

@@ -3,14 +3,13 @@
 The text is often not YAML yet, so it is read line by line with patterns, not with a parser.
 """
 
-import json
 import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
-from enum import StrEnum
 
 from hubcheck.files.table import plain_name
+from hubcheck.files.yaml_values import CURLY_QUOTED, QUOTED_TEXT, TypingMistake, repair_value
 
 _LINE_WITH_ITS_END = re.compile(r"[^\r\n]*(?:\r\n|\r|\n|$)")
 _WIDE_SPACE = "\u3000"
@@ -29,28 +28,9 @@ _ENTRY = re.compile(
 # _ENTRY is slow on very long lines.
 _LONGEST_ENTRY = 5000
 
-# A straight quote at one end and a curly one at the other is as common as two curly ones.
-_CURLY_QUOTED = re.compile(
-    r"(?!\".*\",?$)"  # Two straight quotes are no mistake.
-    r"[“”＂‘\"](?P<text>[^“”＂‘\"\\]*)[“”＂’\"]"
-    r"(?P<comma>,?)"
-)
+# Before a comment or the end of the line, or after a list's dash.
+_TAB_AT_THE_END = re.compile(r"\t(?=[ \t]{0,100}(#|\r?$))|(?<=-)\t")
 _UNCLOSED_QUOTE = re.compile(r"""("(?:[^"\\]|\\.)*|'(?:[^']|'')*)\s*""")
-_COLON_THAT_ENDS_A_KEY = re.compile(r":(\s|$)")
-# A value that starts with one of these is not plain text: it is quoted, a list, a block and so on.
-_YAML_INDICATORS = tuple("\"'[{|>&*!#")
-
-
-class TypingMistake(StrEnum):
-    """A kind of mistake. Its value is the catalogue key of its message."""
-
-    TAB = "yaml-typing.tab"
-    WIDE_SPACE = "yaml-typing.wide-space"
-    KEY = "yaml-typing.key"
-    QUOTES = "yaml-typing.quotes"
-    WIDE_COLON = "yaml-typing.wide-colon"
-    COLON_SPACE = "yaml-typing.colon-space"
-    COLON_IN_TEXT = "yaml-typing.colon-in-text"
 
 
 @dataclass(frozen=True)
@@ -61,11 +41,11 @@ class Repair:
     mistakes: dict[TypingMistake, list[int]]
 
 
-def repair_yaml(text: str, keys: Collection[str], tab_width: int = 2) -> Repair:
+def repair_yaml(text: str, keys: Collection[str], top_keys: Collection[str], tab_width: int) -> Repair:
     """Repair the indentation of `text`, and the entries whose key resembles one of `keys`.
 
     `Team Name：“Lab”` becomes `team_name: "Lab"`, if `team_name` is in `keys`. A line that continues
-    a text of several lines is never taken for an entry, whatever it looks like.
+    a text of several lines is never taken for an entry. `top_keys` are those that are never indented.
     """
     proper_keys = {plain_name(key): key for key in keys}
     repaired_lines = []
@@ -73,6 +53,7 @@ def repair_yaml(text: str, keys: Collection[str], tab_width: int = 2) -> Repair:
     # A text continues while its quote is open, or while lines are indented further than its key.
     open_quote: str | None = None
     key_indent: int | None = None
+    is_in_block = False
 
     for number, line in enumerate(_LINE_WITH_ITS_END.findall(text), 1):
         if open_quote:
@@ -81,21 +62,37 @@ def repair_yaml(text: str, keys: Collection[str], tab_width: int = 2) -> Repair:
             repaired_lines.append(line)
             continue
 
+        if _has_stray_space(line, top_keys) and not is_in_block:
+            line = line.removeprefix(" ")
+            lines_by_mistake[TypingMistake.STRAY_SPACE].append(number)
         is_inside_text = _continues_text(line, key_indent)
         line, mistakes = _repair_indent(line, tab_width, is_inside_text)
+        if not (is_inside_text and is_in_block) and _TAB_AT_THE_END.search(line):
+            line = _TAB_AT_THE_END.sub(_as_spaces, line)
+            mistakes.append(TypingMistake.TAB)
         if not is_inside_text:
             key_indent = None
             entry = _match_entry(line)
             if entry:
                 key_indent = _indent_of_key_with_text(entry)
                 open_quote = _quote_left_open(entry)
+                is_in_block = entry["value"].startswith(("|", ">"))
                 line, entry_mistakes = _repair_entry(entry, proper_keys)
                 mistakes += entry_mistakes
 
         repaired_lines.append(line)
-        for mistake in mistakes:
+        for mistake in dict.fromkeys(mistakes):
             lines_by_mistake[mistake].append(number)
     return Repair("".join(repaired_lines), dict(lines_by_mistake))
+
+
+def _has_stray_space(line: str, top_keys: Collection[str]) -> bool:
+    """Tell whether a key of the top level has one space before it, as after deleting the # of `# key:`."""
+    return line.startswith(" ") and line[1:].partition(":")[0] in top_keys
+
+
+def _as_spaces(tabs: re.Match[str]) -> str:
+    return tabs[0].replace("\t", " ")
 
 
 def _match_entry(line: str) -> re.Match[str] | None:
@@ -127,7 +124,7 @@ def _continues_text(line: str, key_indent: int | None) -> bool:
 def _quote_left_open(entry: re.Match[str]) -> str | None:
     """Return the quotation mark that the entry's value opens and does not close on its line."""
     value = entry["value"]
-    if _CURLY_QUOTED.fullmatch(value):
+    if CURLY_QUOTED.fullmatch(value):
         return None
     if _UNCLOSED_QUOTE.fullmatch(value + entry["rest"]):
         return value[0]
@@ -135,8 +132,7 @@ def _quote_left_open(entry: re.Match[str]) -> str | None:
 
 
 def _closes_quote(line: str, quote: str) -> bool:
-    without_escaped_quotes = line.replace('\\"', "").replace("''", "")
-    return quote in without_escaped_quotes
+    return QUOTED_TEXT.match(quote + line) is not None
 
 
 def _repair_indent(line: str, tab_width: int, is_inside_text: bool) -> tuple[str, list[TypingMistake]]:
@@ -175,16 +171,10 @@ def _repair_entry(entry: re.Match[str], proper_keys: dict[str, str]) -> tuple[st
         mistakes.append(colon_mistake)
         colon = _plain_colon(colon, value)
 
-    curly_quoted = _CURLY_QUOTED.fullmatch(value)
-    is_inside_braces = "{" in indent
-    if curly_quoted:
-        mistakes.append(TypingMistake.QUOTES)
-        value = '"' + curly_quoted["text"] + '"' + curly_quoted["comma"]
-    elif _is_plain_text_with_colon(value) and not is_inside_braces:
-        mistakes.append(TypingMistake.COLON_IN_TEXT)
-        value, rest = _put_in_quotes(value, rest)
-
-    return indent + key + colon + value + rest, mistakes
+    repaired = repair_value(value, rest, is_inside_braces="{" in indent)
+    if repaired.mistake:
+        mistakes.append(repaired.mistake)
+    return indent + key + colon + repaired.text + repaired.rest, mistakes
 
 
 def _mistake_in_key(key: str, proper_key: str) -> TypingMistake | None:
@@ -213,20 +203,3 @@ def _plain_colon(colon: str, value: str) -> str:
     # With no value, the space after the colon includes the end of the line, which must stay.
     after_colon = colon.lstrip()[1:]
     return ":" + after_colon.lstrip(" \t" + _WIDE_SPACE)
-
-
-def _is_plain_text_with_colon(value: str) -> bool:
-    """Tell whether YAML would see a second key in `value`, as in `Two steps: fit, then smooth`."""
-    if value.startswith(_YAML_INDICATORS):
-        return False
-    return _COLON_THAT_ENDS_A_KEY.search(value) is not None
-
-
-def _put_in_quotes(value: str, rest: str) -> tuple[str, str]:
-    """Return `value` in double quotes, and what remains of the line after it."""
-    # YAML sees a comment in "step #1", but its writer meant it as part of the text.
-    if re.match(r" #\S", rest):
-        end_of_text = rest.rstrip()
-        value += end_of_text
-        rest = rest.removeprefix(end_of_text)
-    return json.dumps(value, ensure_ascii=False), rest

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hubcheck.files import git
 from hubcheck.files.sources import Entry, Folder
-from hubcheck.github.commits import ABSENT, Commits, blob_id_of
+from hubcheck.github.commits import ABSENT, Commits, is_version
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,7 @@ class Checkout:
         entry = self.get(path)
         if entry is None or not entry.is_file or blob_id == ABSENT:
             return entry is None and blob_id == ABSENT
-        # Without git's own id, allow for a checkout that has changed the line ends.
-        content = entry.read()
-        spellings = (content, content.replace(b"\r\n", b"\n"))
-        return any(blob_id_of(spelling, like=blob_id) == blob_id for spelling in spellings)
+        return is_version(entry.read(), blob_id)
 
     @cached_property
     def _commit(self) -> str:

@@ -23,6 +23,12 @@ def blob_id_of(content: bytes, like: str) -> str:
     return hashlib.new(algorithm, b"blob %d\0" % len(content) + content).hexdigest()
 
 
+def is_version(content: bytes, blob_id: str) -> bool:
+    """Say whether a file on disk is this version, but for the line ends that a checkout may have changed."""
+    spellings = (content, content.replace(b"\r\n", b"\n"))
+    return any(blob_id_of(spelling, like=blob_id) == blob_id for spelling in spellings)
+
+
 class _Element(NamedTuple):
     sha: str
     mode: str
@@ -55,6 +61,18 @@ class Commits:
             return None
         kind = GIT_MODES.get(element.mode, EntryKind.FILE)
         return Entry(element.size, partial(self._open, element.sha), kind)
+
+    def paths_under(self, commit: str, folder: str) -> list[str]:
+        """Return the sorted paths of all files below a folder, at any depth."""
+        tree = self._tree(commit, recursive=True)
+        prefix = ""
+        if tree.is_truncated:
+            element = self._find_folder_by_folder(commit, folder)
+            if element is None or element.type != "tree":
+                return []
+            tree, prefix = self._tree(element.sha, recursive=True), f"{folder}/"
+        paths = [prefix + path for path, element in tree.elements.items() if element.type != "tree"]
+        return sorted(path for path in paths if path.startswith(f"{folder}/"))
 
     def fork_point(self, base: str, commit: str) -> str | None:
         """Return the commit at which `commit` left `base`, or None if GitHub does not tell."""

@@ -23,7 +23,12 @@ _SERVER_ERRORS = range(500, 600)
 
 
 def connect(access: Access) -> Repository:
-    """Return the repository, through a client that retries failed reads."""
+    """Return the repository. Nothing is asked of GitHub yet."""
+    return client_for(access).get_repo(access.repository)
+
+
+def client_for(access: Access) -> Github:
+    """Return a client that retries failed reads."""
     auth = None
     if access.token:
         auth = Auth.Token(access.token)
@@ -35,7 +40,7 @@ def connect(access: Access) -> Repository:
         status_forcelist=[HTTPStatus.TOO_MANY_REQUESTS, *_SERVER_ERRORS],
         max_rate_limit_wait=90,
     )
-    client = Github(
+    return Github(
         auth=auth,
         base_url=access.api_url.rstrip("/"),
         per_page=PAGE_SIZE,
@@ -44,7 +49,6 @@ def connect(access: Access) -> Repository:
         seconds_between_writes=None,
         lazy=True,
     )
-    return client.get_repo(access.repository)
 
 
 def persistently(write: Callable[[], Result]) -> Result:

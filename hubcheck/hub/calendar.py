@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
-from hubcheck.errors import problem
+from hubcheck.errors import HubcheckError, problem
 from hubcheck.hub.cells import as_date
 from hubcheck.hub.settings import Deadline
 from hubcheck.hub.tasks import Round
@@ -121,7 +121,7 @@ class Calendar:
     def chosen(self, round_id: str | None) -> Window:
         """Return the round named, or else the last to have closed. Raises HubcheckError if there is none."""
         if round_id is not None and round_id not in self.rounds:
-            raise problem("no-round", round=round_id)
+            raise self.no_such_round(round_id)
         if round_id:
             return self.window(round_id)
         window = self.last_closed(self.now())
@@ -145,6 +145,18 @@ class Calendar:
             if round_date is not None:
                 distances[round_id] = abs(round_date - day)
         return min(distances, key=lambda round_id: distances[round_id], default=None)
+
+    def meant_by(self, day: dt.date) -> str | None:
+        """Return the first round after a day that is none. Teams go by the day on which they forecast."""
+        later = [round_id for round_id in self.rounds if (as_date(round_id) or day) > day]
+        return min(later, default=self.nearest(day))
+
+    def no_such_round(self, round_id: str) -> HubcheckError:
+        """Return the error for a round that the hub does not have, with the one that may be meant."""
+        day = as_date(round_id)
+        guess = self.meant_by(day) if day else None
+        window = self.window(guess) if guess else self.current(self.now()) or self.windows[-1]
+        return problem("no-round", round=round_id, guess=window.round_id, closes=window.closes)
 
     def waivers_end(self, window: Window) -> dt.datetime | None:
         """Return until when a late file can be excused, or None if the hub sets no end to that."""

@@ -164,6 +164,8 @@ class CellType:
     stored_as_text: bool = False
     max_length: int | None = None
     optional: bool = False
+    # Whether the word NA is one of the values, as for Namibia. A typed file then holds it as text.
+    lists_na: bool = False
 
     def read(self, cell: Cell) -> Cell:
         """Return the cell in the hub's spelling. Raise ValidationError if it is not accepted as it is."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -124,6 +125,12 @@ class Hub:
         for broken in broken_references(self.tasks, self.settings, self._stock_checks, self.calendar):
             raise self.config.broken(broken.file, tuple(broken.section.split(".")), broken.detail)
 
+    def with_files(self, files: HubFiles) -> Hub:
+        """Return the hub with other files, and the same configuration."""
+        hub = copy(self)
+        hub.files = files
+        return hub
+
     def __repr__(self) -> str:
         return f"Hub({str(self.root)!r})"
 
@@ -175,7 +182,7 @@ class Hub:
     def row_rules(self, round_id: str | None = None) -> RowRules:
         """Return the rules of a round, or of the last entry of `rounds`."""
         if round_id is not None and round_id not in self.rounds:
-            raise problem("no-round", round=round_id)
+            raise self.calendar.no_such_round(round_id)
         entry = self.rounds[round_id] if round_id else self.tasks.rounds[-1]
         stock = self.stock_checks(round_id)
         key = id(entry), id(stock)

@@ -41,6 +41,13 @@ class JsonSchema:
         """Return the names of the schema's properties, at any depth."""
         return set(_property_names(self.schema))
 
+    @property
+    def top_keys(self) -> set[str]:
+        """Return the names that the schema has at its top level, and nowhere else."""
+        properties = self.at(()).get("properties", {})
+        nested = _property_names([*properties.values(), self.at(()).get("$defs")])
+        return set(properties).difference(nested)
+
     def required_but_forbidden(self) -> list[str]:
         """Return the keys that the schema requires, and then refuses as unknown."""
         top_level = self.at(())

@@ -58,7 +58,8 @@ class RowRules:
         """What each task id and `output_type` may hold."""
         types = {}
         for name in self.round.task_ids:
-            types[name] = CellType(self.tasks.data_types[name], self.round.allowed(name))
+            lists_na = any(task.values(name).lists_na for task in self.round.model_tasks)
+            types[name] = CellType(self.tasks.data_types[name], self.round.allowed(name), lists_na=lists_na)
         types["output_type"] = CellType(DataType.TEXT, tuple(self.id_types))
         return types
 
@@ -83,7 +84,7 @@ class RowRules:
         if data_type is DataType.INTEGER:
             data_type = DataType.DOUBLE  # They share a column with levels, and may be saved as 1.0.
         allowed = distinct(cell for ids in id_lists for cell in ids.allowed)
-        return CellType(data_type, allowed, stored_as_text)
+        return CellType(data_type, allowed, stored_as_text, lists_na=any(ids.lists_na for ids in id_lists))
 
     def ids_in_order(self, output_name: str, output: OutputType) -> list[str]:
         """Return an output type's ids: numbers and dates rising, and words as the hub lists them."""

@@ -63,6 +63,13 @@ class Values(Config):
             return (None,)
         return distinct(map(_as_cell, self.listed))
 
+    @property
+    def lists_na(self) -> bool:
+        """Whether NA stands among other words. R reads it as a word too then, and not as a missing value."""
+        if "NA" not in self.listed:
+            return False
+        return any(isinstance(value, str) and value != "NA" and not as_date(value) for value in self.listed)
+
     @cached_property
     def allowed_set(self) -> frozenset[Cell]:
         return frozenset(self.allowed)

@@ -2,25 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubcheck.columns import Column, group
+from hubcheck.columns import Column, Mask, group
 from hubcheck.files.limits import Limits
-from hubcheck.files.table import Origin
+from hubcheck.files.table import Origin, Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import ISO_DATE, Cell, CellType, DataType, spell
 from hubcheck.reading.dates import ORDERS, possible_orders, readings, years_near
 from hubcheck.reading.header import MatchedTable
 from hubcheck.reading.refused import Refused
 from hubcheck.reading.spelling import Fault, Reading, narrowed, read_cell
+from hubcheck.texts import Name
 
 # So many dates are enough to tell the order of day and month.
 _MOST_DATES_COMPARED = 5000
+_DATE_FAULTS = (Fault.DATE_FORMAT, Fault.DATE_SERIAL, Fault.AMBIGUOUS_DATE)
+
+
+class CellFault(NamedTuple):
+    """One kind of fault in one column, with the first cell that has it and what that was meant to be."""
+
+    fault: Fault
+    column: str
+    rows: Mask
+    text: Cell
+    meant: Cell
 
 
 @dataclass(frozen=True)
@@ -30,8 +43,33 @@ class ReadColumn:
     cells: Column
     # The column's texts with their faults of form mended, for `fix`.
     mended_texts: Column
-    findings: list[Finding]
-    has_decimal_commas: bool = False
+    faults: list[CellFault]
+
+    @property
+    def has_decimal_commas(self) -> bool:
+        return any(each.fault is Fault.DECIMAL_COMMA for each in self.faults)
+
+
+def findings_on(table: Table, columns: Iterable[ReadColumn]) -> list[Finding]:
+    """Return a finding for each fault in each column. Dates are written one way in all, so they share one."""
+    alike: dict[tuple[Fault, str], list[CellFault]] = {}
+    for column in columns:
+        for each in column.faults:
+            scope = "" if each.fault in _DATE_FAULTS else each.column
+            alike.setdefault((each.fault, scope), []).append(each)
+
+    findings = []
+    for faults in alike.values():
+        fault, name, _, text, meant = faults[0]
+        place = table.place(reduce(np.logical_or, [each.rows for each in faults]))
+        columns_named = [Name(each.column) for each in faults]
+        if fault is Fault.AMBIGUOUS_DATE:
+            days = sorted(readings(narrowed(text or "").strip()).values())
+            details: dict[str, Any] = {"one": days[0], "other": days[-1]}
+        else:
+            details = {"expected": meant, "fixable": True}
+        findings.append(error(fault, place, column=name, columns=columns_named, found=text, **details))
+    return findings
 
 
 @dataclass(frozen=True)
@@ -83,7 +121,7 @@ class CellReader:
         is_csv = table.origin is Origin.CSV
         if not is_csv:
             column = column.relabelled([spell(value) for value in column.values])
-        may_list_unused_values = not is_csv or self.matched.has_lost_rows
+        may_list_unused_values = not is_csv or table.has_lost_rows
         if may_list_unused_values and len(column.values) > 1:
             column = column.compacted()
         longest = max(map(len, filter(None, column.values)), default=0)
@@ -95,7 +133,7 @@ class CellReader:
     def _read_cell(self, text: Cell, cell_type: CellType) -> Reading:
         reading = read_cell(text, cell_type, self._possible_date_orders(cell_type))
         is_text_for_null = text is not None and reading.is_accepted and reading.cell is None
-        if is_text_for_null and self.matched.table.origin is Origin.TYPED:
+        if is_text_for_null and not cell_type.lists_na and self.matched.table.origin is Origin.TYPED:
             return Reading(None, True, Fault.TEXT_FOR_NULL)
         return reading
 
@@ -122,21 +160,16 @@ class CellReader:
         faults = list(dict.fromkeys(reading.fault for reading in readings_by_code if reading.fault))
         if not faults:
             return ReadColumn(cells, texts, [])
-        findings = [self._finding(fault, name, texts, readings_by_code) for fault in faults]
+        found = [_cell_fault(fault, name, texts, readings_by_code) for fault in faults]
         mended = list(map(_mended_text, texts.values, readings_by_code))
-        return ReadColumn(cells, Column(texts.codes, mended), findings, Fault.DECIMAL_COMMA in faults)
+        return ReadColumn(cells, Column(texts.codes, mended), found)
 
-    def _finding(self, fault: Fault, name: str, texts: Column, readings_by_code: list[Reading]) -> Finding:
-        has_fault = np.array([reading.fault is fault for reading in readings_by_code])
-        rows = has_fault[texts.codes]
-        place = self.matched.table.place(rows)
-        first_code = texts.codes[rows.argmax()]
-        text = texts.values[first_code]
-        if fault is Fault.AMBIGUOUS_DATE:
-            days = sorted(readings(narrowed(text).strip()).values())
-            return error(fault, place, column=name, found=text, one=days[0], other=days[-1])
-        meant = readings_by_code[first_code].cell
-        return error(fault, place, column=name, fixable=True, found=text, expected=meant)
+
+def _cell_fault(fault: Fault, name: str, texts: Column, readings_by_code: list[Reading]) -> CellFault:
+    has_fault = np.array([reading.fault is fault for reading in readings_by_code])
+    rows = has_fault[texts.codes]
+    first_code = texts.codes[rows.argmax()]
+    return CellFault(fault, name, rows, texts.values[first_code], readings_by_code[first_code].cell)
 
 
 def _cell_of(reading: Reading) -> Cell:

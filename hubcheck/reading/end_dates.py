@@ -13,6 +13,7 @@ from hubcheck.hub.end_date_gaps import evident_date_rules
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import DateRule
 from hubcheck.reading.refused import Refused, as_reported, as_written, is_refused, is_unreported
+from hubcheck.reading.whole_columns import is_dragged
 from hubcheck.texts import Few, Name
 
 # Stands for a horizon and an end date that disagree, where either could be the wrong one.
@@ -53,8 +54,11 @@ def read_end_dates(
 
     wrong_rows = is_wrong[combinations.codes]
     first_row = int(wrong_rows.argmax())
+    key = "end-date" if rule.horizon else "end-date.fixed"
+    if rule.step_days != 1 and is_dragged(columns[rule.end]):
+        key = "end-date.dragged"
     finding = error(
-        "end-date" if rule.horizon else "end-date.fixed",
+        key,
         table.place(wrong_rows),
         column=rule.end,
         found=as_written(columns[rule.end][first_row]),

@@ -1,23 +1,28 @@
 """From a table to the columns of a forecast."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from hubcheck.columns import Column, Mask
+from hubcheck.columns import Column
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding
 from hubcheck.hub.cells import NUMBER, Cell, CellType, DataType
 from hubcheck.hub.rows import RowRules
-from hubcheck.reading.cells import CellReader, ReadColumn
+from hubcheck.reading.cells import CellReader, ReadColumn, findings_on
+from hubcheck.reading.dates import ORDERS
 from hubcheck.reading.end_dates import excuse_unlisted_dates, read_end_dates
-from hubcheck.reading.header import Expected, MatchedTable, match_columns
-from hubcheck.reading.listed import not_allowed
+from hubcheck.reading.expected import Expected
+from hubcheck.reading.header import MatchedTable, find_columns, tidy_table
+from hubcheck.reading.listed import unlisted_cell_findings
 from hubcheck.reading.mended import MendedTable
+from hubcheck.reading.merged_cells import unmerge
 from hubcheck.reading.numbers import Numbers, read_numbers
-from hubcheck.reading.refused import Refused, is_unreported
+from hubcheck.reading.refused import Refused
 from hubcheck.reading.round_column import commonest_round, excuse_round, read_round_column
-from hubcheck.reading.spelling import read_cell
+from hubcheck.reading.spelling import Fault, read_cell
 from hubcheck.reading.stored_types import stored_type_findings
+from hubcheck.reading.whole_columns import read_horizons, read_levels
+from hubcheck.reading.wide_table import lengthen
 
 # Stands for the cells of a column that the table lacks. The header has the finding.
 _ABSENT = Refused.of("", is_reported=True)
@@ -44,7 +49,7 @@ def read_forecast_table(
     `named_round` is the round in the file's name. Without one that the hub has, the rows are asked.
     """
     known_round = named_round if named_round in rules.round.ids else None
-    matched, findings = match_columns(table, _expected_columns(rules))
+    matched, findings = _read_shape(table, rules, known_round)
     data_types = {own: rules.tasks.data_types[name] for name, own in rules.columns.items()}
     findings += stored_type_findings(matched, data_types)
 
@@ -52,17 +57,18 @@ def read_forecast_table(
     reader = CellReader(matched, rules.settings.limits, date_columns)
     read_columns = _read_cells(reader, rules, known_round)
     cells = {name: column.cells for name, column in read_columns.items()}
-    for column in read_columns.values():
-        findings += column.findings
+    findings += findings_on(matched.table, read_columns.values())
 
     has_decimal_commas = any(column.has_decimal_commas for column in read_columns.values())
     numbers, value_findings = _read_values(matched, rules, has_decimal_commas)
     findings += value_findings
 
     round_id = known_round or _round_of_rows(cells, rules)
+    cells, level_findings = read_levels(matched.table, cells, rules)
+    cells, horizon_findings = read_horizons(matched.table, cells, rules, round_id)
     cells, date_findings = _read_round_and_dates(matched.table, cells, rules, round_id, named_round)
-    findings += date_findings
-    findings += _unlisted_cell_findings(matched.table, cells, rules)
+    findings += level_findings + horizon_findings + date_findings
+    findings += unlisted_cell_findings(matched.table, cells, rules)
 
     mended: dict[str, Column | Numbers] = {rules.columns["value"]: numbers}
     mended |= {rules.columns[name]: column.mended_texts for name, column in read_columns.items()}
@@ -70,14 +76,27 @@ def read_forecast_table(
     return ForecastColumns(round_id, cells, numbers, MendedTable(matched, mended)), findings
 
 
-def _expected_columns(rules: RowRules) -> Expected:
+def _read_shape(table: Table, rules: RowRules, round_id: str | None) -> tuple[MatchedTable, list[Finding]]:
+    """Bring a table into the hub's shape, with a row for each value and a cell in each column."""
+    expected = _expected_columns(rules, round_id)
+    table, findings = tidy_table(table, expected)
+    table, wide_findings = lengthen(table, rules, round_id)
+    table, merged_findings = unmerge(table, rules)
+    matched, header_findings = find_columns(table, expected)
+    return matched, findings + wide_findings + merged_findings + header_findings
+
+
+def _expected_columns(rules: RowRules, round_id: str | None) -> Expected:
     cell_types = {rules.columns[name]: [cell_type] for name, cell_type in rules.cell_types.items()}
     cell_types[rules.columns["output_type_id"]] = list(rules.id_types.values())
 
     def could_hold(column: str, text: str) -> bool:
         if column == rules.columns["value"]:
-            return bool(NUMBER.fullmatch(text))
-        return any(read_cell(text, cell_type, ()).is_accepted for cell_type in cell_types[column])
+            return bool(NUMBER.fullmatch(text.strip().removesuffix("%").replace(",", ".")))
+        readings = [read_cell(text, cell_type, ORDERS) for cell_type in cell_types[column]]
+        if column == rules.roles.round and round_id:
+            return readings[0].cell == round_id or readings[0].fault is Fault.AMBIGUOUS_DATE
+        return any(reading.is_accepted or reading.fault is Fault.AMBIGUOUS_DATE for reading in readings)
 
     return Expected(list(rules.columns.values()), could_hold=could_hold)
 
@@ -169,31 +188,3 @@ def _read_round_and_dates(
     if named_round and not is_from_file_name:
         column = excuse_round(column, named_round)
     return cells | {name: column}, round_findings + date_findings
-
-
-def _unlisted_cell_findings(table: Table, cells: dict[str, Column], rules: RowRules) -> Iterator[Finding]:
-    """Report, column by column, the refused cells that no other finding explains."""
-
-    def finding(name: str, rows: Mask, cell_type: CellType, required: list[tuple[Cell, ...]]) -> Finding:
-        column = cells[name]
-        absent = [cell for cell in _shared_by_all(required) if cell is not None and cell not in column.values]
-        return not_allowed(table, rules.columns[name], column, rows, cell_type, absent)
-
-    for name, cell_type in rules.cell_types.items():
-        if any(map(is_unreported, cells[name].values)):
-            required = [task.values(name).required_cells for task in rules.round.model_tasks]
-            yield finding(name, cells[name].where(is_unreported), cell_type, required)
-
-    ids = cells["output_type_id"]
-    if not any(map(is_unreported, ids.values)):
-        return
-    for output_name, id_type in rules.id_types.items():
-        rows = ids.where(is_unreported) & cells["output_type"].among({output_name})
-        if rows.any():
-            outputs = [output for name, output in rules.round.outputs() if name == output_name]
-            yield finding("output_type_id", rows, id_type, [output.required_ids for output in outputs])
-
-
-def _shared_by_all(lists: list[tuple[Cell, ...]]) -> list[Cell]:
-    first, *others = lists
-    return [cell for cell in first if all(cell in other for other in others)]

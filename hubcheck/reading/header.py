@@ -1,36 +1,23 @@
 """Matching a table's header to the columns that a hub expects."""
 
-import difflib
-from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from string import ascii_uppercase
 
 import numpy as np
 import pyarrow as pa
 
+from hubcheck.columns import Column
 from hubcheck.files.readers import is_plain
 from hubcheck.files.table import Origin, Table, plain_name
+from hubcheck.files.writers import csv_text
 from hubcheck.findings import Finding, Unreadable, error
-from hubcheck.hub.cells import spell
+from hubcheck.reading.expected import Expected, Sample
 from hubcheck.reading.padding import drop_padding_columns, drop_padding_rows
+from hubcheck.reading.positions import stand_ins, swapped
 from hubcheck.texts import Few, Name, Text
 
 # In a table with fewer rows, a caption cannot be told from a faulty row.
 _FEWEST_ROWS_FOR_CAPTIONS = 5
-
-
-@dataclass(frozen=True)
-class Expected:
-    """The columns that a table should have."""
-
-    required: Collection[str]
-    optional: Collection[str] = ()
-    others_allowed: bool = False
-    # Says whether a cell could belong to the column of that name.
-    could_hold: Callable[[str, str], bool] = lambda _name, _cell: False
-
-    @property
-    def names(self) -> list[str]:
-        return list(dict.fromkeys([*self.required, *self.optional]))
 
 
 @dataclass(frozen=True)
@@ -41,7 +28,6 @@ class MatchedTable:
     # A column that was recognised under a wrong name is here too.
     positions: dict[str, int]
     has_right_columns: bool
-    has_lost_rows: bool
 
     def has(self, name: str) -> bool:
         return name in self.positions
@@ -51,26 +37,42 @@ class MatchedTable:
 
 
 def match_columns(original: Table, expected: Expected) -> tuple[MatchedTable, list[Finding]]:
-    """Find the expected columns in a table, past what spreadsheets add.
+    """Find the expected columns in a table, past what spreadsheets add."""
+    table, findings = tidy_table(original, expected)
+    matched, header_findings = find_columns(table, expected)
+    return matched, findings + header_findings
 
-    The findings start with those that the table came with.
-    """
+
+def tidy_table(original: Table, expected: Expected) -> tuple[Table, list[Finding]]:
+    """Drop a table's padding, and respell its names. The findings start with those that it came with."""
     _refuse_nested_columns(original)
     table, row_findings = drop_padding_rows(original)
     if not table.rows:
         if original.unread_rows:
             raise Unreadable(*original.findings)
         raise Unreadable(*original.findings, error("empty.rows"))
-
     table, column_findings = drop_padding_columns(table, expected.names, expected.required)
     table, name_findings = _respell_names(table, expected)
-    positions = _find_positions(table, expected)
-    header_findings = _header_findings(table, expected)
-    table, caption_findings = _drop_captions(table, positions, expected)
+    return table, original.findings + row_findings + column_findings + name_findings
 
-    matched = MatchedTable(table, positions, not header_findings, table.rows < original.rows)
-    findings = original.findings + row_findings + column_findings + name_findings
-    return matched, findings + header_findings + caption_findings
+
+def find_columns(table: Table, expected: Expected) -> tuple[MatchedTable, list[Finding]]:
+    """Find each expected column in a tidy table, by its name or else by its cells.
+
+    The same run then finds what is wrong in the cells of a column that has the wrong name.
+    """
+    named = {name: table.names.index(name) for name in expected.names if name in table.names}
+    sample = Sample(table, expected)
+    renamed = stand_ins(sample, named)
+    moved = swapped(sample, named)
+    findings = _header_findings(table, expected, renamed)
+    if moved:
+        found = [Name(name) for name in moved]
+        findings.append(error("columns.swapped", table.header, found=found, renames=_renames(table, moved)))
+
+    positions = named | renamed | moved
+    table, caption_findings = _drop_captions(table, positions, expected)
+    return MatchedTable(table, positions, not findings), findings + caption_findings
 
 
 def _refuse_nested_columns(table: Table) -> None:
@@ -95,48 +97,56 @@ def _letters(name: str) -> str:
     return plain_name(name).replace("_", "")
 
 
-def _find_positions(table: Table, expected: Expected) -> dict[str, int]:
-    """Return where each expected column is.
-
-    An unknown column stands in for a missing one if its first cell suits that. The same run then finds
-    what is wrong in its cells.
-    """
-    positions = {name: table.names.index(name) for name in expected.names if name in table.names}
-    missing = [name for name in expected.required if name not in positions]
-    unknown = [name for name in table.names if name not in positions]
-    for name in missing:
-        candidates = [other for other in unknown if expected.could_hold(name, _first_cell(table, other))]
-        for stand_in in difflib.get_close_matches(name, candidates, n=1, cutoff=0):
-            position = table.names.index(stand_in)
-            if position not in positions.values():
-                positions[name] = position
-    return positions
-
-
-def _first_cell(table: Table, name: str) -> str:
-    column = table.columns[table.names.index(name)]
-    return spell(column[0].as_py()) or ""
-
-
-def _header_findings(table: Table, expected: Expected) -> list[Finding]:
+def _header_findings(table: Table, expected: Expected, renamed: dict[str, int]) -> list[Finding]:
     findings = []
     repeated = [name for name in expected.names if table.names.count(name) > 1]
     if repeated:
         findings.append(error("columns.twice", table.header, column=repeated[0]))
 
     missing = [Name(name) for name in expected.required if name not in table.names]
-    unknown = [name for name in table.names if name not in expected.names and not expected.others_allowed]
-    if missing and unknown:
+    unknown = [position for position, name in enumerate(table.names) if name not in expected.names]
+    if expected.others_allowed:
+        unknown = []
+    place = table.header
+    if missing and len(missing) == len(unknown) == len(renamed):
+        key = "columns.renamed"
+    elif missing and unknown:
         key = "columns"
     elif missing:
         key = "columns.missing"
     elif unknown:
         key = "columns.extra"
+        if not table.names[unknown[0]] and table.origin is Origin.CSV:
+            place = table.place(Column.from_arrow(table.columns[unknown[0]]).where(str.strip))
     else:
         return findings
-    extra = Few([name or Text("unnamed", position=table.names.index(name) + 1) for name in unknown])
-    right = [Name(name) for name in expected.names]
-    return [*findings, error(key, table.header, missing=missing, extra=extra, expected=right)]
+    finding = error(
+        key,
+        place,
+        missing=missing,
+        extra=Few([_as_the_user_knows_it(table, position) for position in unknown], 8),
+        expected=[Name(name) for name in expected.names],
+        renames=_renames(table, renamed),
+    )
+    return [*findings, finding]
+
+
+def _renames(table: Table, positions: dict[str, int]) -> Few:
+    """List the name that each of some columns has, and the one that it should have."""
+    renames = []
+    for name in sorted(positions, key=positions.__getitem__):
+        renames.append(Text("rename", old=_as_the_user_knows_it(table, positions[name]), new=Name(name)))
+    return Few(renames, len(renames), separator="list.semicolon")
+
+
+def _as_the_user_knows_it(table: Table, position: int) -> str:
+    """Return a column's name, or if it has none its number and its letter in a spreadsheet."""
+    if table.names[position]:
+        return table.names[position]
+    number = table.number_in_file(position)
+    first, last = divmod(number - 1, 26)
+    letters = (ascii_uppercase[(first - 1) % 26] if first else "") + ascii_uppercase[last]
+    return Text("unnamed", position=number, letters=Name(letters))
 
 
 def _drop_captions(
@@ -160,5 +170,7 @@ def _drop_captions(
         return table, []
     is_caption = np.zeros(table.rows, bool)
     is_caption[captions] = True
-    line = ",".join(column[captions[0]].as_py() for column in table.columns)
-    return table.without(is_caption), [error("ragged-row.caption", table.place(is_caption), found=line)]
+    texts = [csv_text([[column[row].as_py() for column in table.columns]]).rstrip("\n") for row in captions]
+    finding = error("ragged-row.caption", table.place(is_caption), found=texts[0])
+    set_aside = dict(zip(table.lines_of(np.array(captions)), texts, strict=True))
+    return replace(table.without(is_caption), set_aside={**table.set_aside, **set_aside}), [finding]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 
 from hubcheck.columns import Column
@@ -13,7 +14,7 @@ from hubcheck.reading.numbers import Numbers
 
 @dataclass(frozen=True)
 class MendedTable:
-    """`columns` are those that were read, by name. Any other column stays as it is."""
+    """`columns` are those that were read, by name. Any other column, or unread row, stays as it is."""
 
     matched: MatchedTable
     columns: Mapping[str, Column | Numbers]
@@ -28,7 +29,14 @@ class MendedTable:
                 header.append(name)
                 columns.append(_texts(by_position.get(position, table.columns[position])))
         rows = zip(*columns, strict=True)
-        return csv_text([header, *rows]).encode()
+        if not table.set_aside:
+            return csv_text([header, *rows]).encode()
+
+        line_of_row = table.lines_of(np.arange(table.rows))
+        lines = [(line, csv_text([row])) for line, row in zip(line_of_row, rows, strict=True)]
+        lines += [(line, f"{text}\n") for line, text in table.set_aside.items()]
+        lines.sort(key=lambda numbered: numbered[0])
+        return (csv_text([header]) + "".join(text for _, text in lines)).encode()
 
 
 def _texts(column: Column | Numbers | pa.ChunkedArray) -> list[str]:

@@ -1,18 +1,23 @@
 """Reading one metadata file, past the typing mistakes that it may have."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hubcheck.files.encoding import LINE_END, decode, hidden_gbk
 from hubcheck.files.sources import Entry
 from hubcheck.files.yaml_reader import Document, libyaml_can_read, read_yaml
-from hubcheck.files.yaml_repair import TypingMistake, repair_yaml
+from hubcheck.files.yaml_repair import repair_yaml
+from hubcheck.files.yaml_values import TypingMistake
 from hubcheck.findings import Finding, PastLimit, Unreadable, at_lines, error, warning
 from hubcheck.hub.hub import Hub
 from hubcheck.reading.schema_findings import METADATA_RULES, schema_findings
 
 # Editors show a tab as one of these numbers of spaces.
 _TAB_WIDTHS = (2, 4)
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b\x0c\x1b]")
+_LEGAL_MISTAKES = (TypingMistake.QUOTES, TypingMistake.BACKSLASH, TypingMistake.GLUED_COMMENT)
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,14 @@ def read_metadata_file(hub: Hub, entry: Entry) -> MetadataFile:
     except PastLimit as stop:
         file = MetadataFile(text, None, stop.findings)
     encoding_findings = encoding_findings or list(hidden_gbk(text))
-    return replace(file, findings=encoding_findings + file.findings)
+    return replace(file, findings=encoding_findings + (file.findings or list(_control_characters(file))))
+
+
+def _control_characters(file: MetadataFile) -> Iterator[Finding]:
+    """Warn of a text of several lines in which a backslash has become a control character, as in `\\beta`."""
+    for key, value in file.data.items():
+        if file.document and isinstance(value, str) and _CONTROL_CHARACTER.search(value):
+            yield warning(TypingMistake.BACKSLASH, file.document.place(key), found=key)
 
 
 def _parse(hub: Hub, text: str) -> MetadataFile:
@@ -67,27 +79,31 @@ def _parse(hub: Hub, text: str) -> MetadataFile:
 
 def _past_typing_mistakes(hub: Hub, as_typed: MetadataFile) -> MetadataFile:
     """Return the file as it was meant, with a finding for each kind of mistake, if that has fewer faults."""
-    keys = hub.metadata_schema.keys if hub.metadata_schema else ()
+    schema = hub.metadata_schema
+    keys, top_keys = (schema.keys, schema.top_keys) if schema else ((), ())
     tab_widths = _TAB_WIDTHS if "\t" in as_typed.text else _TAB_WIDTHS[:1]
-    repairs = [repair_yaml(as_typed.text, keys, width) for width in tab_widths]
+    repairs = [repair_yaml(as_typed.text, keys, top_keys, width) for width in tab_widths]
     mistakes = repairs[0].mistakes
     if not mistakes:
         return as_typed
     lines = [line.strip() for line in LINE_END.split(as_typed.text)]
 
+    # These are legal, but they change the text.
+    doubts = [
+        warning(mistake, at_lines(numbers), found=lines[numbers[0] - 1])
+        for mistake, numbers in mistakes.items()
+        if mistake in _LEGAL_MISTAKES
+    ]
     if not as_typed.findings:
-        # Curly quotes are legal, but they become part of the text.
-        numbers = mistakes.get(TypingMistake.QUOTES)
-        if not numbers:
-            return as_typed
-        finding = warning(TypingMistake.QUOTES, at_lines(numbers), found=lines[numbers[0] - 1])
-        return replace(as_typed, findings=[finding])
+        return replace(as_typed, findings=doubts)
 
     mended = min((_parse(hub, repair.text) for repair in repairs), key=_faultiness)
     if as_typed.document and _faultiness(mended) >= _faultiness(as_typed):
-        return as_typed
+        return replace(as_typed, findings=as_typed.findings + doubts)
     if mended.document and set(mistakes) == {TypingMistake.TAB} and libyaml_can_read(as_typed.text):
-        return mended  # YAML allows tabs inside brackets, though PyYAML's own reader does not.
+        return (
+            mended  # YAML allows tabs inside brackets and after a value, though PyYAML's own reader does not.
+        )
     findings = [
         error(mistake, at_lines(numbers), fixable=True, found=lines[numbers[0] - 1])
         for mistake, numbers in mistakes.items()

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -96,9 +95,7 @@ def drop_padding_columns(
     if numbering:
         findings.append(error("index-column", table.header, fixable=True, position=numbering[0] + 1))
     kept = [position for position in range(len(table.names)) if position not in empty + numbering]
-    names = [table.names[position] for position in kept]
-    columns = [table.columns[position] for position in kept]
-    return replace(table, names=names, columns=columns), findings
+    return table.only_columns(kept), findings
 
 
 def _numbers_the_rows(table: Table, position: int, cells: pa.ChunkedArray, required: Collection[str]) -> bool:

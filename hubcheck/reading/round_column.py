@@ -7,6 +7,7 @@ from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import Cell, as_date
 from hubcheck.reading.refused import as_reported, as_written, is_refused
+from hubcheck.reading.whole_columns import is_dragged
 from hubcheck.texts import Few
 
 
@@ -26,8 +27,14 @@ def read_round_column(
     other_rounds = [cell for cell in column.values if _is_another_round(cell, round_id)]
     if not other_rounds:
         return column, []
+    if is_dragged(column):
+        key = "round-mismatch.dragged"
+    elif is_from_file_name:
+        key = "round-mismatch"
+    else:
+        key = "round-mismatch.several"
     finding = error(
-        "round-mismatch" if is_from_file_name else "round-mismatch.several",
+        key,
         table.place(column.among(set(other_rounds))),
         column=name,
         found=Few([as_written(cell) for cell in other_rounds], 3),

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -40,11 +41,41 @@ def schema_findings(schema: JsonSchema, document: Document, rules: SchemaRules) 
             unknown.setdefault(path, []).extend(fault.kind.value)
         elif len(wrong_values) < _MOST_FAULTS and (path not in wrong_values or keyword == "type"):
             # A wrong type explains whatever else is wrong with the value.
-            wrong_values[path] = _wrong_value(schema.at(path), document, path, fault, rules.value)
+            wrong_values[path] = _wrong_value(schema, document, path, fault, rules)
     yield from wrong_values.values()
+    if rules is METADATA_RULES and () in unknown:
+        findings, explained = _keys_at_the_wrong_depth(
+            schema, document, rules.key, unknown[()], missing.get((), [])
+        )
+        yield from findings
+        for keys in (unknown, missing):
+            keys[()] = [key for key in keys.get((), []) if key not in explained]
     for path in list(unknown | missing)[:_MOST_FAULTS]:
         known = list(schema.at(path).get("properties", ()))
         yield from _wrong_keys(rules.key, document, path, known, unknown.get(path, []), missing.get(path, []))
+
+
+def _keys_at_the_wrong_depth(
+    schema: JsonSchema, document: Document, rule: str, unknown: list[str], missing: list[str]
+) -> tuple[list[Finding], set[str]]:
+    """Report top-level keys that stand under another, and the reverse. Also return the keys explained."""
+    findings = []
+    explained: set[str] = set()
+    known = schema.at(()).get("properties", {})
+    for parent in unknown[:_MOST_FAULTS]:
+        value = document.data[parent]
+        children = [key for key in value if key in known] if isinstance(value, dict) else []
+        if children:
+            keys = [Name(key) for key in children]
+            findings.append(error(f"{rule}.nested", document.place(parent), found=parent, keys=keys))
+            explained.update([parent, *children])
+    for parent in missing:
+        children = [key for key in unknown if key in schema.at((parent,)).get("properties", ())]
+        if children:
+            keys = [Name(key) for key in children]
+            findings.append(error(f"{rule}.unnested", document.place(children[0]), column=parent, keys=keys))
+            explained.update([parent, *children])
+    return findings, explained
 
 
 def _wrong_keys(
@@ -80,14 +111,29 @@ def _meant_keys(unknown: list[str], unused: list[str]) -> dict[str, str]:
     return meant
 
 
-def _wrong_value(part: dict[str, Any], document: Document, path: KeyPath, fault: Any, rule: str) -> Finding:
+def _wrong_value(
+    schema: JsonSchema, document: Document, path: KeyPath, fault: Any, rules: SchemaRules
+) -> Finding:
     value = fault.instance
     shown = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     keys = [step for step in path if isinstance(step, str)]
     column = keys[-1][:60] if keys else None
-    variant, details = _explain(part, fault)
-    text_key = f"{rule}.{variant}" if variant else rule
+    variant, details = _explain(schema.at(path), fault)
+    if rules is METADATA_RULES and path in document.commented:
+        variant = "commented"
+    elif rules is METADATA_RULES and value and fault.kind.name == "type" and "array" in fault.kind.value:
+        variant, details = "list", {"example": Name(f"{column}: {_as_a_list(schema, path, value)}")}
+    text_key = f"{rules.value}.{variant}" if variant else rules.value
     return error(text_key, document.place(*path), column=column, key=dotted(path), found=shown, **details)
+
+
+def _as_a_list(schema: JsonSchema, path: KeyPath, value: object) -> str:
+    """Write a value as the list that it should have been, in YAML's brackets."""
+    item_keys = schema.at((*path, 0)).get("required")
+    if item_keys:
+        return "[{" + ", ".join(f'{key}: "..."' for key in item_keys) + "}]"
+    items = [item.strip() for item in re.split("[,;，；、]", str(value))]
+    return json.dumps(items, ensure_ascii=False)
 
 
 def _explain(part: dict[str, Any], fault: Any) -> tuple[str, dict[str, Any]]:

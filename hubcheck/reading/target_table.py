@@ -3,10 +3,7 @@
 from dataclasses import dataclass, replace
 from urllib.parse import unquote
 
-import numpy as np
-import pyarrow as pa
-
-from hubcheck.columns import Column, to_arrow
+from hubcheck.columns import Column
 from hubcheck.files.readers import read_table
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Table, plain_name
@@ -16,8 +13,9 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import suffix_of
 from hubcheck.hub.target_columns import TargetColumns, target_columns
 from hubcheck.hub.target_config import DataSet
-from hubcheck.reading.cells import CellReader
-from hubcheck.reading.header import Expected, MatchedTable, match_columns
+from hubcheck.reading.cells import CellReader, findings_on
+from hubcheck.reading.expected import Expected
+from hubcheck.reading.header import MatchedTable, match_columns
 from hubcheck.reading.mended import MendedTable
 from hubcheck.reading.numbers import Numbers, read_numbers
 from hubcheck.reading.stored_types import stored_type_findings
@@ -71,10 +69,8 @@ def read_target_file(hub: Hub, path: str, entry: Entry, data_set: DataSet) -> Ta
     reader = CellReader(matched, limits, date_columns)
     cell_types = {name: cell_type for name, cell_type in wanted.cell_types.items() if matched.has(name)}
     read_columns = {name: reader.read(name, cell_type) for name, cell_type in cell_types.items()}
-    mended: dict[str, Column | Numbers] = {}
-    for name, column in read_columns.items():
-        findings += column.findings
-        mended[name] = column.mended_texts
+    findings += findings_on(matched.table, read_columns.values())
+    mended: dict[str, Column | Numbers] = {name: column.mended_texts for name, column in read_columns.items()}
 
     numbers = None
     if matched.has(value_column):
@@ -105,12 +101,10 @@ def read_target_file(hub: Hub, path: str, entry: Entry, data_set: DataSet) -> Ta
 def _with_partitions(table: Table, partitions: dict[str, str]) -> Table:
     """Add a column for each folder such as `target=hosp`, which gives that cell to every row below it."""
     names = [name for name in partitions if name not in table.names]
-    zeros = to_arrow(np.zeros(table.rows, np.int32))
-    columns = []
     for name in names:
         cell = unquote(partitions[name]).replace("__HIVE_DEFAULT_PARTITION__", "NA")
-        columns.append(pa.chunked_array([pa.DictionaryArray.from_arrays(zeros, pa.array([cell]))]))
-    return replace(table, names=table.names + names, columns=table.columns + columns, from_path=tuple(names))
+        table = table.with_column(name, Column.constant(cell, table.rows).to_arrow())
+    return replace(table, from_path=tuple(names))
 
 
 def _match(

@@ -50,21 +50,20 @@ class Terminal:
         lines.append(self._paint(style, self._say(summary(report))))
         return "\n".join(lines)
 
-    def mending(self, before: FileReport, after: FileReport, *, is_done: bool) -> str:
-        """Return what `fix` mends in a file, and what it leaves."""
+    def mending(self, before: FileReport, after: FileReport, source: str | None, *, is_done: bool) -> str:
+        """Return what `fix` mends in a file, and what it leaves. `source` is what a new file is made from."""
         mended = [finding for finding in before.findings if finding.fixable]
-        path = Name(before.path)
-        if not mended:
-            heading = Text("fix.clean", path=path)
-        elif is_done:
-            heading = Text("fix.mended", path=path)
+        if source:
+            key = "fix.converted" if is_done else "fix.would-convert"
+        elif mended:
+            key = "fix.mended" if is_done else "fix.would"
         else:
-            heading = Text("fix.would", path=path)
-        lines = [self._say(heading)]
+            key = "fix.clean" if after.ok else "fix.cannot"
+        lines = [self._say(Text(key, path=Name(before.path), source=Name(source or "")))]
         lines += [f"  {self._tick} {finding.message}" for finding in mended]
         if after.errors:
             lines.append(self._say(Text("fix.left")))
-        for finding in after.errors:
+        for finding in after.errors + after.warnings:
             lines += self._finding(finding)
         return "\n".join(lines)
 

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from hubcheck.data.contents import HubContents
 from hubcheck.data.models import NAME_KEYS, Metadata
-from hubcheck.findings import Family, Finding, error, warning
+from hubcheck.findings import Family, Finding, error, errors_among, note, warning
 from hubcheck.hub.metadata import ModelMetadata
 from hubcheck.hub.paths import team_of
 from hubcheck.rules.registry import rule
@@ -22,7 +22,7 @@ METADATA_VALUE = rule("metadata-value", family=Family.METADATA)
 def metadata_is_standard(metadata: Metadata, contents: HubContents) -> Iterator[Finding]:
     """Report what `ModelMetadata` refuses in a file that the hub's schema has passed."""
     document = metadata.file.document
-    if not contents.hub.settings.metadata.standard or not document or metadata.file.findings:
+    if not contents.hub.settings.metadata.standard or not document or errors_among(metadata.file.findings):
         return
     try:
         ModelMetadata.model_validate(document.data)
@@ -32,8 +32,7 @@ def metadata_is_standard(metadata: Metadata, contents: HubContents) -> Iterator[
             # The names are held to the hub's own limit, by the rule `model-name`.
             if key not in NAME_KEYS:
                 place = document.place(*fault["loc"])
-                detail = Name(fault["msg"])
-                yield error("metadata-value", place, column=key, key=dotted(fault["loc"]), detail=detail)
+                yield error("metadata-value", place, column=key, key=dotted(fault["loc"]))
 
 
 @rule("metadata-name", family=Family.METADATA)
@@ -63,6 +62,15 @@ def keys_are_in_order(metadata: Metadata, contents: HubContents) -> Iterator[Fin
             keys = [Name(name) for name in order]
             yield warning("metadata-order", document.place(key), column=key, other=Name(next_key), keys=keys)
             return
+
+
+@rule("not-designated", family=Family.METADATA, only_informs=True)
+def team_knows_it_is_not_designated(metadata: Metadata, contents: HubContents) -> Iterator[Finding]:
+    """Note what `designated_model: false` means, since a blank file starts with it."""
+    document = metadata.file.document
+    goes_by_designation = contents.hub.settings.ensemble.members is None
+    if document and goes_by_designation and document.data.get("designated_model") is False:
+        yield note("not-designated", document.place("designated_model"), column="designated_model")
 
 
 @rule("team-limit", family=Family.METADATA)

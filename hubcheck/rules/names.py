@@ -4,8 +4,10 @@ import datetime as dt
 import difflib
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from hubcheck.data.contents import HubContents
+from hubcheck.files.formats import CONVERTED_SUFFIXES, SIGNATURE_BYTES, Format, format_of
 from hubcheck.files.sources import EntryKind
 from hubcheck.findings import Family, Finding, error
 from hubcheck.hub.cells import as_date
@@ -16,7 +18,6 @@ from hubcheck.hub.paths import (
     PARQUET_CODECS,
     FileKind,
     file_name,
-    fixed_start,
     folder_of,
     metadata_paths,
     model_of,
@@ -24,10 +25,10 @@ from hubcheck.hub.paths import (
 )
 from hubcheck.hub.settings import MODEL_ID, Names
 from hubcheck.hub.target_config import TARGET_FORMATS
-from hubcheck.reading.dates import readings
 from hubcheck.rules.registry import Step, rule
+from hubcheck.rules.right_name import right_name
 from hubcheck.rules.subjects import AnyFile, Deletion, ForecastPath, MetadataPath, TargetPath, UnnamedForecast
-from hubcheck.texts import Few, Name, weekday_name
+from hubcheck.texts import Few, Name, Text, weekday_name
 
 FILE_NAME = rule("file-name", family=Family.NAMES)
 MODEL_NAME = rule("model-name", family=Family.NAMES, blocks=[Step.CREDIT, Step.SCORING])
@@ -41,7 +42,6 @@ STRAY_FILE = rule("stray-file", family=Family.NAMES)
 ODD_FILE = rule("odd-file", family=Family.NAMES)
 
 _LITTER = re.compile(r"\.DS_Store|Thumbs\.db|desktop\.ini|\.Rhistory|\._.*|~\$.*|\.~lock\..*|.*~", re.DOTALL)
-_LOOSE_DATE = re.compile(r"[0-9]{4}[-._]?[0-9]{1,2}[-._]?[0-9]{1,2}")
 # Control characters, backslashes, bytes that are not UTF-8, and marks that reverse the writing.
 _ODD_CHARACTER = re.compile(r"[\x00-\x1f\x7f\\\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
 _ODD_PARTS = {"", ".", "..", ".git"}
@@ -83,28 +83,22 @@ def file_is_no_litter(file: AnyFile) -> Iterator[Finding]:
 
 @FILE_NAME
 def forecast_has_a_name(file: UnnamedForecast, contents: HubContents) -> Iterator[Finding]:
-    """Report the name, with the right one as far as the date in it and its folder show that."""
-    hub = contents.hub
-    folder = folder_of(file.path)
-    patterns = [pattern for pattern in hub.paths.patterns if folder.startswith(fixed_start(pattern))]
-    pattern = (patterns or hub.paths.patterns)[0]
-
-    round_id = "YYYY-MM-DD"
-    loose_date = _LOOSE_DATE.search(file_name(file.path))
-    if loose_date and readings(loose_date[0]):
-        round_id = str(min(readings(loose_date[0]).values()))
-    model = file_name(folder)
-    if folder in hub.paths.forecast_folders or not hub.settings.names.has_right_form(model):
-        model = "TEAM-MODEL"
-    expected = f"{pattern.format(round=round_id, model=model)}.{hub.formats()[0]}"
+    """Report the name, with the right one as far as the file shows that."""
+    expected = right_name(file.path, file.round_of_rows, contents).path
     yield error("file-name", found=file_name(file.path), expected=Name(expected))
 
 
 @MODEL_NAME
 def forecast_names_a_model(file: ForecastPath, contents: HubContents) -> Iterator[Finding]:
     """Report a model's name that does not have the hub's form."""
-    folder_name = file_name(folder_of(file.path))
-    yield from model_name_findings(contents.hub.settings.names, file.name.model, folder_name)
+    names, model = contents.hub.settings.names, file.name.model
+    if names.accepts(model):
+        return
+    right = right_name(file.path, file.round_of_rows, contents)
+    if right.model and contents.models.is_registered(right.model) and right.model != model:
+        yield error("model-name.registered", found=model, model=Name(right.model), expected=Name(right.path))
+    else:
+        yield from model_name_findings(names, model, file_name(folder_of(file.path)))
 
 
 def model_name_findings(names: Names, model: str, folder_name: str = "") -> Iterator[Finding]:
@@ -136,7 +130,15 @@ def forecast_is_in_its_folder(file: ForecastPath, contents: HubContents) -> Iter
     folder = folder_of(file.path)
     is_among_forecasts = hub.paths.kind(file.path) is FileKind.FORECAST
     name_is_to_blame = is_among_forecasts and not hub.settings.names.accepts(file.name.model)
-    if folder != file.name.folder and not name_is_to_blame:
+    if folder == file.name.folder or name_is_to_blame:
+        return
+    right = right_name(file.path, file.round_of_rows, contents)
+    is_registered = contents.models.is_registered
+    if right.model and is_registered(right.model) and not is_registered(file.name.model):
+        yield error(
+            "misplaced.name", found=file.name.model, model=Name(right.model), expected=Name(right.path)
+        )
+    else:
         expected = f"{file.name.folder}/{file_name(file.path)}"
         yield error("misplaced", found=Name(folder + "/"), expected=Name(expected))
 
@@ -144,11 +146,18 @@ def forecast_is_in_its_folder(file: ForecastPath, contents: HubContents) -> Iter
 @UNKNOWN_ROUND
 def round_is_the_hubs(file: ForecastPath, contents: HubContents) -> Iterator[Finding]:
     """Report a date in the file name that is no round."""
-    if file.name.round_id not in contents.hub.rounds:
-        yield unknown_round(contents.hub, file.name.round_id)
+    if file.name.round_id in contents.hub.rounds:
+        return
+    finding = _unknown_round(contents.hub, file.name.round_id)
+    day, day_of_rows = as_date(file.name.round_id), as_date(file.round_of_rows)
+    # Rows from a week or more away may be an old forecast, which a new name would not mend.
+    if day and day_of_rows and abs(day - day_of_rows).days < 7 and str(day_of_rows) in contents.hub.rounds:
+        expected = Name(replace(file.name, round_id=str(day_of_rows)).path)
+        finding = replace(finding, hint=Text("unknown-round.rows.hint", expected=expected))
+    yield finding
 
 
-def unknown_round(hub: Hub, round_id: str) -> Finding:
+def _unknown_round(hub: Hub, round_id: str) -> Finding:
     """Say why the hub has no such round, and which one may be meant."""
     day = as_date(round_id)
     round_dates = sorted(filter(None, map(as_date, hub.rounds)))
@@ -160,8 +169,7 @@ def unknown_round(hub: Hub, round_id: str) -> Finding:
     weekdays = {round_date.weekday() for round_date in round_dates}
     if len(weekdays) > 1 or day.weekday() in weekdays:
         return error("unknown-round.nearest", found=round_id, nearest=nearest)
-    # Teams date a file by the day they make it, and that falls before its round.
-    coming = next((round_date for round_date in round_dates if round_date > day), nearest)
+    coming = hub.calendar.meant_by(day)
     weekday = weekday_name(day)
     expected = weekday_name(round_dates[0])
     return error("unknown-round.weekday", found=round_id, weekday=weekday, expected=expected, nearest=coming)
@@ -171,7 +179,18 @@ def unknown_round(hub: Hub, round_id: str) -> Finding:
 def forecast_has_a_listed_format(file: ForecastPath, contents: HubContents) -> Iterator[Finding]:
     """Report a suffix that the round does not take."""
     formats = contents.hub.formats(file.name.round_id)
-    if file.name.suffix not in formats:
+    entry = contents.files.get(file.path)
+    if file.name.suffix in formats or entry is None:
+        return
+    real_format = format_of(entry.read(SIGNATURE_BYTES))
+    found = f".{file.name.suffix}" if file.name.suffix else file_name(file.path)
+    expected = [Name(f".{known}") for known in formats]
+    if real_format in formats:
+        right = Name(file_name(replace(file.name, suffix=real_format).path))
+        yield error("file-format.rename", found=found, format=Name(real_format), expected=right)
+    elif real_format in (Format.WORKBOOK, Format.CSV) and suffix_of(file.path).lower() in CONVERTED_SUFFIXES:
+        yield error("file-format.convert", found=found, expected=expected, path=Name(file.path))
+    else:
         yield _wrong_suffix(file.name.suffix, formats)
 
 

@@ -75,7 +75,9 @@ def rows_are_unique(forecast: Forecast) -> Iterator[Finding]:
     row = is_repeat.argmax()
     original = alike.first[alike.codes[row]]
     yield error(
-        "duplicate-row",
+        "duplicate-row.differs"
+        if abs(forecast.values[row] - forecast.values[original]) > 0
+        else "duplicate-row",
         forecast.place(is_repeat),
         first=forecast.place(np.array([original])).lines[0],
         task=forecast.describe_row(row),

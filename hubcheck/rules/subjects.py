@@ -36,12 +36,14 @@ class UnnamedForecast:
     """A file among the forecasts whose name does not have the hub's pattern at all."""
 
     path: str
+    round_of_rows: str | None
 
 
 @dataclass(frozen=True)
 class ForecastPath:
     path: str
     name: ForecastName
+    round_of_rows: str | None
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from hubcheck.rules.registry import Step, rule
 
 # As in hubValidations: the square root of a double's precision.
 PMF_TOLERANCE = 1.5e-8
+_MOST_LOST_TO_ROUNDING = 0.05
 
 OUT_OF_RANGE = rule("out-of-range", family=Family.VALUES)
 
@@ -27,9 +28,20 @@ def values_keep_to_bounds(forecast: Forecast) -> Iterator[Finding]:
         too_low.setdefault(bounds.lowest, []).append(rows_below)
         too_high.setdefault(bounds.highest, []).append(rows_above)
     for limit, rows in too_low.items():
-        yield from _wrong_values(forecast, "out-of-range.below", np.concatenate(rows), limit=limit)
+        yield from _beyond_limit(forecast, "out-of-range.below", np.concatenate(rows), limit)
     for limit, rows in too_high.items():
-        yield from _wrong_values(forecast, "out-of-range.above", np.concatenate(rows), limit=limit)
+        yield from _beyond_limit(forecast, "out-of-range.above", np.concatenate(rows), limit)
+
+
+def _beyond_limit(forecast: Forecast, key: str, rows: Codes, limit: float) -> Iterator[Finding]:
+    """Report rows past a limit. A tail may be cut to it, but most of a prediction must not be."""
+    if not len(rows):
+        return
+    predictions = forecast.predictions
+    counts_beyond = predictions.take(rows).counts
+    if (counts_beyond > np.maximum(predictions.counts / 2, 1)).any():
+        key = f"{key}-most"
+    yield from _wrong_values(forecast, key, rows, limit=limit)
 
 
 @OUT_OF_RANGE
@@ -106,6 +118,8 @@ def _falling_values(forecast: Forecast, output_name: OutputName, key: str) -> It
     rows_before = np.concatenate([of_block.rows_before for of_block in falls])
     row = rows.min()
     row_before = rows_before[rows.argmin()]
+    if output_name == "quantile" and _are_shuffled(forecast, rows, rows_before):
+        key = "quantiles-cross.order"
     yield error(
         key,
         forecast.place(rows),
@@ -116,6 +130,20 @@ def _falling_values(forecast: Forecast, output_name: OutputName, key: str) -> It
         earlier_id=forecast.ids[row_before],
         earlier=forecast.numbers.text(row_before),
     )
+
+
+def _are_shuffled(forecast: Forecast, rows: Codes, rows_before: Codes) -> bool:
+    """Say whether many predictions fall by much of their range. Levels fitted one by one fall little."""
+    predictions = forecast.predictions
+    highest = np.full(predictions.size, -np.inf)
+    lowest = np.full(predictions.size, np.inf)
+    np.fmax.at(highest, predictions.codes, forecast.values)
+    np.fmin.at(lowest, predictions.codes, forecast.values)
+    drops = forecast.values[rows_before] - forecast.values[rows]
+    lost = np.bincount(predictions.codes[rows], drops, predictions.size)
+    shuffled_count = np.count_nonzero(lost > (highest - lowest) / 4)
+    quantile_count = np.count_nonzero(forecast.predictions_of_type("quantile"))
+    return bool(shuffled_count >= max(quantile_count / 4, 2))
 
 
 def _find_falls(forecast: Forecast, block: Block) -> _Falls:
@@ -174,12 +202,13 @@ def probabilities_sum_to_one(forecast: Forecast) -> Iterator[Finding]:
         is_wrong = is_off & _has_no_other_fault(forecast, block)
         if is_wrong.any():
             rows = block.forecast_rows(is_wrong[predictions.codes])
+            total = float(sums[forecast.predictions.codes[rows[0]]])
             yield error(
-                "pmf-sum",
+                "pmf-sum" if abs(total - 1) <= _MOST_LOST_TO_ROUNDING else "pmf-sum.far",
                 forecast.place(rows),
                 column=forecast.rules.columns["value"],
                 task=forecast.describe_row(rows[0]),
-                sum=float(sums[forecast.predictions.codes[rows[0]]]),
+                sum=total,
             )
 
 

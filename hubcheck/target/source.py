@@ -14,8 +14,9 @@ from hubcheck.findings import Finding, Unreadable, errors_among
 from hubcheck.hub.cells import CellType, DataType
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.settings import Source
-from hubcheck.reading.cells import CellReader
-from hubcheck.reading.header import Expected, MatchedTable, match_columns
+from hubcheck.reading.cells import CellReader, findings_on
+from hubcheck.reading.expected import Expected
+from hubcheck.reading.header import MatchedTable, match_columns
 from hubcheck.reading.listed import not_allowed
 from hubcheck.reading.numbers import read_numbers
 from hubcheck.reading.refused import is_refused
@@ -70,7 +71,7 @@ def _chosen_rows(hub: Hub, mapping: Source, content: bytes) -> MatchedTable:
     is_chosen &= ~reader.texts(mapping.value).where(_is_a_dash)
     # No other reader depends on the types in which a source stores its columns.
     chosen = replace(matched.table.without(~is_chosen), origin=Origin.MEMORY)
-    return replace(matched, table=chosen, has_lost_rows=True)
+    return replace(matched, table=chosen)
 
 
 def _is_a_dash(text: object) -> bool:
@@ -118,7 +119,7 @@ def _read_dates(hub: Hub, mapping: Source, reader: CellReader, say: Say) -> np.n
     if not WEEK_NUMBER.fullmatch(texts[0].strip()):
         cell_type = CellType(DataType.DATE)
         column = reader.read(mapping.date, cell_type)
-        _stop_at_faults(column.findings)
+        _stop_at_faults(findings_on(reader.matched.table, [column]))
         is_unknown = column.cells.where(is_refused)
         if is_unknown.any():
             raise _refusal_for(

@@ -65,7 +65,7 @@ def test_small_counts_say_nothing_and_a_count_is_no_proportion(hub, observed, va
     assert hub.check(grid("mean", [None], value, location="A", horizon=[0])).rules("warning") == expected
 
 
-@pytest.mark.parametrize(("figures", "expected"), [((20, 20, 900, 900), []), ((20, 20, 20, 900), FAR)])
+@pytest.mark.parametrize(("figures", "expected"), [((90, 90, 900, 900), []), ((90, 90, 90, 900), FAR)])
 def test_more_than_half_of_the_places_must_be_far(hub, figures, expected):
     hub.use_tasks(task({"median": output()}, location=optional(*"ABCD"), horizon=optional(0)))
     observe(hub, **dict(zip("ABCD", figures, strict=True)))

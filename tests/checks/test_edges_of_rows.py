@@ -219,7 +219,7 @@ class TestValues:
             expected = ("At horizon 2 the 0.75 quantile (2) is below the 0.5 quantile (3).", [2, 6])
         else:
             expected = ("At horizon 1 the 0.5 quantile (4) is below the 0.25 quantile (5).", [6, 10])
-        assert (finding["message"], finding["lines"]) == expected
+        assert (finding["message"].partition(". ")[2], finding["lines"]) == expected
 
     def test_a_crossing_is_found_where_tasks_take_turns(self, hub):
         hub.use_tasks(task({"quantile": output(0.1, 0.9)}, horizon=optional(0, 1)))
@@ -253,7 +253,7 @@ class TestValues:
         hub.use_tasks(task({"mean": output(), "pmf": output("x", "y")}, horizon=optional(0, 1)))
         table = sorted(grid("pmf", "xy", horizon=[0, 1]), key=lambda row: row["output_type_id"])
         table = with_values(table, 0.25, 0.5, 0.25, 0.25) + grid("mean", [None], horizon=[0, 1])
-        assert said(hub.check(table)) == [("At horizon 0 the probabilities sum to 0.5, not 1.", 4)]
+        assert said(hub.check(table)) == [("At horizon 0 the probabilities sum to 0.5, far from 1.", 4)]
 
     @pytest.mark.parametrize(
         ("ids", "value", "horizon", "rule"),

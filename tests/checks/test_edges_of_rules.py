@@ -44,9 +44,9 @@ class TestNames:
     @pytest.mark.parametrize(
         ("path", "rule", "words"),
         [
-            ("model-output/notes.csv", "file-name", "model-output/TEAM-MODEL/YYYY-MM-DD-TEAM-MODEL.csv"),
+            ("model-output/notes.csv", "file-name", "model-output/TEAM-MODEL/2026-01-10-TEAM-MODEL.csv"),
             ("model-output/my lab/notes.csv", "file-name", "TEAM-MODEL.csv"),
-            ("model-output/lab-trend/20269999.csv", "file-name", "YYYY-MM-DD-lab-trend.csv"),
+            ("model-output/lab-trend/20269999.csv", "file-name", "2026-01-10-lab-trend.csv"),
             ("model-output/lab-trend/.ipynb_checkpoints/a.csv", "stray-file", "a.csv"),
             (china.path("trend"), "model-name", '"trend-model"'),
             (china.path("lab-!@$%^&"), "model-name", '"%", "^", which'),

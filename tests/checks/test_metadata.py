@@ -42,7 +42,7 @@ def test_what_the_rules_allow_passes(hub, changes):
         ({"license": None, "licence": "ODbL"}, "metadata-key", 15, "license"),
         ({"colour": "blue"}, "metadata-key", 16, "colour"),
         ({"methods": "A\nmethods: B"}, "yaml-repeated-key", 13, "12"),
-        ({"data_inputs": r'"C:\Users"'}, "yaml-syntax", 11, "single quotes"),
+        ({"data_inputs": r'"C:\Users"'}, "yaml-typing", 11, "single quotes"),
         (
             {"model_contributors": "\n- name: A\n  affiliation: B\n  email: a@b.test\n  name: C\n  email: c"},
             "yaml-repeated-key",

@@ -26,7 +26,7 @@ CLEAN = forecast()
         ),
         (CLEAN + HEADER + "\n", "header", "repeated among the rows"),
         ("".join(f'"{line}"\n' for line in CLEAN.splitlines()), "header", "a single cell"),
-        (b"PAR1 and so on", "not-text", "parquet or Arrow"),
+        (b"PAR1 and so on", "not-text", "a parquet file"),
         (gzip.compress(CLEAN.encode()), "not-text", "compressed"),
         (b"%PDF-1.7", "not-text", "PDF"),
     ],

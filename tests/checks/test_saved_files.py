@@ -70,7 +70,7 @@ def test_what_every_reader_takes_alike_passes_and_is_not_rewritten(hub, save):
 @pytest.mark.parametrize(("rule", "save"), MENDABLE.values(), ids=MENDABLE)
 def test_a_slip_of_plain_meaning_is_named_and_mended(hub, rule, save):
     outcome = hub.check(save(CLEAN))
-    assert outcome.rules() == [rule] * (2 if rule == "date-format" else 1)  # There are two columns of dates.
+    assert outcome.rules() == [rule]
     assert "hubcheck fix" in outcome.findings[0]["hint"]
     assert (hub.run("fix", FORECAST).status, hub.read(FORECAST)) == (0, CLEAN)
 

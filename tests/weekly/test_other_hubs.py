@@ -294,7 +294,7 @@ class TestCalendar:
     def test_a_hub_that_takes_no_csv_is_told_to_convert(self, hub):
         use(hub)
         hub.edit_json("hub-config/admin.json", file_format=["parquet"])
-        assert "save them as parquet" in self.ends_in_template(hub, ROUND)[0]
+        assert "writes it as parquet" in self.ends_in_template(hub, ROUND)[0]
 
     @pytest.mark.parametrize(
         ("rounds", "added"),

@@ -1,8 +1,7 @@
-"""Warnings for a valid forecast that is probably not what its team meant to send."""
+"""Warnings for a forecast that starts far from the latest observations."""
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -31,7 +30,7 @@ FAR_FROM_DATA = rule("far-from-data", family=Family.PLAUSIBILITY, needs=[Need.EV
 @WRONG_UNIT
 @FAR_FROM_DATA
 def level_is_plausible(forecast: Forecast, contents: HubContents) -> Iterator[Finding]:
-    """Warn, target by target, if most medians nearest to the round are far from the latest figures."""
+    """Warn, target by target, if most medians nearest to the round are far from the data, or one very far."""
     comparison = compare_with_observations(forecast, contents.observations)
     if not np.isfinite(comparison.last).any():
         highest = float(forecast.values.max())
@@ -39,21 +38,32 @@ def level_is_plausible(forecast: Forecast, contents: HubContents) -> Iterator[Fi
             yield warning("wrong-unit.unconfirmed", column=forecast.rules.columns["value"], highest=highest)
         return
 
-    is_telling = _is_telling(comparison, forecast.rules.is_percentage)
+    can_be_judged = is_telling(comparison, forecast.rules.is_percentage)
     suspicions = _suspicions(comparison, forecast)
     names = forecast.rules.roles.targets
     columns = [forecast.per_prediction[name].take(comparison.predictions) for name in names]
     targets = group(columns, len(comparison.predictions))
     for target in range(targets.size):
-        is_judged = is_telling & (targets.codes == target)
+        is_judged = can_be_judged & (targets.codes == target)
         for key, is_suspect in suspicions.items():
             suspects = is_judged & is_suspect
             if np.count_nonzero(suspects) > np.count_nonzero(is_judged) / 2:
                 yield _level_warning(forecast, comparison, key, suspects)
                 break
+        else:
+            strays = is_judged & _is_in_another_unit(comparison)
+            if strays.any():
+                yield _level_warning(forecast, comparison, "wrong-unit.place", strays)
 
 
-def _is_telling(comparison: Comparison, is_percentage: bool) -> Mask:
+def _is_in_another_unit(comparison: Comparison) -> Mask:
+    """Return the predictions that are so far from all recent figures that even a single one tells."""
+    median = comparison.median
+    is_far_below = (median > 0) & (median * LEAST_UNIT_FACTOR < comparison.lowest)
+    return is_far_below | (median > LEAST_UNIT_FACTOR * comparison.highest)
+
+
+def is_telling(comparison: Comparison, is_percentage: bool) -> Mask:
     """Return the predictions whose recent figures are large or fine enough to judge by."""
     lowest, highest = comparison.lowest, comparison.highest
     are_whole = (np.rint(lowest) == lowest) & (np.rint(highest) == highest)
@@ -87,43 +97,3 @@ def _level_warning(forecast: Forecast, comparison: Comparison, key: str, suspect
         observed=float(comparison.last[first]),
         day=dt.date.fromordinal(int(comparison.last_day[first])),
     )
-
-
-@rule("no-spread", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ])
-def quantiles_spread(forecast: Forecast) -> Iterator[Finding]:
-    """Warn if most predictions of the future have the same value at every level.
-
-    A week gone by may be known exactly, and some counts may be surely zero.
-    """
-    predictions = forecast.predictions
-    is_past = forecast.steps_ahead < 0
-    should_spread = forecast.predictions_of_type("quantile") & ~is_past & (predictions.counts > 1)
-    if not should_spread.any():
-        return
-    first_values = forecast.values[predictions.first]
-    differs_from_first = forecast.values != first_values[predictions.codes]
-    is_flat = should_spread.copy()
-    is_flat[predictions.codes[differs_from_first]] = False
-
-    flat_above_zero = np.count_nonzero(is_flat & (first_values != 0))
-    all_are_flat = np.count_nonzero(is_flat) == np.count_nonzero(should_spread)
-    if all_are_flat or flat_above_zero > np.count_nonzero(should_spread) / 2:
-        rows = is_flat[predictions.codes]
-        yield warning(
-            "no-spread",
-            forecast.place(rows),
-            column=forecast.rules.columns["value"],
-            task=forecast.describe_row(rows.argmax()),
-            found=forecast.numbers.text(rows.argmax()),
-        )
-
-
-@rule("sent-before", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ, Need.FILE_NAME])
-def values_are_new(forecast: Forecast, contents: HubContents) -> Iterator[Finding]:
-    """Warn if the values are those of the same model in the round before."""
-    assert forecast.name
-    earlier_round = contents.hub.calendar.before(forecast.name.round_id)
-    if earlier_round is None or forecast.fingerprint is None:
-        return
-    if contents.fingerprint(replace(forecast.name, round_id=earlier_round)) == forecast.fingerprint:
-        yield warning("sent-before", round=earlier_round)

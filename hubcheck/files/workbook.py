@@ -1,0 +1,85 @@
+"""An Excel workbook as the CSV text that Excel would save, but with every digit and with plain dates."""
+
+import datetime as dt
+import warnings
+import zipfile
+from collections.abc import Collection, Iterator
+from itertools import islice
+from typing import Any, BinaryIO
+
+from hubcheck.files.csv_header import LINES_SEARCHED
+from hubcheck.files.limits import Limits
+from hubcheck.files.sources import Entry
+from hubcheck.files.table import plain_name
+from hubcheck.files.writers import csv_text
+from hubcheck.findings import Unreadable, error
+
+
+def workbook_as_csv(entry: Entry, expected: Collection[str], limits: Limits) -> bytes:
+    """Return the one sheet that has a forecast. Its rows keep their numbers as lines.
+
+    Formulas give the results that were saved with them. Raises Unreadable if no such sheet can be told.
+    """
+    with entry.open() as stream, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions, which play no part.
+        try:
+            rows = _rows_of_forecast(stream, expected, limits)
+        except Unreadable:
+            raise
+        except Exception:  # A damaged workbook raises errors of many types.
+            raise Unreadable(error("damaged.workbook")) from None
+    width = max(map(len, rows), default=0)
+    return csv_text(row + [""] * (width - len(row)) if row else row for row in rows).encode()
+
+
+def _rows_of_forecast(stream: BinaryIO, expected: Collection[str], limits: Limits) -> list[list[str]]:
+    import openpyxl
+
+    with zipfile.ZipFile(stream) as archive:
+        limits.enforce("workbook_bytes", sum(part.file_size for part in archive.infolist()))
+    workbook = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+    wanted = {plain_name(name) for name in expected}
+    matches = {}
+    for sheet in workbook.worksheets:
+        if sheet.sheet_state == "visible":
+            top_rows = [row for row in islice(_rows(sheet), LINES_SEARCHED) if row]
+            if top_rows:
+                matches[sheet] = max(len(wanted.intersection(map(plain_name, row))) for row in top_rows)
+    if not matches:
+        raise Unreadable(error("empty.file"))
+    # A sheet with fewer of the names may be a forecast too, so that the user must choose.
+    likely = [sheet for sheet, count in matches.items() if count >= max(matches.values()) / 2]
+    if len(likely) > 1:
+        raise Unreadable(error("file-format.sheets", found=[sheet.title for sheet in likely]))
+
+    rows: list[list[str]] = []
+    for row in _rows(likely[0]):
+        limits.enforce("columns", len(row))
+        limits.enforce("rows", len(rows))
+        rows.append(row)
+    return rows
+
+
+def _rows(sheet: Any) -> Iterator[list[str]]:
+    """Yield each row without its empty cells at the end."""
+    sheet.reset_dimensions()  # The size that a sheet states is often wrong.
+    for cells in sheet.iter_rows():
+        texts = [_text(cell) for cell in cells]
+        while texts and not texts[-1]:
+            texts.pop()
+        yield texts
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, dt.datetime) and value.time() == dt.time():
+        return value.date().isoformat()
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    number_format = cell.number_format or ""
+    if number_format.endswith("%") and not number_format.endswith("\\%"):
+        # The user sees 13.5%, and the cell holds 0.135. The hub's unit decides which is meant.
+        return f"{100 * value:.15g}%"
+    return repr(value).removesuffix(".0")

@@ -1,0 +1,46 @@
+"""The hub as GitHub has it now. A team's copy may be stale, or hold changes of its own."""
+
+from dataclasses import dataclass, replace
+
+from hubcheck.data.configuration import FILE_NAMES
+from hubcheck.files.sources import Entry, HubFiles
+from hubcheck.github.commits import ABSENT, Commits, is_version
+from hubcheck.hub.hub import Hub
+from hubcheck.texts import Say, Text
+
+
+@dataclass(frozen=True)
+class DefaultBranch:
+    """The files of the hub's newest commit. One is fetched only if the team's copy differs."""
+
+    commits: Commits
+    commit: str
+    copy: HubFiles
+
+    def get(self, path: str) -> Entry | None:
+        entry = self.commits.entry(self.commit, path)
+        return self.copy.get(path) if entry and self.is_as_in_copy(path) else entry
+
+    def under(self, folder: str) -> list[str]:
+        return self.commits.paths_under(self.commit, folder)
+
+    def is_as_in_copy(self, path: str) -> bool:
+        blob_id = self.commits.blob_id(self.commit, path)
+        own = self.copy.get(path)
+        if own is None or blob_id == ABSENT:
+            return own is None and blob_id == ABSENT
+        return own.is_file and is_version(own.read(), blob_id)
+
+
+def current_hub(local: Hub, branch: DefaultBranch, say: Say) -> Hub:
+    """Open the hub with GitHub's files and rules. Rules in Python are run only if the team has them too."""
+    source = replace(local.source, files=branch)
+    prefix = local.config.prefix
+    if not prefix or branch.get(f"{prefix}tasks.json") is None:
+        # The configuration is not in the hub's repository, as with --config.
+        return local.with_files(branch)
+    paths = {*branch.under(prefix.rstrip("/")), *(prefix + name for name in FILE_NAMES)}
+    is_current = all(map(branch.is_as_in_copy, paths))
+    if not is_current:
+        say(Text("submit.stale"))
+    return Hub.open(source, runs_python_rules=is_current)

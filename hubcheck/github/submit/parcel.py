@@ -1,0 +1,95 @@
+"""Which files a team means to send, and where in the hub each belongs."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from hubcheck.errors import problem
+from hubcheck.files.sources import Entry, entry_on_disk
+from hubcheck.hub.hub import Hub
+from hubcheck.hub.paths import (
+    METADATA_FOLDER,
+    METADATA_SUFFIXES,
+    file_name,
+    metadata_paths,
+    model_of,
+    suffix_of,
+)
+from hubcheck.selection import select
+from hubcheck.texts import Few, Name, Say, Text
+
+# GitHub's API refuses a file from about this size on.
+LARGEST_FILE = 40_000_000
+# The content of each file, by its path in the hub.
+Parcel = dict[str, bytes]
+
+
+def pack(hub: Hub, paths: Iterable[Path], say: Say) -> Parcel:
+    """Read the files that are named, and of a folder the forecasts whose round is open."""
+    parcel: Parcel = {}
+    left_out = []
+    for path in paths:
+        files = [file for selection in select(hub, [path]) for file in selection.files.values()]
+        for file in files:
+            if path.is_dir() and not _is_open_forecast(hub, file):
+                left_out.append(Name(file.name))
+                continue
+            place = _place_in_hub(hub, file)
+            content = _read(entry_on_disk(file.resolve()), place)
+            if parcel.setdefault(place, content) != content:
+                raise problem("two-for-one-place", path=Name(place))
+    if left_out:
+        say(Text("submit.left-out", count=len(left_out), names=Few(sorted(left_out, reverse=True), 3)))
+    if not parcel:
+        raise problem("nothing-to-send")
+    return parcel
+
+
+def with_new_metadata(parcel: Parcel, local: Hub, current: Hub) -> Parcel:
+    """Add the metadata of each model that the hub does not have yet, if the team has it on disk."""
+    metadata: Parcel = {}
+    for model in {model_at(current, path) for path in parcel} if current.paths.has_metadata else ():
+        places = metadata_paths(model)
+        if current.settings.names.accepts(model) and not any(
+            path in parcel or current.files.get(path) for path in places
+        ):
+            entries = {path: local.files.get(path) for path in places}
+            metadata |= {path: _read(entry, path) for path, entry in entries.items() if entry}
+    return parcel | metadata
+
+
+def model_at(hub: Hub, path: str) -> str:
+    """Return the model that a forecast or metadata is named for."""
+    name = None if path.startswith(f"{METADATA_FOLDER}/") else hub.paths.parse(path)
+    return name.model if name else model_of(path)
+
+
+def _is_open_forecast(hub: Hub, file: Path) -> bool:
+    """Say whether a file is named like a forecast whose round has not closed, as far as this copy knows."""
+    name = hub.paths.parse(file.name)
+    if name is None or name.suffix not in hub.formats(name.round_id):
+        return False
+    if name.round_id not in hub.rounds:
+        return True  # A stale copy lacks the round, or the check will say what is wrong.
+    return not hub.calendar.window(name.round_id).is_late(hub.calendar.now())
+
+
+def _place_in_hub(hub: Hub, file: Path) -> str:
+    """Return the path that a file's name calls for, wherever it lies."""
+    if suffix_of(file.name) in METADATA_SUFFIXES and hub.paths.has_metadata:
+        return f"{METADATA_FOLDER}/{file.name}"
+    name = hub.paths.parse(file.name)
+    if name and hub.settings.names.accepts(name.model):
+        return f"{name.folder}/{file.name}"
+    # The check will refuse it. Its own folder helps to tell the right name.
+    for folder in hub.paths.forecast_folders:
+        if file.is_relative_to(hub.root / folder):
+            return file.relative_to(hub.root).as_posix()
+    return f"{hub.paths.forecast_folders[0]}/{file.name}"
+
+
+def _read(entry: Entry | None, place: str) -> bytes:
+    if entry is None or not entry.is_file:
+        raise problem("no-path", path=Name(file_name(place)))
+    if entry.size > LARGEST_FILE:
+        raise problem("too-large-to-send", path=Name(place), limit=LARGEST_FILE)
+    return entry.read()

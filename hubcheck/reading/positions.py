@@ -1,0 +1,58 @@
+"""Which column is which, where the names in the header do not tell, or tell wrongly."""
+
+import difflib
+import math
+from itertools import product
+
+from hubcheck.reading.expected import Sample
+
+# With more ways than this to match the names to the columns, none is plainly the right one.
+_MOST_ARRANGEMENTS = 1000
+
+
+def stand_ins(sample: Sample, named: dict[str, int]) -> dict[str, int]:
+    """Return for each missing column the position of an unknown one whose cells suit it.
+
+    Of several, the one with the likeliest name is taken. Any number suits `value`, so the column with the
+    fewest candidates chooses first.
+    """
+    names = sample.table.names
+    unknown = [position for position, name in enumerate(names) if name not in named]
+    candidates = {}
+    for name in sample.expected.required:
+        if name not in named:
+            candidates[name] = [other for other in unknown if sample.share_that_suits(other, name) > 0.5]
+
+    found: dict[str, int] = {}
+    for name in sorted(candidates, key=lambda name: len(candidates[name])):
+        free = [position for position in candidates[name] if position not in found.values()]
+        likeness = [difflib.SequenceMatcher(None, name, names[position][:100]).ratio() for position in free]
+        if free:
+            found[name] = free[likeness.index(max(likeness))]
+    return found
+
+
+def swapped(sample: Sample, named: dict[str, int]) -> dict[str, int]:
+    """Return the true position of each column whose cells stand under another column's name."""
+    could_hold = sample.expected.could_hold
+    last_row = sample.table.rows - 1
+    if all(could_hold(name, sample.cell(position, last_row)) for name, position in named.items()):
+        return {}
+
+    candidates = []
+    for name, own_position in named.items():
+        others = [position for position in named.values() if position != own_position]
+        suitable = [position for position in others if sample.share_that_suits(position, name) == 1]
+        may_stay = not suitable or sample.share_that_suits(own_position, name) > 0.5
+        candidates.append([own_position, *suitable] if may_stay else suitable)
+    if math.prod(map(len, candidates)) > _MOST_ARRANGEMENTS:
+        return {}
+
+    arrangements = []
+    for positions in product(*candidates):
+        if len(set(positions)) == len(positions):
+            pairs = zip(named, positions, strict=True)
+            arrangements.append({name: position for name, position in pairs if position != named[name]})
+    fewest_moves = min(map(len, arrangements), default=0)
+    simplest = [moves for moves in arrangements if len(moves) == fewest_moves]
+    return simplest[0] if len(simplest) == 1 else {}

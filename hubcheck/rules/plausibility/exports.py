@@ -1,0 +1,71 @@
+"""Warnings for values that show a slip in exporting them: all alike, last round's, or sorted alone."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hubcheck.data.contents import HubContents
+from hubcheck.data.forecast import Forecast
+from hubcheck.findings import Family, Finding, warning
+from hubcheck.rules.needs import Need
+from hubcheck.rules.registry import Step, rule
+
+# Fewer predictions than this can follow one another by chance.
+_FEWEST_IN_A_STAIRCASE = 4
+
+
+@rule("no-spread", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ])
+def quantiles_spread(forecast: Forecast) -> Iterator[Finding]:
+    """Warn if most predictions of the future have the same value at every level.
+
+    A week gone by may be known exactly, and some counts may be surely zero.
+    """
+    predictions = forecast.predictions
+    is_past = forecast.steps_ahead < 0
+    should_spread = forecast.predictions_of_type("quantile") & ~is_past & (predictions.counts > 1)
+    if not should_spread.any():
+        return
+    first_values = forecast.values[predictions.first]
+    differs_from_first = forecast.values != first_values[predictions.codes]
+    is_flat = should_spread.copy()
+    is_flat[predictions.codes[differs_from_first]] = False
+
+    flat_above_zero = np.count_nonzero(is_flat & (first_values != 0))
+    all_are_flat = np.count_nonzero(is_flat) == np.count_nonzero(should_spread)
+    if all_are_flat or flat_above_zero > np.count_nonzero(should_spread) / 2:
+        rows = is_flat[predictions.codes]
+        yield warning(
+            "no-spread",
+            forecast.place(rows),
+            column=forecast.rules.columns["value"],
+            task=forecast.describe_row(rows.argmax()),
+            found=forecast.numbers.text(rows.argmax()),
+        )
+
+
+@rule("sent-before", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ, Need.FILE_NAME])
+def values_are_new(forecast: Forecast, contents: HubContents) -> Iterator[Finding]:
+    """Warn if the values are those of the same model in the round before."""
+    assert forecast.name
+    earlier_round = contents.hub.calendar.before(forecast.name.round_id)
+    if earlier_round is None or forecast.fingerprint is None:
+        return
+    if contents.fingerprint(replace(forecast.name, round_id=earlier_round)) == forecast.fingerprint:
+        yield warning("sent-before", round=earlier_round)
+
+
+@rule("sorted-alone", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ], blocks=[Step.AUTO_MERGE])
+def values_were_not_sorted_alone(forecast: Forecast) -> Iterator[Finding]:
+    """Warn if the values rise through the whole file, with each task starting where the last one ended."""
+    values, predictions = forecast.values, forecast.predictions
+    if predictions.size < _FEWEST_IN_A_STAIRCASE or (values[1:] < values[:-1]).any():
+        return
+    starts = np.flatnonzero(np.diff(predictions.codes)) + 1
+    if len(starts) != predictions.size - 1 or not forecast.predictions_of_type("quantile").all():
+        return
+    ranges = values[np.append(starts, len(values)) - 1] - values[np.append(0, starts)]
+    gaps = values[starts] - values[starts - 1]
+    # A confident model of a rising epidemic leaves gaps between its intervals.
+    if (ranges > 0).all() and gaps.sum() < ranges.sum() / 4:
+        yield warning("sorted-alone", column=forecast.rules.columns["value"])
