@@ -1,16 +1,13 @@
-"""Builds the benchmark's hubs. All of their data is synthetic."""
+"""The parts of a synthetic hub: its configuration, forecasts and observations."""
 
 import datetime as dt
 import json
-import shutil
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
@@ -18,6 +15,7 @@ FIRST_ROUND = dt.date(2026, 1, 10)
 EVERY_FIVE_PERCENT = [percent / 100 for percent in range(5, 100, 5)]
 QUANTILE_LEVELS = [0.01, 0.025, *EVERY_FIVE_PERCENT, 0.975, 0.99]
 HORIZONS = range(5)
+SCHEMAS = "https://raw.githubusercontent.com/hubverse-org/schemas/main/v6.0.0"
 RANDOM = np.random.default_rng(0)
 
 # The values of each task id that says what is forecast, such as {"location": ["L000", "L001"]}.
@@ -46,21 +44,36 @@ def tasks_config(round_count: int, subjects: Subjects) -> dict[str, Any]:
     task_ids: dict[str, Any] = {}
     for name, values in optional_values.items():
         task_ids[name] = {"required": None, "optional": values}
-    task_ids["target"] = {"required": ["cases"]}
-    task_ids["horizon"] = {"required": list(HORIZONS)}
+    task_ids["target"] = {"required": ["cases"], "optional": None}
+    task_ids["horizon"] = {"required": list(HORIZONS), "optional": None}
 
     quantile = {
         "output_type_id": {"required": QUANTILE_LEVELS},
         "is_required": True,
         "value": {"type": "double", "minimum": 0},
     }
+    target = {
+        "target_id": "cases",
+        "target_name": "Cases",
+        "target_units": "count",
+        "target_keys": {"target": "cases"},
+        "target_type": "continuous",
+        "is_step_ahead": True,
+        "time_unit": "week",
+    }
     weekly_round = {
         "round_id_from_variable": True,
         "round_id": "reference_date",
-        "model_tasks": [{"task_ids": task_ids, "output_type": {"quantile": quantile}}],
+        "model_tasks": [
+            {"task_ids": task_ids, "output_type": {"quantile": quantile}, "target_metadata": [target]}
+        ],
         "submissions_due": {"relative_to": "reference_date", "start": -6, "end": -3},
     }
-    return {"rounds": [weekly_round], "derived_task_ids": ["target_end_date"]}
+    return {
+        "schema_version": f"{SCHEMAS}/tasks-schema.json",
+        "rounds": [weekly_round],
+        "derived_task_ids": ["target_end_date"],
+    }
 
 
 def write_json(path: Path, content: object) -> None:
@@ -149,70 +162,3 @@ def write_observations(root: Path, locations: list[str], week_count: int) -> Non
     folder = root / "target-data"
     folder.mkdir()
     (folder / "time-series.csv").write_text("\n".join(lines))
-
-
-def build_large_files_hub(root: Path) -> None:
-    """Build a hub with files of up to ten million rows. Each model is named for what its file tests."""
-    subjects = {"location": numbered_names("L", 1000), "age_group": numbered_names("A", 87)}
-    ten_million = forecast(FIRST_ROUND, subjects)
-    one_million = ten_million.slice(0, len(ten_million) // 10)
-    negative_values = pc.negate(ten_million["value"])
-    misspelt_dates = pa.repeat("2026/1/10", len(ten_million))
-    with_wrong_values = replace_column(ten_million, "value", negative_values)
-    with_wrong_dates = replace_column(ten_million, "reference_date", misspelt_dates)
-
-    models = ["ten-million", "one-million", "fault-values", "fault-dates", "as-parquet", "fault-title"]
-    write_hub(root, models, round_count=1, subjects=subjects)
-    write_forecast(ten_million, root, "ten-million")
-    write_forecast(one_million, root, "one-million")
-    write_forecast(with_wrong_values, root, "fault-values")
-    write_forecast(with_wrong_dates, root, "fault-dates")
-    write_forecast(ten_million, root, "as-parquet", file_format="parquet")
-    titled_file = write_forecast(one_million, root, "fault-title")
-    titled_file.write_bytes(b"Our forecast\n" + titled_file.read_bytes())
-
-
-def build_grid_hubs(root: Path) -> None:
-    """Build two hubs with the same forecast.
-
-    "tight" allows only the rows that the forecast has, and "loose" allows 100 million combinations.
-    """
-    used_subjects = {"location": numbered_names("L", 57), "age_group": numbered_names("A", 10)}
-    many_subjects = {"location": numbered_names("L", 1000), "age_group": numbered_names("A", 870)}
-    table = forecast(FIRST_ROUND, used_subjects)
-    for name, allowed_subjects in [("tight", used_subjects), ("loose", many_subjects)]:
-        write_hub(root / name, ["lab-trend"], round_count=1, subjects=allowed_subjects)
-        write_forecast(table, root / name, "lab-trend")
-
-
-def build_many_files_hub(root: Path) -> None:
-    """Build a hub with 2,000 files, from 50 models in 40 rounds, and observations to score them against."""
-    round_count = 40
-    locations = numbered_names("L", 53)
-    subjects = {"location": locations}
-    models = [f"{team}-model" for team in numbered_names("team", 50)]
-    write_hub(root, models, round_count, subjects)
-    for model in models:
-        for round_date in weekly_dates(round_count):
-            table = forecast(round_date, subjects)
-            write_forecast(table, root, model, round_date)
-    write_observations(root, locations, week_count=round_count + len(HORIZONS))
-
-
-def main(data_folder: Path) -> None:
-    """Build each hub that `data_folder` does not have yet."""
-    builders = {"large": build_large_files_hub, "grids": build_grid_hubs, "many": build_many_files_hub}
-    for name, build in builders.items():
-        root = data_folder / name
-        if root.exists():
-            continue
-        print(f"Building {root}", file=sys.stderr)
-        # Under another name until it is complete, so that an interrupted build is not taken for a hub.
-        draft = root.with_suffix(".draft")
-        shutil.rmtree(draft, ignore_errors=True)
-        build(draft)
-        draft.rename(root)
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]))

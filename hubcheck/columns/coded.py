@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -78,13 +80,18 @@ class Column:
 
     def where(self, test: Callable[[Any], object]) -> Mask:
         """Mark the rows whose value passes `test`, which is called once for each distinct value."""
-        answers = [bool(test(value)) for value in self.values]
+        answers = list(map(bool, map(test, self.values)))
         # Filling an array is much quicker than looking up each row.
         if not any(answers):
             return np.full(len(self.codes), False)
         if all(answers):
             return np.full(len(self.codes), True)
         return np.array(answers)[self.codes]
+
+    @cached_property
+    def value_types(self) -> frozenset[type]:
+        """The types among the values. Asking this is far quicker than testing a million values in turn."""
+        return frozenset(map(type, self.values))
 
     def among(self, values: Container[Any]) -> Mask:
         """Mark the rows whose value is one of `values`."""
@@ -110,7 +117,7 @@ class Column:
     def present(self) -> list[Any]:
         """Return the values that some row has, in the order of their codes."""
         is_used = seen_codes(self.codes, len(self.values))
-        return [self.values[code] for code in np.flatnonzero(is_used)]
+        return list(compress(self.values, is_used.tolist()))
 
     def compacted(self) -> Column:
         """Drop the values that no row has, and close the gaps in the codes."""
@@ -120,8 +127,7 @@ class Column:
         # A value's new code is the number of used values before it.
         new_code_of_old = np.cumsum(is_used) - 1
         new_code_of_old = new_code_of_old.astype(narrowest(len(self.values)))
-        used_values = [self.values[code] for code in np.flatnonzero(is_used)]
-        return Column(new_code_of_old[self.codes], used_values)
+        return Column(new_code_of_old[self.codes], list(compress(self.values, is_used.tolist())))
 
 
 def concatenate(columns: Sequence[Column]) -> Column:

@@ -23,7 +23,7 @@ from hubcheck.hub.paths import ForecastName, Paths
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.tasks import ModelTask, OutputName, OutputType
 from hubcheck.reading.numbers import Numbers
-from hubcheck.reading.refused import as_written, is_refused
+from hubcheck.reading.refused import as_written, has_refused, is_refused, refused_rows
 from hubcheck.reading.stored_types import in_hub_types
 from hubcheck.texts import Few, Name, Text
 
@@ -107,7 +107,7 @@ class Forecast:
     @cached_property
     def accepted_rows(self) -> Mask:
         """The rows whose every cell but the value is accepted on its own."""
-        accepted = ~self.ids.where(is_refused)
+        accepted = ~refused_rows(self.ids)
         if self.accepted_predictions.all():
             return accepted
         return accepted & self.accepted_predictions[self.predictions.codes]
@@ -133,7 +133,7 @@ class Forecast:
     @cached_property
     def is_fully_read(self) -> bool:
         """Whether every cell is accepted, and every value is a number."""
-        if any(any(map(is_refused, column.values)) for column in self.columns.values()):
+        if any(map(has_refused, self.columns.values())):
             return False
         return bool(np.isfinite(self.values).all())
 
@@ -203,9 +203,10 @@ class Forecast:
         if is_averaged.any():
             means = np.bincount(predictions.codes, self.values) / predictions.counts
             middle[is_averaged] = means[is_averaged]
-        rows = np.flatnonzero(self.ids.among({"0.5"}))
-        median_rows = rows[self.predictions_of_type("quantile")[predictions.codes[rows]]]
-        middle[predictions.codes[median_rows]] = self.values[median_rows]
+        if self.has_output_type("quantile"):
+            rows = np.flatnonzero(self.ids.among({"0.5"}))
+            median_rows = rows[self.predictions_of_type("quantile")[predictions.codes[rows]]]
+            middle[predictions.codes[median_rows]] = self.values[median_rows]
         for block in self.blocks:
             if block.model_task.forecasts_shares:
                 middle[block.predictions] = np.nan

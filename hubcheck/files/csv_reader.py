@@ -1,7 +1,7 @@
 """CSV bytes to a table of text.
 
 A regular file is UTF-8, starts with its header, and has one row of the same width on each line.
-It goes straight to Arrow. Any other file is first made regular line by line, which is much slower.
+It goes straight to Arrow. Any other file is first made regular.
 """
 
 import io
@@ -16,8 +16,9 @@ import pyarrow.csv
 
 from hubcheck.columns import Codes, Column
 from hubcheck.files.csv_header import LINES_SEARCHED, LONGEST_HEADER, Header, find_header, split
+from hubcheck.files.csv_lines import Lines
 from hubcheck.files.csv_records import make_regular
-from hubcheck.files.encoding import LINE_END, decode
+from hubcheck.files.encoding import LINE_END, as_utf8
 from hubcheck.files.formats import SIGNATURE_BYTES, refuse_all_but_text
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
@@ -195,9 +196,9 @@ def _read_irregular(
     entry: Entry, expected: Collection[str], numbers: Collection[str], limits: Limits
 ) -> Table:
     """Decode the file, find its header and make its rows regular, with a finding for each fault."""
-    text, encoding_findings = decode(entry.read())
-    lines = LINE_END.split(text)
-    del text  # Each form of the file is as large as the file, so it is freed once it has been used.
+    content, encoding_findings = as_utf8(entry.read())
+    lines = Lines(content)
+    del content  # Each form of the file is as large as the file, so it is freed once it has been used.
     try:
         header = find_header(lines[:LINES_SEARCHED], expected)
     except Unreadable as stop:
@@ -209,12 +210,16 @@ def _read_irregular(
     del lines
     source = pa.BufferReader(regular.content or b"\n")  # Arrow refuses a file of no bytes.
     try:
-        columns = _parse(source, len(regular.content), regular.names, numbers, ",", is_original=False)
+        columns = _parse(
+            source, len(regular.content), regular.names, numbers, regular.separator, is_original=False
+        )
     except pa.ArrowInvalid:  # A row that is longer than a block.
         raise limits.exceeded("cell_length") from None
 
+    row_lines = regular.lines
+
     def lines_of(rows: Codes) -> Iterable[int]:
-        return (regular.lines[row] for row in rows)
+        return map(int, row_lines[rows])
 
     findings = encoding_findings + header.findings + regular.findings
     table = Table(regular.names, columns, lines_of, Origin.CSV, header_place, findings)

@@ -1,13 +1,17 @@
-"""Reading an irregular CSV file line by line: slow, but it knows the line of each row."""
+"""Making an irregular CSV file regular. Only its odd lines go through Python, one by one."""
 
-from array import array
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import islice
+from typing import NamedTuple
 
+import numpy as np
+
+from hubcheck.columns import Codes
 from hubcheck.files.csv_header import Header, split
+from hubcheck.files.csv_lines import Lines
 from hubcheck.files.encoding import CONFLICT_MARKER
 from hubcheck.files.writers import csv_text
 from hubcheck.findings import Finding, at_lines, error
@@ -33,62 +37,71 @@ _UNREADABLE_ROW = {LineFault.UNCLOSED_QUOTE, LineFault.TOO_FEW_CELLS, LineFault.
 
 @dataclass(frozen=True)
 class Regular:
-    """The readable rows as comma-separated text without a header, all of the same width."""
+    """The readable rows as text without a header, all of the same width."""
 
     names: list[str]
+    separator: str
     content: bytes
-    lines: Sequence[int]  # The line of the original file on which each row starts.
+    lines: Codes  # The line of the original file on which each row starts.
     findings: list[Finding]
     # The text of each row that is left out, by its line.
     unread_rows: dict[int, str]
 
 
-def make_regular(lines: Sequence[str], header: Header) -> Regular:
+class _Record(NamedTuple):
+    """One row's first and last line, and its cells, or the fault that keeps it from having any."""
+
+    first_line: int
+    last_line: int
+    cells: list[str]
+    fault: LineFault | None = None
+
+
+def make_regular(lines: Lines, header: Header) -> Regular:
     """Rewrite the rows below `header` so that Arrow can read them, and report the faulty lines."""
-    names = header.names
-    if _has_row_names(lines, header):
-        names = ["", *names]
-    width = len(names)
+    names = ["", *header.names] if _has_row_names(lines, header) else header.names
     # A header with trailing separators ends in nameless columns, which a row need not fill.
     named_width = max(position for position, name in enumerate(names, 1) if name.strip())
+    separator = header.separator if header.separator.isascii() else ","
+    is_plain = lines.are_plain_rows(separator, len(names)) & (separator == header.separator)
+    starts_a_row = np.arange(len(lines)) >= header.line
+    odd_lines = np.flatnonzero(starts_a_row & ~is_plain) + 1
 
-    rows = []
-    row_lines = array("l")
+    content = bytearray()
+    last_line_done = header.line
     lines_by_fault: dict[LineFault, list[int]] = defaultdict(list)
     lines_by_fault[LineFault.CONFLICT_MARKER] = _conflict_markers(lines[: header.line])
-    first_cell_count: dict[LineFault, int] = {}
-    for number, record in _records(lines, header):
-        if not isinstance(record, list):
-            lines_by_fault[record].append(number)
-            continue
-        cells = record
-        if len(cells) != width:
-            fault = _fault_of_width(cells, width, named_width)
-            if fault:
-                lines_by_fault[fault].append(number)
-            if fault in _UNREADABLE_ROW:
-                first_cell_count.setdefault(fault, len(cells))
-                continue
-            padding = [""] * (width - len(cells))
-            cells = cells[:width] + padding
-        rows.append(_as_csv_line(cells))
-        row_lines.append(number)
+    for first_line, last_line, cells, fault in _records(lines, header, odd_lines.tolist()):
+        content += lines.bytes_between(last_line_done, first_line - 1)
+        last_line_done = last_line
+        fault = fault or _fault_of_width(cells, len(names), named_width)
+        if fault:
+            lines_by_fault[fault].append(first_line)
+        if cells and fault not in _UNREADABLE_ROW:
+            padding = [""] * (len(names) - len(cells))
+            content += _as_csv_line(cells[: len(names)] + padding, separator).encode()
+            starts_a_row[first_line:last_line] = False
+        else:
+            starts_a_row[first_line - 1 : last_line] = False
+    content += lines.bytes_between(last_line_done, len(lines))
 
-    findings = []
-    for fault, numbers in lines_by_fault.items():
-        if numbers:
-            finding = error(
-                fault.value,
-                at_lines(numbers),
-                fixable=fault is LineFault.TRAILING_SEPARATORS,
-                found=lines[numbers[0] - 1],
-                cells=first_cell_count.get(fault, 0),
-                expected=named_width,
-            )
-            findings.append(finding)
+    findings = list(_findings(lines_by_fault, lines, header.separator, named_width))
     unread_lines = [number for fault in _UNREADABLE_ROW for number in lines_by_fault[fault]]
     unread_rows = {number: _with_commas(lines[number - 1], header.separator) for number in unread_lines}
-    return Regular(names, "".join(rows).encode(), row_lines, findings, unread_rows)
+    return Regular(names, separator, bytes(content), np.flatnonzero(starts_a_row) + 1, findings, unread_rows)
+
+
+def _findings(
+    lines_by_fault: dict[LineFault, list[int]], lines: Lines, separator: str, width: int
+) -> Iterator[Finding]:
+    for fault, numbers in lines_by_fault.items():
+        if numbers:
+            line = lines[numbers[0] - 1]
+            fixable = fault is LineFault.TRAILING_SEPARATORS
+            cell_count = len(split(line, separator))
+            yield error(
+                fault.value, at_lines(numbers), fixable=fixable, found=line, cells=cell_count, expected=width
+            )
 
 
 def _with_commas(line: str, separator: str) -> str:
@@ -103,7 +116,7 @@ def _conflict_markers(lines: Sequence[str]) -> list[int]:
 
 
 def _fault_of_width(cells: list[str], width: int, named_width: int) -> LineFault | None:
-    """Name the fault of a row that is not as wide as the header, or return None if it does no harm."""
+    """Name the fault of a row that is not as wide as the header. Return None if there is none."""
     is_blank = not "".join(cells).strip()
     if is_blank:
         # Blank rows have a rule of their own.
@@ -118,28 +131,30 @@ def _fault_of_width(cells: list[str], width: int, named_width: int) -> LineFault
     return LineFault.TRAILING_SEPARATORS
 
 
-def _records(lines: Sequence[str], header: Header) -> Iterator[tuple[int, list[str] | LineFault]]:
-    """Yield each record's line number and its cells, or the fault that keeps it from having any.
+def _records(lines: Sequence[str], header: Header, numbers: Iterable[int]) -> Iterator[_Record]:
+    """Yield the record that starts on each of some lines. An empty line has no cells.
 
-    A record is one line, or several if a quoted cell has line breaks. Empty lines are skipped.
+    A record is one line, or several if a quoted cell has line breaks.
     """
-    number = header.line
-    while number < len(lines):
-        number += 1
+    last_line = 0
+    for number in numbers:
+        if number <= last_line:
+            continue
         line = lines[number - 1]
         if not line:
-            continue
-        if CONFLICT_MARKER.match(line):
-            yield number, LineFault.CONFLICT_MARKER
+            record = _Record(number, number, [])
+        elif CONFLICT_MARKER.match(line):
+            record = _Record(number, number, [], LineFault.CONFLICT_MARKER)
         elif line.count('"') % 2 == 0:
-            yield number, split(line, header.separator)
+            record = _Record(number, number, split(line, header.separator))
         else:
-            last_line = _line_closing_quote(lines, number, header)
-            if last_line is None:
-                yield number, LineFault.UNCLOSED_QUOTE
+            closing_line = _line_closing_quote(lines, number, header)
+            if closing_line is None:
+                record = _Record(number, number, [], LineFault.UNCLOSED_QUOTE)
             else:
-                yield number, _cells_across(lines, number, last_line, header)
-                number = last_line
+                record = _Record(number, closing_line, _cells_across(lines, number, closing_line, header))
+        last_line = record.last_line
+        yield record
 
 
 def _line_closing_quote(lines: Sequence[str], first_line: int, header: Header) -> int | None:
@@ -162,12 +177,12 @@ def _cells_across(lines: Sequence[str], first_line: int, last_line: int, header:
 
 def _has_row_names(lines: Sequence[str], header: Header) -> bool:
     """Tell whether rows are numbered in a column that the header lacks, as by R's write.table."""
-    first_records = list(islice(_records(lines, header), _ROWS_SEARCHED_FOR_ROW_NAMES))
+    records = _records(lines, header, range(header.line + 1, len(lines) + 1))
+    filled = (record for record in records if record.cells or record.fault)
+    first_records = [record.cells for record in islice(filled, _ROWS_SEARCHED_FOR_ROW_NAMES)]
     if not first_records:
         return False
-    for row_number, (_, record) in enumerate(first_records, 1):
-        if isinstance(record, LineFault):
-            return False
+    for row_number, record in enumerate(first_records, 1):
         # An empty last cell comes from a trailing separator, not from an extra column.
         has_extra_column = len(record) == len(header.names) + 1 and record[-1] != ""
         if not has_extra_column or record[0] != str(row_number):
@@ -175,7 +190,7 @@ def _has_row_names(lines: Sequence[str], header: Header) -> bool:
     return True
 
 
-def _as_csv_line(cells: list[str]) -> str:
-    """Join cells with commas, each in quotes."""
+def _as_csv_line(cells: list[str], separator: str) -> str:
+    """Join cells, each in quotes."""
     escaped = [cell.replace('"', '""') for cell in cells]
-    return '"' + '","'.join(escaped) + '"\n'
+    return '"' + f'"{separator}"'.join(escaped) + '"\n'

@@ -48,6 +48,14 @@ def decode(content: bytes) -> tuple[str, list[Finding]]:
         return _decode_code_page(content, _place_of_byte(fault.object, fault.start))
 
 
+def as_utf8(content: bytes) -> tuple[bytes, list[Finding]]:
+    """Return what `decode` does, as UTF-8 without a byte-order mark."""
+    if content.isascii() and b"\0" not in content:
+        return content, []
+    text, findings = decode(content)
+    return text.encode(), findings
+
+
 def hidden_gbk(text: str) -> Iterator[Finding]:
     """Warn of the first word that looks like Chinese which was saved as GBK and read as UTF-8.
 

@@ -22,6 +22,7 @@ NULLS = ("", "NA")
 NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?0*[0-9]{1,3})?")
 ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 INTEGER = re.compile(r"-?[0-9]{1,18}")
+_SHORT_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,8}),)*+(?:0|[1-9][0-9]{0,8})")
 # Readers hold a hub's integers in 32 bits, and R takes the lowest of those for NA.
 LARGEST_INTEGER = 2**31 - 1
 
@@ -170,6 +171,21 @@ class CellType:
     def read(self, cell: Cell) -> Cell:
         """Return the cell in the hub's spelling. Raise ValidationError if it is not accepted as it is."""
         return spell(self._validator.validate_python(cell))
+
+    def takes_as_they_are(self, cells: list[str]) -> bool:
+        """Say whether `read` would return each of many cells unchanged, without reading each.
+
+        It is for sample ids, of which a file can have millions. False only means that they must be read.
+        """
+        if self.allowed is not None or None in cells:
+            return False
+        if self.data_type is DataType.INTEGER:
+            joined = ",".join(cells)
+            return joined.count(",") == len(cells) - 1 and bool(_SHORT_INTEGERS.fullmatch(joined))
+        is_short_enough = self.max_length is None or max(map(len, cells), default=0) <= self.max_length
+        return (
+            self.data_type is DataType.TEXT and is_short_enough and not any(null in cells for null in NULLS)
+        )
 
     def is_well_spelt(self, cell: str) -> bool:
         """Say whether the cell has the right type and form, be it among the allowed values or not."""

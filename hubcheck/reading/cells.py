@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubcheck.columns import Column, Mask, group
+from hubcheck.columns import Column, Mask, concatenate
 from hubcheck.files.limits import Limits
 from hubcheck.files.table import Origin, Table
 from hubcheck.findings import Finding, error
@@ -62,7 +62,7 @@ def findings_on(table: Table, columns: Iterable[ReadColumn]) -> list[Finding]:
     for faults in alike.values():
         fault, name, _, text, meant = faults[0]
         place = table.place(reduce(np.logical_or, [each.rows for each in faults]))
-        columns_named = [Name(each.column) for each in faults]
+        columns_named = list(dict.fromkeys(Name(each.column) for each in faults))
         if fault is Fault.AMBIGUOUS_DATE:
             days = sorted(readings(narrowed(text or "").strip()).values())
             details: dict[str, Any] = {"one": days[0], "other": days[-1]}
@@ -101,19 +101,35 @@ class CellReader:
         """Read `output_type_id`, whose cells mean something else under each output type."""
         texts = self.texts(name)
         if len(output_types.values) == 1:
-            types_by_code = [output_types.values[0] for _ in texts.values]
-        else:
-            pairs = group([output_types, texts], len(texts.codes))
-            types_by_code = [output_types[row] for row in pairs.first]
-            texts = Column(pairs.codes, [texts[row] for row in pairs.first])
+            return self._read_ids_of_type(name, texts, id_types.get(output_types.values[0]))
 
-        readings_by_code = []
-        for output_type, text in zip(types_by_code, texts.values, strict=True):
-            if output_type in id_types:
-                readings_by_code.append(self._read_cell(text, id_types[output_type]))
-            else:
-                readings_by_code.append(Reading(text, True))  # The output type takes the blame.
-        return self._summarise(name, texts, readings_by_code)
+        rows_by_type = [
+            np.flatnonzero(output_types.codes == code) for code in range(len(output_types.values))
+        ]
+        parts = []
+        faults = []
+        for output_type, rows in zip(output_types.values, rows_by_type, strict=True):
+            part = self._read_ids_of_type(name, texts.take(rows).compacted(), id_types.get(output_type))
+            parts.append(part)
+            for fault in part.faults:
+                has_fault = np.zeros(len(texts.codes), bool)
+                has_fault[rows] = fault.rows
+                faults.append(fault._replace(rows=has_fault))
+
+        position_of_row = np.empty(len(texts.codes), np.int32)
+        position_of_row[np.concatenate(rows_by_type)] = np.arange(len(texts.codes))
+        cells = concatenate([part.cells for part in parts]).take(position_of_row)
+        if not faults:
+            return ReadColumn(cells, texts, [])
+        return ReadColumn(
+            cells, concatenate([part.mended_texts for part in parts]).take(position_of_row), faults
+        )
+
+    def _read_ids_of_type(self, name: str, texts: Column, id_type: CellType | None) -> ReadColumn:
+        # For an output type that the hub lacks, the output type takes the blame.
+        if id_type is None or id_type.takes_as_they_are(texts.values):
+            return ReadColumn(texts, texts, [])
+        return self._summarise(name, texts, [self._read_cell(text, id_type) for text in texts.values])
 
     def _load_texts(self, name: str) -> Column:
         table = self.matched.table

@@ -12,7 +12,14 @@ from hubcheck.hub.cells import Cell, Cells, as_date, spell
 from hubcheck.hub.end_date_gaps import evident_date_rules
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import DateRule
-from hubcheck.reading.refused import Refused, as_reported, as_written, is_refused, is_unreported
+from hubcheck.reading.refused import (
+    Refused,
+    as_reported,
+    as_written,
+    has_unreported,
+    is_refused,
+    is_unreported,
+)
 from hubcheck.reading.whole_columns import is_dragged
 from hubcheck.texts import Few, Name
 
@@ -116,7 +123,7 @@ def excuse_unlisted_dates(
 ) -> tuple[dict[str, Column], list[Finding]]:
     """Blame the configuration for end dates that are right for their rows, but that it does not list."""
     name = rules.roles.end_date
-    if name is None or not any(map(is_unreported, columns[name].values)):
+    if name is None or not has_unreported(columns[name]):
         return columns, []
     column = columns[name]
     for rule in evident_date_rules(rules):

@@ -10,7 +10,7 @@ from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import Cell, CellType, DataType, as_date, distinct
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.tasks import ModelTask, Values
-from hubcheck.reading.refused import as_written, is_unreported
+from hubcheck.reading.refused import as_written, has_unreported, is_unreported
 from hubcheck.reading.spelling import nearest
 from hubcheck.reading.whole_columns import is_dragged_past_its_list
 from hubcheck.texts import Few, Text
@@ -47,7 +47,7 @@ def unlisted_cell_findings(table: Table, cells: dict[str, Column], rules: RowRul
         yield finding(name, rows, cell_type, [task.values(name) for task in tasks if name != "output_type"])
 
     ids = cells["output_type_id"]
-    if not any(map(is_unreported, ids.values)):
+    if not has_unreported(ids):
         return
     for output_name, id_type in rules.id_types.items():
         rows = ids.where(is_unreported) & cells["output_type"].among({output_name})

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from hubcheck.columns import Column, Mask
 from hubcheck.hub.cells import Cell
 
 
@@ -37,3 +40,15 @@ def as_written(cell: Cell) -> Cell:
 def as_reported(cell: Cell) -> Refused:
     """Return the cell as one that is refused, and needs no further finding."""
     return Refused.of(as_written(cell), is_reported=True)
+
+
+def has_refused(column: Column) -> bool:
+    return Refused in column.value_types
+
+
+def has_unreported(column: Column) -> bool:
+    return has_refused(column) and any(map(is_unreported, column.values))
+
+
+def refused_rows(column: Column) -> Mask:
+    return column.where(is_refused) if has_refused(column) else np.zeros(len(column.codes), bool)

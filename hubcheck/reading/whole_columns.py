@@ -9,7 +9,7 @@ from hubcheck.hub.cells import Cell, CellType, as_date, as_integer, spell
 from hubcheck.hub.end_date_gaps import evident_date_rules
 from hubcheck.hub.rows import RowRules
 from hubcheck.reading.levels import levels_meant, levels_rounded
-from hubcheck.reading.refused import Refused, as_reported, as_written, is_refused, is_unreported
+from hubcheck.reading.refused import Refused, as_reported, as_written, has_unreported, is_refused
 from hubcheck.texts import Few, Name
 
 _FEWEST_DRAGGED = 4
@@ -40,7 +40,7 @@ def read_levels(
 ) -> tuple[dict[str, Column], list[Finding]]:
     """Report levels that are all in percent, labelled or rounded. The first two are read past."""
     ids = cells["output_type_id"]
-    if "quantile" not in rules.id_types or not any(map(is_unreported, ids.values)):
+    if "quantile" not in rules.id_types or not has_unreported(ids):
         return cells, []
     is_quantile = cells["output_type"].among({"quantile"})
     levels = ids.take(is_quantile).present()
@@ -83,7 +83,7 @@ def read_horizons(
 ) -> tuple[dict[str, Column], list[Finding]]:
     """Report horizons that are counted another way than the hub's, and go on with those of the end dates."""
     name = rules.roles.horizon
-    if name is None or not any(map(is_unreported, cells[name].values)):
+    if name is None or not has_unreported(cells[name]):
         return cells, []
     if is_dragged_past_its_list(cells[name], rules.cell_types[name]):
         # The first few are listed by chance. Their end dates must not get the blame.
