@@ -7,13 +7,15 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from hubcheck.columns import Column, Floats
+from hubcheck.columns import Column, Floats, Groups
 from hubcheck.errors import problem
 from hubcheck.hub.cells import NULLS, spell
 from hubcheck.hub.tasks import OutputName
-from hubcheck.texts import Name, Text
+from hubcheck.texts import Few, Name, Text
 
 FORECAST_COLUMNS = ("model_id", "output_type", "output_type_id", "value")
+# Levels that differ beyond these decimals differ only by noise, such as that of single precision.
+LEVEL_DECIMALS = 6
 
 
 def require_columns(table: object, names: Iterable[str], argument: str) -> None:
@@ -23,6 +25,10 @@ def require_columns(table: object, names: Iterable[str], argument: str) -> None:
     missing = [Name(name) for name in names if name not in table.columns]
     if missing:
         raise problem("frame-columns", argument=Name(argument), columns=missing)
+    if table.columns.has_duplicates:
+        raise problem(
+            "frame-twice", argument=Name(argument), found=str(table.columns[table.columns.duplicated()][0])
+        )
     if table.empty:
         raise problem("frame-empty", argument=Name(argument))
 
@@ -51,6 +57,18 @@ def cells_of(column: "pd.Series") -> Column:
     return Column(codes, cells).relabelled(cells)
 
 
+def in_one_spelling(column: "pd.Series", cells: Column) -> "pd.Series":
+    """Return a column in which equal cells are equal values, where it mixed dates with their text."""
+    first_row = Groups(cells.codes, len(cells.values)).first
+    return column.iloc[first_row[cells.codes]].reset_index(drop=True)
+
+
+def require_one_model(table: pd.DataFrame, argument: str) -> None:
+    models = cells_of(table["model_id"]).values if "model_id" in table else []
+    if len(models) > 1:
+        raise problem("several-models", argument=Name(argument), models=Few(models))
+
+
 def numbers_of(table: pd.DataFrame, name: str, *, may_be_missing: bool = False) -> Floats:
     """Return a column of finite numbers. Raises HubcheckError if it holds anything else."""
     numbers = pd.to_numeric(table[name], errors="coerce").to_numpy(float, na_value=np.nan)
@@ -69,7 +87,7 @@ def levels_of(ids: Column) -> Floats:
     is_level = levels.between(0, 1).to_numpy()
     if not is_level.all():
         raise problem("frame-levels", found=ids.values[int(is_level.argmin())])
-    return np.asarray(levels.to_numpy(float)[ids.codes])
+    return np.asarray(levels.to_numpy(float).round(LEVEL_DECIMALS)[ids.codes])
 
 
 def describe(cells: Mapping[str, object]) -> list[Text]:

@@ -63,6 +63,11 @@ def locate(root: Path, given: StrPath) -> Path:
             return path.resolve()
         if os.path.lexists(path):
             return path.parent.resolve() / path.name
+    if re.search("[,，、]", os.fspath(given)):
+        raise problem("no-path-comma", path=Name(given))
+    namesakes = [path for path in root.glob(f"*/{glob.escape(Path(given).name or '-')}") if path.is_dir()]
+    if namesakes:
+        raise problem("no-path-near", path=Name(given), guess=Name(namesakes[0].relative_to(root).as_posix()))
     raise problem("no-path", path=Name(given))
 
 

@@ -29,6 +29,7 @@ def from_samples(
     draws, or else the open one. Counts are rounded, and values past the target's bounds are cut to them.
     """
     frames.require_columns(samples, ["value"], "samples")
+    frames.require_one_model(samples, "samples")
     opened = open_hub(hub)
     chosen_round = round_of(opened, samples, round_id)
     rules = opened.row_rules(chosen_round)

@@ -33,6 +33,7 @@ def save(forecast: pd.DataFrame, model: str, *, hub: Hub | StrPath | None = None
     replaced. The deadline is not judged.
     """
     frames.require_columns(forecast, [], "forecast")
+    frames.require_one_model(forecast, "forecast")
     opened = open_hub(hub)
     refuse_wrong_name(opened, model)
     round_id = round_of(opened, forecast)

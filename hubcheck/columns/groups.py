@@ -7,6 +7,7 @@ possible keys, here 212.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -67,10 +68,12 @@ def has_repeats(columns: Iterable[Column | Groups], rows: int) -> bool:
 
 def _row_keys(columns: Iterable[Column | Groups], rows: int) -> tuple[Codes, int]:
     """Return a new array with each row's key, and the span of the keys."""
-    keys = np.zeros(rows, np.int64)
+    columns = list(columns)
+    sizes = [len(column.values) if isinstance(column, Column) else column.size for column in columns]
+    # Half the width is half the memory, and nearly half the time.
+    keys: Codes = np.zeros(rows, np.int32 if math.prod(map(int, sizes)) < 2**31 else np.int64)
     span = 1
-    for column in columns:
-        size = len(column.values) if isinstance(column, Column) else column.size
+    for column, size in zip(columns, sizes, strict=True):
         if size <= 1:
             continue  # This column tells no rows apart.
         if span * size >= _LARGEST_SPAN:
@@ -99,7 +102,7 @@ def _number_keys(keys: Codes, span: int) -> Groups:
     group_count = int(np.count_nonzero(occurs))
     if group_count == span:
         return Groups(keys, group_count)
-    group_of_key = np.cumsum(occurs) - 1
+    group_of_key = np.cumsum(occurs, dtype=np.int32) - 1
     return Groups(group_of_key[keys], group_count)
 
 

@@ -1,5 +1,6 @@
 """All that a rule may want to know of the hub around a file."""
 
+import datetime as dt
 from contextlib import suppress
 from functools import cached_property
 
@@ -7,7 +8,7 @@ from hubcheck.data.forecast_file import ForecastFile, TableLoader, read_forecast
 from hubcheck.data.models import Models
 from hubcheck.data.observations import Observations
 from hubcheck.data.populations import read_populations
-from hubcheck.data.target_files import Layout, Repeats, data_set_paths, find_repeats
+from hubcheck.data.target_files import Layout, Repeats, data_set_paths, find_repeats, newest_files
 from hubcheck.files.sources import HubFiles
 from hubcheck.findings import Unreadable
 from hubcheck.hub.cells import Cell
@@ -33,15 +34,23 @@ class HubContents:
         self._target_files: dict[str, TargetFile] = {}
         self._repeats: dict[tuple[DataSet, Layout], dict[str, Repeats]] = {}
         self._populations: dict[tuple[str, str, str], dict[Cell, float]] = {}
+        self._known: dict[dt.date, Observations] = {}
         self._fingerprints: dict[str, object] = {}
 
     @cached_property
     def observations(self) -> Observations | None:
-        """Those that the hub has. A fault of target-data.json must not keep a forecast from its verdict."""
+        """Those that the hub has, to set beside a forecast. Of a large series, only the newest versions."""
         try:
-            return Observations.of(self.hub)
+            return Observations.from_files(self.hub, newest_files(self.hub))
         except BrokenFile:
-            return None
+            return None  # A fault of target-data.json must not keep a forecast from its verdict.
+
+    def observations_known_by(self, day: dt.date) -> Observations | None:
+        if self.observations and day not in self._known:
+            self._known[day] = self.observations.known_by(
+                day, self.hub.settings.baseline.published_after_days
+            )
+        return self._known.get(day)
 
     @cached_property
     def proposed_observations(self) -> Observations | None:

@@ -45,6 +45,8 @@ def date_rules_for(hub: Hub, round_id: str, say: Say) -> list[DateRule]:
     usual = _usual_rule(rules)
     if rules.date_rules or usual is None:
         return rules.date_rules
+    if rules.has_mixed_steps:
+        raise problem("mixed-steps", end=Name(usual.end))
     shown = rule_shown_by_forecasts(hub, rules, _MOST_FILES_READ)
     if shown:
         say(Text("dates.shown", end=Name(usual.end), formula=Name(shown.rule.formula)))
@@ -58,7 +60,7 @@ def date_rules_for(hub: Hub, round_id: str, say: Say) -> list[DateRule]:
 def rule_shown_by_forecasts(hub: Hub, rules: RowRules, most_files: int) -> ShownRule | None:
     """Return the rule that most of the newest forecasts follow in every row, if there is one."""
     usual = _usual_rule(rules)
-    if usual is None:
+    if usual is None or rules.has_mixed_steps:
         return None
     names = [name for name in merged_forecasts(hub).values() if hub.rounds[name.round_id] is rules.round]
     newest = sorted(names, key=lambda name: name.round_id)[-most_files:]

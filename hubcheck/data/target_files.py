@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubcheck.columns import Mask, concatenate, group, has_repeats
+from hubcheck.files.newest_versions import newest_partitions, newest_rows
 from hubcheck.files.sources import HubFiles
 from hubcheck.findings import Unreadable
 from hubcheck.hub.hub import Hub
@@ -46,6 +47,21 @@ def readable_files(hub: Hub, data_set: DataSet) -> Iterator[TargetFile]:
         if entry and entry.is_file and suffix_of(path) in TARGET_FORMATS:
             with suppress(Unreadable):
                 yield read_target_file(hub, path, entry, data_set)
+
+
+def newest_files(hub: Hub) -> Iterator[TargetFile]:
+    """Yield the time series as `readable_files` does, but of a large one only the newest versions."""
+    paths = [
+        path
+        for path in data_set_paths(hub, hub.files, DataSet.TIME_SERIES)
+        if suffix_of(path) in TARGET_FORMATS
+    ]
+    for path in newest_partitions(paths):
+        entry = hub.files.get(path)
+        if entry and entry.is_file:
+            with suppress(Unreadable):
+                hub.settings.limits.enforce("bytes", entry.size)
+                yield read_target_file(hub, path, newest_rows(entry, suffix_of(path)), DataSet.TIME_SERIES)
 
 
 def find_repeats(files: list[TargetFile]) -> dict[str, Repeats]:

@@ -13,7 +13,7 @@ from hubcheck.columns import Column, Mask
 from hubcheck.data.observations import Observations, lacking_subjects, needs_any
 from hubcheck.data.target_files import readable_files
 from hubcheck.data.target_tasks import accepted_rows
-from hubcheck.hub.cells import Cell, plain_id
+from hubcheck.hub.cells import Cell, plain_id, spell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.target_config import DataSet
 from hubcheck.hub.tasks import PROBABILITY_TYPES
@@ -82,7 +82,7 @@ class Truth:
     def _look_up(self, task: Mapping[str, Cell], end_date: dt.date | None) -> Outcome:
         lacking = []
         for oracle in self.oracles:
-            key = oracle.key_of(task)
+            key = oracle.key_of({self.hub.observation_date: spell(end_date), **task})
             if needs_any(task, oracle.lacking):
                 lacking += oracle.lacking
             elif key in oracle.figures:
@@ -110,7 +110,10 @@ def _read_oracles(hub: Hub) -> list[Oracle]:
         is_category = types.among(PROBABILITY_TYPES)
         task_ids = tuple(name for name in file.columns if name in hub.task_columns)
 
-        oracle = oracle_with(_without_implied(hub, task_ids, file.date))
+        # Where tasks have a horizon and no end date, a figure is found by the date that they lead to.
+        is_found_by_date = file.date and hub.roles.horizon and not hub.roles.end_date
+        keys_of_figures = (*task_ids, hub.observation_date) if is_found_by_date else task_ids
+        oracle = oracle_with(_without_implied(hub, tuple(dict.fromkeys(keys_of_figures)), file.date))
         is_usable = np.isfinite(values) & accepted_rows(file, list(task_ids))
         rows = is_usable & ~is_category
         for key, value in zip(_keys(file, oracle.task_ids, rows), values[rows].tolist(), strict=False):

@@ -115,7 +115,11 @@ def _check_lines_above(lines_above: Sequence[str], separator: str) -> list[Findi
     fixable = not any(_looks_like_data(line, separator) for line in texts)
     if _SEP_LINE.match(texts[0]):
         return [error("header.sep", at_lines(numbers), fixable=fixable, found=texts[0])]
-    return [error("header.above", at_lines(numbers), fixable=fixable, found=texts[0])]
+    return [
+        error(
+            "header.above" if fixable else "header.data", at_lines(numbers), fixable=fixable, found=texts[0]
+        )
+    ]
 
 
 def _looks_like_data(line: str, separator: str) -> bool:

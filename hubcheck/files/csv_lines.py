@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import overload
 
 import numpy as np
@@ -47,4 +48,7 @@ class Lines(Sequence[str]):
         lines = pa.Array.from_buffers(pa.large_binary(), len(self), buffers)
         first_bytes = np.frombuffer(self._content, np.uint8)[np.asarray(self._starts)[:-1]]
         starts_oddly = np.isin(first_bytes, list(b"\n<=>|"))
-        return to_mask(pc.match_substring_regex(lines, pattern)) & ~starts_oddly
+        halves = [lines[: len(lines) // 2], lines[len(lines) // 2 :]]
+        with ThreadPoolExecutor(len(halves)) as pool:
+            matches = pool.map(lambda half: to_mask(pc.match_substring_regex(half, pattern)), halves)
+        return np.asarray(np.concatenate(list(matches)) & ~starts_oddly)

@@ -1,13 +1,13 @@
 """CSV bytes to a table of text.
 
-A regular file is UTF-8, starts with its header, and has one row of the same width on each line.
+A regular file is UTF-8, and has one row of the same width on each line below its header.
 It goes straight to Arrow. Any other file is first made regular.
 """
 
 import io
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 from typing import BinaryIO
 
 import numpy as np
@@ -18,16 +18,16 @@ from hubcheck.columns import Codes, Column
 from hubcheck.files.csv_header import LINES_SEARCHED, LONGEST_HEADER, Header, find_header, split
 from hubcheck.files.csv_lines import Lines
 from hubcheck.files.csv_records import make_regular
-from hubcheck.files.encoding import LINE_END, as_utf8
+from hubcheck.files.encoding import CONFLICT_MARKER, LINE_END, as_utf8
 from hubcheck.files.formats import SIGNATURE_BYTES, refuse_all_but_text
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Origin, Table, plain_name
-from hubcheck.findings import Unreadable, at_lines, error
+from hubcheck.findings import PastLimit, Unreadable, at_lines, error
 
 BLOCK = 1 << 20  # The bytes read at a time.
 _TAIL_BYTES = 4096
-_FIRST_ROW_BYTES = 4000
+_TOP_BYTES = 2 * LONGEST_HEADER
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 _LINE_FEED = ord("\n")
 _CARRIAGE_RETURN = ord("\r")
@@ -48,15 +48,35 @@ def read_csv(entry: Entry, expected: Collection[str], numbers: Collection[str], 
     The header is found by the `expected` column names. The columns named in `numbers` have mostly
     distinct cells, so they alone are not stored as codes.
     """
+    table = _read_if_regular(entry, expected, numbers, limits)
+    if table is not None:
+        return table
+    content, encoding_findings = as_utf8(entry.read())
+    try:
+        if encoding_findings:
+            table = _read_if_regular(Entry.holding(content), expected, numbers, limits)
+        table = table or _read_irregular(Lines(content), expected, numbers, limits)
+    except PastLimit:
+        raise
+    except Unreadable as stop:
+        raise Unreadable(*encoding_findings, *stop.findings) from None
+    return replace(table, findings=encoding_findings + table.findings)
+
+
+def _read_if_regular(
+    entry: Entry, expected: Collection[str], numbers: Collection[str], limits: Limits
+) -> Table | None:
     survey = _survey(entry, limits)
-    if survey.may_be_regular:
-        header = _header_on_first_line(_first_line(survey.first_block), tuple(expected))
-        if header is not None:
-            limits.enforce("columns", len(header.names), at_lines([1]))
-            table = _read_regular(entry, survey, header, numbers)
-            if table is not None:
-                return table
-    return _read_irregular(entry, expected, numbers, limits)
+    if not survey.may_be_regular:
+        return None
+    top_lines = survey.first_block[:_TOP_BYTES].splitlines(keepends=True)
+    # Most files start with their header, and many with the same one.
+    header = _clear_header(tuple(top_lines[:1]), tuple(expected))
+    header = header or _clear_header(tuple(top_lines[:-1][:LINES_SEARCHED]), tuple(expected))
+    if header is None:
+        return None
+    limits.enforce("columns", len(header.names), at_lines([header.line]))
+    return _read_regular(entry, survey, top_lines, header, numbers)
 
 
 def _survey(entry: Entry, limits: Limits) -> _Survey:
@@ -112,22 +132,15 @@ def _refuse_endless_line(block: bytes, line: int, limits: Limits) -> None:
     raise limits.exceeded("cell_length", at_lines([line]))
 
 
-def _first_line(first_block: bytes) -> bytes:
-    lines = first_block[:LONGEST_HEADER].splitlines()
-    return lines[0] if lines else b""
-
-
-def _second_line(first_block: bytes) -> bytes:
-    lines = first_block[:_FIRST_ROW_BYTES].splitlines()
-    return lines[1] if len(lines) > 1 else b""
-
-
-@cache
-def _header_on_first_line(first_line: bytes, expected: tuple[str, ...]) -> Header | None:
-    """Return the header if the first line is clearly it, and has a separator that Arrow can use."""
+@lru_cache(maxsize=64)
+def _clear_header(top_lines: tuple[bytes, ...], expected: tuple[str, ...]) -> Header | None:
+    """Return the header if one of the lines is clearly it, and has a separator that Arrow can use."""
     try:
-        header = find_header([first_line.decode("utf-8-sig")], expected)
+        lines = LINE_END.split(b"".join(top_lines).decode("utf-8-sig"))
+        header = find_header(lines, expected)
     except (UnicodeDecodeError, Unreadable):
+        return None
+    if any(map(CONFLICT_MARKER.match, lines)):
         return None
     if not header.separator.isascii():
         return None
@@ -139,13 +152,15 @@ def _header_on_first_line(first_line: bytes, expected: tuple[str, ...]) -> Heade
     return None
 
 
-def _read_regular(entry: Entry, survey: _Survey, header: Header, numbers: Collection[str]) -> Table | None:
+def _read_regular(
+    entry: Entry, survey: _Survey, top_lines: list[bytes], header: Header, numbers: Collection[str]
+) -> Table | None:
     """Read the file with Arrow alone. Returns None if it turns out not to be regular.
 
     One fault is read past here too: the same trailing separators on every row.
     """
     width = len(header.names)
-    first_row = _second_line(survey.first_block).decode(errors="replace")
+    first_row = b"".join(top_lines[header.line :][:1]).decode(errors="replace").rstrip("\r\n")
     trailing_cells = split(first_row, header.separator)[width:]
     if any(trailing_cells):
         return None
@@ -154,20 +169,23 @@ def _read_regular(entry: Entry, survey: _Survey, header: Header, numbers: Collec
     with entry.open() as stream:
         # A small file is in memory already.
         source = pa.BufferReader(survey.first_block) if entry.size <= BLOCK else stream
+        source.seek(sum(map(len, top_lines[: header.line])))
         try:
-            columns = _parse(source, entry.size, names, numbers, header.separator, is_original=True)
+            columns = _parse(source, entry.size, names, numbers, header.separator, has_line_breaks=False)
         except pa.ArrowInvalid:
             return None
 
     row_count = len(columns[0])
-    lines_of = _line_numbering(entry, survey, row_count)
+    lines_of = _line_numbering(entry, survey, header.line, row_count)
     if lines_of is None:
         return None
     for trailing_column in columns[width:]:
         if Column.from_arrow(trailing_column).values != [""]:
             return None
 
-    table = Table(header.names, columns[:width], lines_of, Origin.CSV, at_lines([1]), list(header.findings))
+    table = Table(
+        header.names, columns[:width], lines_of, Origin.CSV, at_lines([header.line]), list(header.findings)
+    )
     if not trailing_cells:
         return table
     every_row = table.place(np.ones(row_count, bool))
@@ -175,43 +193,43 @@ def _read_regular(entry: Entry, survey: _Survey, header: Header, numbers: Collec
     return replace(table, findings=[*header.findings, trailing])
 
 
-def _line_numbering(entry: Entry, survey: _Survey, row_count: int) -> Callable[[Codes], Codes] | None:
+def _line_numbering(
+    entry: Entry, survey: _Survey, header_line: int, row_count: int
+) -> Callable[[Codes], Codes] | None:
     """Return a function from row numbers to line numbers, or None unless each row is one line."""
-    if row_count == survey.line_count - 1:
-        # Rows count from 0, lines from 1, and the header takes a line.
-        return lambda rows: rows + 2
+    if row_count == survey.line_count - header_line:
+        # Rows count from 0, and lines from 1.
+        return lambda rows: rows + header_line + 1
 
     # Arrow skips blank lines, which may explain why there are fewer rows than lines.
     with io.TextIOWrapper(entry.open(), "latin-1") as lines:
         # Mapping a built-in method runs no Python code for each line.
         is_filled = np.fromiter(map("\n".__ne__, lines), bool)
     filled_indexes = np.flatnonzero(is_filled)
-    row_indexes = filled_indexes[1:]  # The first is the header.
+    row_indexes = filled_indexes[filled_indexes >= header_line]
     if row_count != len(row_indexes):
         return None
     return lambda rows: row_indexes[rows] + 1
 
 
 def _read_irregular(
-    entry: Entry, expected: Collection[str], numbers: Collection[str], limits: Limits
+    lines: Lines, expected: Collection[str], numbers: Collection[str], limits: Limits
 ) -> Table:
-    """Decode the file, find its header and make its rows regular, with a finding for each fault."""
-    content, encoding_findings = as_utf8(entry.read())
-    lines = Lines(content)
-    del content  # Each form of the file is as large as the file, so it is freed once it has been used.
-    try:
-        header = find_header(lines[:LINES_SEARCHED], expected)
-    except Unreadable as stop:
-        raise Unreadable(*encoding_findings, *stop.findings) from None
+    """Find the header and make the rows regular, with a finding for each fault."""
+    header = find_header(lines[:LINES_SEARCHED], expected)
     header_place = at_lines([header.line])
     limits.enforce("columns", len(header.names), header_place)
 
     regular = make_regular(lines, header)
-    del lines
     source = pa.BufferReader(regular.content or b"\n")  # Arrow refuses a file of no bytes.
     try:
         columns = _parse(
-            source, len(regular.content), regular.names, numbers, regular.separator, is_original=False
+            source,
+            len(regular.content),
+            regular.names,
+            numbers,
+            regular.separator,
+            has_line_breaks=regular.has_line_breaks,
         )
     except pa.ArrowInvalid:  # A row that is longer than a block.
         raise limits.exceeded("cell_length") from None
@@ -221,7 +239,7 @@ def _read_irregular(
     def lines_of(rows: Codes) -> Iterable[int]:
         return map(int, row_lines[rows])
 
-    findings = encoding_findings + header.findings + regular.findings
+    findings = header.findings + regular.findings
     table = Table(regular.names, columns, lines_of, Origin.CSV, header_place, findings)
     return replace(table, unread_rows=len(regular.unread_rows), set_aside=regular.unread_rows)
 
@@ -233,13 +251,9 @@ def _parse(
     numbers: Collection[str],
     separator: str,
     *,
-    is_original: bool,
+    has_line_breaks: bool,
 ) -> list[pa.ChunkedArray]:
-    """Parse `size` bytes of CSV with Arrow, into a column of text for each of `names`.
-
-    An original file has a header to skip. One that was made regular has none, and may have
-    line breaks inside its cells.
-    """
+    """Parse about `size` bytes of rows with Arrow, into a column of text for each of `names`."""
     # Arrow knows the columns by position, since names may be empty or repeated.
     types = {}
     for position, name in enumerate(names):
@@ -247,11 +261,10 @@ def _parse(
             types[str(position)] = pa.string()
         else:
             types[str(position)] = _CODED_TEXT
-    header_lines = 1 if is_original else 0
     table = pyarrow.csv.read_csv(
         source,
-        pyarrow.csv.ReadOptions(column_names=list(types), skip_rows=header_lines, use_threads=size > BLOCK),
-        pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=not is_original),
+        pyarrow.csv.ReadOptions(column_names=list(types), use_threads=size > BLOCK),
+        pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=has_line_breaks),
         pyarrow.csv.ConvertOptions(column_types=types, strings_can_be_null=False),
     )
     return list(table.columns)

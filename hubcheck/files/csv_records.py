@@ -42,6 +42,7 @@ class Regular:
     names: list[str]
     separator: str
     content: bytes
+    has_line_breaks: bool  # Inside any cell.
     lines: Codes  # The line of the original file on which each row starts.
     findings: list[Finding]
     # The text of each row that is left out, by its line.
@@ -67,28 +68,31 @@ def make_regular(lines: Lines, header: Header) -> Regular:
     starts_a_row = np.arange(len(lines)) >= header.line
     odd_lines = np.flatnonzero(starts_a_row & ~is_plain) + 1
 
-    content = bytearray()
+    parts: list[bytes | memoryview] = []
+    has_line_breaks = False
     last_line_done = header.line
     lines_by_fault: dict[LineFault, list[int]] = defaultdict(list)
     lines_by_fault[LineFault.CONFLICT_MARKER] = _conflict_markers(lines[: header.line])
     for first_line, last_line, cells, fault in _records(lines, header, odd_lines.tolist()):
-        content += lines.bytes_between(last_line_done, first_line - 1)
+        parts.append(lines.bytes_between(last_line_done, first_line - 1))
+        has_line_breaks |= last_line > first_line
         last_line_done = last_line
         fault = fault or _fault_of_width(cells, len(names), named_width)
         if fault:
             lines_by_fault[fault].append(first_line)
         if cells and fault not in _UNREADABLE_ROW:
             padding = [""] * (len(names) - len(cells))
-            content += _as_csv_line(cells[: len(names)] + padding, separator).encode()
+            parts.append(_as_csv_line(cells[: len(names)] + padding, separator).encode())
             starts_a_row[first_line:last_line] = False
         else:
             starts_a_row[first_line - 1 : last_line] = False
-    content += lines.bytes_between(last_line_done, len(lines))
+    parts.append(lines.bytes_between(last_line_done, len(lines)))
 
     findings = list(_findings(lines_by_fault, lines, header.separator, named_width))
     unread_lines = [number for fault in _UNREADABLE_ROW for number in lines_by_fault[fault]]
     unread_rows = {number: _with_commas(lines[number - 1], header.separator) for number in unread_lines}
-    return Regular(names, separator, bytes(content), np.flatnonzero(starts_a_row) + 1, findings, unread_rows)
+    row_lines = np.flatnonzero(starts_a_row) + 1
+    return Regular(names, separator, b"".join(parts), has_line_breaks, row_lines, findings, unread_rows)
 
 
 def _findings(

@@ -4,6 +4,10 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
 
 from hubcheck.files.formats import SIGNATURE_BYTES, refuse_all_but_text
 from hubcheck.findings import Finding, Place, Unreadable, at_lines, error, warning
@@ -19,8 +23,10 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "UTF-16",
     codecs.BOM_UTF16_BE: "UTF-16",
 }
-# An encoding is guessed from at most this many bytes or characters.
+# An encoding is guessed from at most so many characters, within so many bytes.
 _SAMPLE_SIZE = 20_000
+_BYTES_SAMPLED = 1_000_000
+_NON_ASCII_BYTE = re.compile(rb"[\x80-\xff]")
 # What a decoder puts in the place of bytes that it cannot read.
 _UNDECODABLE = "\ufffd"
 _FIRST_THREE_BYTE_CHARACTER = "\u0800"  # In UTF-8.
@@ -50,10 +56,22 @@ def decode(content: bytes) -> tuple[str, list[Finding]]:
 
 def as_utf8(content: bytes) -> tuple[bytes, list[Finding]]:
     """Return what `decode` does, as UTF-8 without a byte-order mark."""
-    if content.isascii() and b"\0" not in content:
-        return content, []
+    if b"\0" not in content and _is_utf8(content):
+        return content.removeprefix(codecs.BOM_UTF8), []
     text, findings = decode(content)
     return text.encode(), findings
+
+
+def _is_utf8(content: bytes) -> bool:
+    """Ask Arrow, which need not build the text to tell."""
+    offsets = pa.py_buffer(np.array([0, len(content)], np.int64))
+    try:
+        pa.Array.from_buffers(pa.large_string(), 1, [None, offsets, pa.py_buffer(content)]).validate(
+            full=True
+        )
+    except pa.ArrowInvalid:
+        return False
+    return True
 
 
 def hidden_gbk(text: str) -> Iterator[Finding]:
@@ -106,12 +124,13 @@ def _detect_utf16_or_utf32(start: bytes) -> str | None:
 
 def _decode_code_page(content: bytes, place: Place) -> tuple[str, list[Finding]]:
     """Decode bytes that are not valid UTF-8 as GBK or Windows-1252, if either gives likely text."""
-    as_utf8 = content.decode("utf-8-sig", "replace")
-    non_ascii = _non_ascii_sample(as_utf8)
+    first_non_ascii = _NON_ASCII_BYTE.search(content)
+    start = first_non_ascii.start() if first_non_ascii else 0
+    non_ascii = _non_ascii_sample(content[start : start + _BYTES_SAMPLED].decode("utf-8-sig", "replace"))
     is_mostly_utf8 = non_ascii.count(_UNDECODABLE) <= len(non_ascii) / 3
     if is_mostly_utf8 or content.startswith(codecs.BOM_UTF8):
         # This is UTF-8 that has been damaged, and any one code page would garble the rest.
-        return as_utf8, [error("encoding.unknown", place)]
+        return content.decode("utf-8-sig", "replace"), [error("encoding.unknown", place)]
 
     candidates = [
         ("gb18030", "GBK", _reads_as_chinese),
@@ -122,12 +141,12 @@ def _decode_code_page(content: bytes, place: Place) -> tuple[str, list[Finding]]
         if _UNDECODABLE not in text and is_likely(text):
             finding = error("encoding", place, fixable=True, encoding=Name(name))
             return text.removeprefix("\ufeff"), [finding]  # Without a byte-order mark.
-    return as_utf8, [error("encoding.unknown", place)]
+    return content.decode("utf-8-sig", "replace"), [error("encoding.unknown", place)]
 
 
 def _non_ascii_sample(text: str) -> str:
-    non_ascii = re.sub(r"[\x00-\x7f]+", "", text)
-    return non_ascii[:_SAMPLE_SIZE]
+    runs = islice(re.finditer(r"[^\x00-\x7f]+", text), _SAMPLE_SIZE)
+    return "".join(run[0] for run in runs)[:_SAMPLE_SIZE]
 
 
 def _reads_as_chinese(text: str) -> bool:

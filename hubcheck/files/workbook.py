@@ -4,7 +4,7 @@ import datetime as dt
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any, BinaryIO
 
 from hubcheck.files.csv_header import LINES_SEARCHED
@@ -48,7 +48,7 @@ def _rows_of_forecast(stream: BinaryIO, expected: Collection[str], limits: Limit
     if not matches:
         raise Unreadable(error("empty.file"))
     # A sheet with fewer of the names may be a forecast too, so that the user must choose.
-    likely = [sheet for sheet, count in matches.items() if count >= max(matches.values()) / 2]
+    likely = [sheet for sheet, count in matches.items() if count >= min(max(matches.values()), 2)]
     if len(likely) > 1:
         raise Unreadable(error("file-format.sheets", found=[sheet.title for sheet in likely]))
 
@@ -57,7 +57,21 @@ def _rows_of_forecast(stream: BinaryIO, expected: Collection[str], limits: Limit
         limits.enforce("columns", len(row))
         limits.enforce("rows", len(rows))
         rows.append(row)
+    if len(set(map(len, filter(None, rows)))) > 1 or any("" in row for row in rows):
+        with_formulas = openpyxl.load_workbook(stream, read_only=True, keep_links=False)
+        _refuse_formulas_without_results(rows, with_formulas[likely[0].title])
     return rows
+
+
+def _refuse_formulas_without_results(rows: list[list[str]], sheet_with_formulas: Any) -> None:
+    """A workbook that a script wrote has no results until a spreadsheet has opened and saved it."""
+    has_formula = has_result = False
+    for results, cells in zip(rows, _rows(sheet_with_formulas), strict=False):
+        for result, cell in zip_longest(results, cells, fillvalue=""):
+            has_formula |= cell.startswith("=")
+            has_result |= cell.startswith("=") and bool(result)
+    if has_formula and not has_result:
+        raise Unreadable(error("empty.formulas"))
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:

@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from hubcheck.files.table import plain_name
 from hubcheck.files.yaml_values import CURLY_QUOTED, QUOTED_TEXT, TypingMistake, repair_value
@@ -39,6 +40,8 @@ class Repair:
 
     text: str
     mistakes: dict[TypingMistake, list[int]]
+    # The same for likely mistakes that are not repaired.
+    doubts: dict[TypingMistake, list[int]]
 
 
 def repair_yaml(text: str, keys: Collection[str], top_keys: Collection[str], tab_width: int) -> Repair:
@@ -49,50 +52,70 @@ def repair_yaml(text: str, keys: Collection[str], top_keys: Collection[str], tab
     """
     proper_keys = {plain_name(key): key for key in keys}
     repaired_lines = []
-    lines_by_mistake: dict[TypingMistake, list[int]] = defaultdict(list)
-    # A text continues while its quote is open, or while lines are indented further than its key.
-    open_quote: str | None = None
-    key_indent: int | None = None
-    is_in_block = False
+    mistakes: dict[TypingMistake, list[int]] = defaultdict(list)
+    doubts: dict[TypingMistake, list[int]] = defaultdict(list)
+    last_text = _OpenText()
 
-    for number, line in enumerate(_LINE_WITH_ITS_END.findall(text), 1):
-        if open_quote:
-            if _closes_quote(line, open_quote):
-                open_quote = None
-            repaired_lines.append(line)
+    for number, typed in enumerate(_LINE_WITH_ITS_END.findall(text), 1):
+        if last_text.quote:
+            if _closes_quote(typed, last_text.quote):
+                last_text = last_text._replace(quote=None)
+            repaired_lines.append(typed)
             continue
 
-        if _has_stray_space(line, top_keys) and not is_in_block:
-            line = line.removeprefix(" ")
-            lines_by_mistake[TypingMistake.STRAY_SPACE].append(number)
-        is_inside_text = _continues_text(line, key_indent)
-        line, mistakes = _repair_indent(line, tab_width, is_inside_text)
-        if not (is_inside_text and is_in_block) and _TAB_AT_THE_END.search(line):
-            line = _TAB_AT_THE_END.sub(_as_spaces, line)
-            mistakes.append(TypingMistake.TAB)
-        if not is_inside_text:
-            key_indent = None
+        line, of_line = _repair_spaces(typed, last_text, top_keys, tab_width)
+        doubt = TypingMistake.COMMENTED_OUT if _is_filled_in_behind_its_mark(line, top_keys) else None
+        if not _continues_text(line, last_text.key_indent):
             entry = _match_entry(line)
+            last_text = _OpenText.after(entry) if entry else _OpenText()
             if entry:
-                key_indent = _indent_of_key_with_text(entry)
-                open_quote = _quote_left_open(entry)
-                is_in_block = entry["value"].startswith(("|", ">"))
-                line, entry_mistakes = _repair_entry(entry, proper_keys)
-                mistakes += entry_mistakes
+                line, of_entry, doubt = _repair_entry(entry, proper_keys)
+                of_line += of_entry
 
         repaired_lines.append(line)
-        for mistake in dict.fromkeys(mistakes):
-            lines_by_mistake[mistake].append(number)
-    return Repair("".join(repaired_lines), dict(lines_by_mistake))
+        for mistake in dict.fromkeys(of_line):
+            mistakes[mistake].append(number)
+        if doubt:
+            doubts[doubt].append(number)
+    return Repair("".join(repaired_lines), dict(mistakes), dict(doubts))
+
+
+class _OpenText(NamedTuple):
+    """The last entry's text. It continues while its quote is open, or lines are indented past its key."""
+
+    quote: str | None = None
+    key_indent: int | None = None
+    is_block: bool = False
+
+    @classmethod
+    def after(cls, entry: re.Match[str]) -> "_OpenText":
+        return cls(
+            _quote_left_open(entry), _indent_of_key_with_text(entry), entry["value"].startswith(("|", ">"))
+        )
+
+
+def _repair_spaces(
+    line: str, last_text: _OpenText, top_keys: Collection[str], tab_width: int
+) -> tuple[str, list[TypingMistake]]:
+    """Return the line with plain spaces before and after its content, and the mistakes that were in them."""
+    if _has_stray_space(line, top_keys) and not last_text.is_block:
+        return line.removeprefix(" "), [TypingMistake.STRAY_SPACE]
+    is_inside_text = _continues_text(line, last_text.key_indent)
+    line, mistakes = _repair_indent(line, tab_width, is_inside_text)
+    if _TAB_AT_THE_END.search(line) and not (is_inside_text and last_text.is_block):
+        return _TAB_AT_THE_END.sub(" ", line), [*mistakes, TypingMistake.TAB]
+    return line, mistakes
+
+
+def _is_filled_in_behind_its_mark(line: str, top_keys: Collection[str]) -> bool:
+    """Tell whether an optional key of the blank file has been given a value, and still has its #."""
+    key, _, value = line.partition(":")
+    return key.startswith("#") and key[1:] in top_keys and bool(value.strip())
 
 
 def _has_stray_space(line: str, top_keys: Collection[str]) -> bool:
     """Tell whether a key of the top level has one space before it, as after deleting the # of `# key:`."""
     return line.startswith(" ") and line[1:].partition(":")[0] in top_keys
-
-
-def _as_spaces(tabs: re.Match[str]) -> str:
-    return tabs[0].replace("\t", " ")
 
 
 def _match_entry(line: str) -> re.Match[str] | None:
@@ -153,12 +176,14 @@ def _repair_indent(line: str, tab_width: int, is_inside_text: bool) -> tuple[str
     return repaired, [TypingMistake.WIDE_SPACE]
 
 
-def _repair_entry(entry: re.Match[str], proper_keys: dict[str, str]) -> tuple[str, list[TypingMistake]]:
-    """Return the line with its key, colon and value repaired, and the mistakes that were in them."""
+def _repair_entry(
+    entry: re.Match[str], proper_keys: dict[str, str]
+) -> tuple[str, list[TypingMistake], TypingMistake | None]:
+    """Return the line with its key, colon and value repaired, the mistakes in them, and any doubt."""
     indent, key, colon, value, rest = entry.groups()
     proper_key = proper_keys.get(plain_name(key))
     if proper_key is None:
-        return entry.string, []
+        return entry.string, [], None
     mistakes = []
 
     key_mistake = _mistake_in_key(key, proper_key)
@@ -174,7 +199,7 @@ def _repair_entry(entry: re.Match[str], proper_keys: dict[str, str]) -> tuple[st
     repaired = repair_value(value, rest, is_inside_braces="{" in indent)
     if repaired.mistake:
         mistakes.append(repaired.mistake)
-    return indent + key + colon + repaired.text + repaired.rest, mistakes
+    return indent + key + colon + repaired.text + repaired.rest, mistakes, repaired.doubt
 
 
 def _mistake_in_key(key: str, proper_key: str) -> TypingMistake | None:

@@ -13,9 +13,11 @@ from functools import cached_property
 from hubcheck.hub.cells import Cell, CellType, DataType, as_date, as_integer, distinct, simplest_type, typed
 from hubcheck.hub.roles import Roles, resolve_roles
 from hubcheck.hub.settings import DateRule, Settings
-from hubcheck.hub.tasks import Bounds, ModelTask, OutputType, Round, Tasks
+from hubcheck.hub.tasks import Bounds, ModelTask, OutputType, Round, TargetMetadata, Tasks
 
 OUTPUT_COLUMNS = ("output_type", "output_type_id", "value")
+# How a date rule differs from the weekly one, by the target's `time_unit`.
+_STEPS = {"day": {"step_days": 1}, "month": {"step_months": 1}, "year": {"step_months": 12}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,17 +131,30 @@ class RowRules:
         """For writing rows: a hub that states no date rule but has the usual columns means the usual rule."""
         if self.date_rules:
             return self.date_rules
-        if self.usual_date_rule.columns <= set(self.round.task_ids):
+        if self.usual_date_rule.columns <= set(self.round.task_ids) and not self.has_mixed_steps:
             return [self.usual_date_rule]
         return []
 
     @cached_property
+    def _usual_date_rules(self) -> list[tuple[TargetMetadata | None, DateRule]]:
+        """For each target that is forecast in steps, the round's date plus the horizon in its unit."""
+        targets = [
+            target for task in self.round.model_tasks for target in task.target_metadata if target.time_unit
+        ]
+        weekly = DateRule(start=self.round.id_column or "")
+        rules: list[tuple[TargetMetadata | None, DateRule]] = [
+            (target, weekly.model_copy(update=_STEPS.get(target.time_unit or "", {}))) for target in targets
+        ]
+        return rules or [(None, weekly)]
+
+    @property
     def usual_date_rule(self) -> DateRule:
-        """The round's date plus the horizon, in the target's unit of time."""
-        model_task = self.round.model_tasks[0]
-        if model_task.step_months:
-            return DateRule(start=self.round.id_column or "", step_months=model_task.step_months)
-        return DateRule(start=self.round.id_column or "", step_days=model_task.step_days)
+        """That of the first target. It is every target's, unless `has_mixed_steps`."""
+        return self._usual_date_rules[0][1]
+
+    @cached_property
+    def has_mixed_steps(self) -> bool:
+        return len({rule.formula for _, rule in self._usual_date_rules}) > 1
 
     def end_date(self, round_id: str | None, task: Mapping[str, Cell]) -> dt.date | None:
         """Return the day that a task is about, or None if it has none, as a season's peak has not.
@@ -150,5 +165,6 @@ class RowRules:
             return as_date(task.get(self.roles.end_date))
         if not self.roles.horizon:
             return None
-        rule = self.settings.dates or self.usual_date_rule
+        own_rules = (rule for target, rule in self._usual_date_rules if target and target.describes(task))
+        rule = self.settings.dates or next(own_rules, self.usual_date_rule)
         return rule.end_for(as_date(round_id), as_integer(task.get(self.roles.horizon)))

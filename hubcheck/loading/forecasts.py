@@ -16,7 +16,7 @@ from hubcheck.data.forecast_file import read_named_forecast
 from hubcheck.data.merged import merged_forecasts, misnamed_paths
 from hubcheck.errors import problem
 from hubcheck.findings import errors_among
-from hubcheck.hub.cells import Cell, plain_id, spell
+from hubcheck.hub.cells import Cell, plain_id
 from hubcheck.hub.hub import Hub, StrPath, open_hub
 from hubcheck.hub.paths import ForecastName
 from hubcheck.loading.typed_tables import typed_table
@@ -79,9 +79,10 @@ def load_forecasts(
 
 def _condition(choices: Mapping[str, Iterable[Cell]], column: str, wanted: object) -> Condition:
     if isinstance(wanted, Iterable) and not isinstance(wanted, str):
-        cells = [spell(cell) for cell in wanted]
+        values = list(wanted)
     else:
-        cells = [spell(wanted)]
+        values = [wanted]
+    cells = frames.cells_of(pd.Series(values, dtype=object)).values
     if column == "output_type_id":
         return Condition((column,), frozenset([*cells, *map(plain_id, cells)]))
     return checked_condition(choices, column, cells)

@@ -87,9 +87,10 @@ def _quantities(truth: Truth) -> list[Figure]:
     for oracle in truth.oracles:
         lacking += oracle.lacking if oracle.figures else []
         if not oracle.lacking:
-            figures += [
+            own = [
                 (dict(zip(oracle.task_ids, key, strict=True)), value) for key, value in oracle.figures.items()
             ]
+            figures += _by_task_ids(hub, own) if hub.observation_date in oracle.task_ids else own
     if lacking:
         frames.warn(Text("load.lacking", columns=[Name(name) for name in dict.fromkeys(lacking)]))
 
@@ -103,19 +104,30 @@ def _quantities(truth: Truth) -> list[Figure]:
 
 def _by_task_ids(hub: Hub, figures: list[Figure]) -> Iterator[Figure]:
     """Yield a series' figures as forecasts find them: by their end date, or else by round and horizon."""
-    roles = hub.roles
-    times_by_day: dict[Cell, list[Cells]] = {}
-    if not roles.end_date and roles.horizon:
-        for round_id, entry in hub.rounds.items():
-            for horizon in entry.allowed(roles.horizon):
-                time: Cells = {entry.id_column or "round_id": round_id, roles.horizon: horizon}
-                day = spell(hub.row_rules(round_id).end_date(round_id, time))
-                times_by_day.setdefault(day, []).append(time)
+    times_by_subject: dict[frozenset[tuple[str, Cell]], dict[Cell, list[Cells]]] = {}
     for cells, value in figures:
         subject = dict(cells)
         day = subject.pop(hub.observation_date)
-        for time in [{roles.end_date: day}] if roles.end_date else times_by_day.get(day, []):
+        if hub.roles.end_date:
+            yield {hub.roles.end_date: day} | subject, value
+            continue
+        key = frozenset(subject.items())
+        if key not in times_by_subject:
+            times_by_subject[key] = _times_by_day(hub, subject)
+        for time in times_by_subject[key].get(day, []):
             yield time | subject, value
+
+
+def _times_by_day(hub: Hub, subject: Cells) -> dict[Cell, list[Cells]]:
+    """Return the rounds and horizons that lead to each day. A horizon's length depends on the target."""
+    times: dict[Cell, list[Cells]] = {}
+    name = hub.roles.horizon or ""
+    for round_id, entry in hub.rounds.items():
+        for horizon in entry.allowed(name):
+            time: Cells = {entry.id_column or "round_id": round_id, name: horizon}
+            day = hub.row_rules(round_id).end_date(round_id, time | subject)
+            times.setdefault(spell(day), []).append(time)
+    return times
 
 
 def _categories(truth: Truth) -> Iterator[Figure]:

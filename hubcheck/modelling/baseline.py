@@ -48,6 +48,8 @@ def build_baseline(
     observations = Observations.of(hub)
     if observations is None:
         raise nothing_yet("no-history", day=window.cutoff)
+    if not hub.roles.end_date and not hub.roles.horizon:
+        raise nothing_yet("no-horizon")
     known = observations.known_by(window.cutoff, settings.published_after_days)
     date_rules = date_rules_for(hub, window.round_id, say)
     tasks = blank_tasks(hub.row_rules(window.round_id), window.round_id, date_rules, say)
@@ -79,7 +81,8 @@ def _flat_forecasts(
         series = known.series_for(about).through(cutoff)
         end_date = rules.end_date(name.round_id, task)
         if "quantile" in model_task.output_type and end_date and len(series.days) > 1:
-            rows += _rows(rules, model_task, task, FlatForecast.of(series, end_date))
+            flat = FlatForecast.of(series, end_date, in_months=bool(model_task.step_months))
+            rows += _rows(rules, model_task, task, flat)
             last_day = dt.date.fromordinal(series.days[-1])
             last_days.append(last_day)
             if (cutoff - last_day).days > _STEPS_UNTIL_STOPPED * max(model_task.step_days, 7):

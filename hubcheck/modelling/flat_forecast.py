@@ -19,19 +19,23 @@ class FlatForecast(NamedTuple):
     moves: Floats
 
     @classmethod
-    def of(cls, series: Series, end_date: dt.date) -> "FlatForecast":
+    def of(cls, series: Series, end_date: dt.date, *, in_months: bool = False) -> "FlatForecast":
         """Carry the last figure up to `end_date` forward to it.
 
-        The moves are the series' past changes over as many days. Where there are too few of those, each
-        change between neighbours is scaled as in a random walk: by the root of the ratio of the spans.
+        The moves are the series' past changes over as many days, or months. Where there are too few,
+        each change between neighbours is scaled as in a random walk: by the root of the ratio of the spans.
         """
-        days, values = series
+        values = series.values
+        times, end = series.days, end_date.toordinal()
+        months = np.array([_month_number(dt.date.fromordinal(day)) for day in times.tolist() if in_months])
+        if in_months and (np.diff(months) > 0).all():
+            times, end = months, _month_number(end_date)
         last = max(len(series.through(end_date).days) - 1, 0)
-        span = abs(end_date.toordinal() - int(days[last]))
-        _, earlier, later = np.intersect1d(days + span, days, return_indices=True)
+        span = abs(end - int(times[last]))
+        _, earlier, later = np.intersect1d(times + span, times, return_indices=True)
         if span == 0 or len(earlier) >= FEWEST_CHANGES:
             return cls(values[last], np.abs(values[later] - values[earlier]))
-        return cls(values[last], np.abs(np.diff(values)) * np.sqrt(span / np.diff(days)))
+        return cls(values[last], np.abs(np.diff(values)) * np.sqrt(span / np.diff(times)))
 
     def quantiles(self, levels: Floats) -> Floats:
         """Return the quantiles at `levels`. A rise is taken to be as likely as a fall.
@@ -40,3 +44,7 @@ class FlatForecast(NamedTuple):
         """
         distances = np.quantile(self.moves, np.abs(2 * levels - 1))
         return np.asarray(self.centre + np.sign(levels - 0.5) * distances)
+
+
+def _month_number(day: dt.date) -> int:
+    return 12 * day.year + day.month

@@ -1,15 +1,15 @@
 """The library's `ensemble`: a table of forecasts becomes one forecast, without a hub."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from hubcheck import frames
-from hubcheck.columns import Column, Floats, Groups, group, has_repeats
+from hubcheck.columns import Column, Floats, Groups, Mask, group, has_repeats
 from hubcheck.errors import problem
-from hubcheck.hub.cells import as_date, plain_id
+from hubcheck.hub.cells import as_date, plain_id, spell
 from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.modelling.methods import METHODS, Given, method_for
 from hubcheck.modelling.sample_pool import pool_samples
@@ -31,6 +31,8 @@ def ensemble(
     models = frames.cells_of(forecasts["model_id"])
     weight_of_model = _checked_weights(models.values, weights)
     members = forecasts[models.where(weight_of_model.get)]
+    for note in _notes_on_members(forecasts, models, models.where(weight_of_model.get)):
+        frames.warn(note)
 
     tables = []
     for output_type in frames.output_types_of(members):
@@ -41,6 +43,17 @@ def ensemble(
     return pd.concat(tables, ignore_index=True)
 
 
+def _notes_on_members(forecasts: pd.DataFrame, models: Column, has_weight: Mask) -> Iterator[Text]:
+    """Say if no task has two models, as with a column of row numbers, or if a task has none with a weight."""
+    names = frames.task_ids_of(forecasts)
+    tasks = group([frames.cells_of(forecasts[name]) for name in names], len(forecasts))
+    if len(models.values) > 1 and group([tasks, models], len(forecasts)).size == tasks.size:
+        yield Text("ensemble.nothing-shared", columns=[Name(name) for name in names])
+    weightless = int((tasks.take(has_weight).counts == 0).sum())
+    if weightless:
+        yield Text("ensemble.weightless", count=weightless)
+
+
 def stand_in_note(output_type: str, used: EnsembleMethod) -> Text:
     return Text("ensemble.stand-in", output_type=Name(output_type), method=Name(used))
 
@@ -48,6 +61,7 @@ def stand_in_note(output_type: str, used: EnsembleMethod) -> Text:
 def _checked_weights(models: list[str], weights: Mapping[str, float] | None) -> dict[str, float]:
     if weights is None:
         return dict.fromkeys(models, 1.0)
+    weights = {str(model): weight for model, weight in weights.items()} if hasattr(weights, "items") else {}
     for model in models:
         weight = weights.get(model)
         if not isinstance(weight, Real) or not 0 <= float(weight) < np.inf:
@@ -71,6 +85,9 @@ def combine_rows(
     tasks = group(cells.values(), count)
     models = frames.cells_of(rows["model_id"])
     ids = frames.cells_of(rows["output_type_id"])
+    if output_type == "quantile":
+        rows = rows.assign(output_type_id=_without_noise(rows["output_type_id"], ids))
+        ids = frames.cells_of(rows["output_type_id"])
     if output_type != "sample":
         ids = ids.relabelled([plain_id(cell) for cell in ids.values])
     _refuse_repeats(rows, group([tasks, models], count), ids)
@@ -94,6 +111,12 @@ def combine_rows(
     if output_type in ("quantile", "cdf") and places is not None:
         combined = _rising(combined, tasks.take(targets.first))
     return rows.iloc[targets.first].drop(columns="model_id").assign(value=combined)
+
+
+def _without_noise(column: "pd.Series", ids: Column) -> "pd.Series":
+    """Return levels so that 0.15000000000000002 and 0.15 are one. Levels as text stay text."""
+    levels = pd.Series(frames.levels_of(ids), column.index)
+    return levels if pd.api.types.is_numeric_dtype(column) else levels.map(spell)
 
 
 def _refuse_repeats(rows: pd.DataFrame, predictions: Groups, ids: Column) -> None:

@@ -37,11 +37,14 @@ class Sample:
     def cell(self, position: int, row: int) -> str:
         return spell(self.table.columns[position][row].as_py()) or ""
 
-    def share_that_suits(self, position: int, name: str) -> float:
-        """Return the share of a column's cells that could belong to the column `name`."""
+    def cells(self, position: int) -> list[str]:
         if position not in self._cells:
             # At random, since even steps could meet the same level in each task.
             rows = np.random.default_rng(0).integers(self.table.rows, size=_ROWS_SAMPLED)
             self._cells[position] = [self.cell(position, row) for row in rows.tolist()]
-        suitable = [self.expected.could_hold(name, cell) for cell in self._cells[position]]
+        return self._cells[position]
+
+    def share_that_suits(self, position: int, name: str) -> float:
+        """Return the share of a column's cells that could belong to the column `name`."""
+        suitable = [self.expected.could_hold(name, cell) for cell in self.cells(position)]
         return sum(suitable) / len(suitable)

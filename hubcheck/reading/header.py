@@ -68,7 +68,7 @@ def find_columns(table: Table, expected: Expected) -> tuple[MatchedTable, list[F
     findings = _header_findings(table, expected, renamed)
     if moved:
         found = [Name(name) for name in moved]
-        findings.append(error("columns.swapped", table.header, found=found, renames=_renames(table, moved)))
+        findings.append(error("swapped-columns", table.header, found=found, renames=_renames(table, moved)))
 
     positions = named | renamed | moved
     table, caption_findings = _drop_captions(table, positions, expected)
@@ -100,8 +100,12 @@ def _letters(name: str) -> str:
 def _header_findings(table: Table, expected: Expected, renamed: dict[str, int]) -> list[Finding]:
     findings = []
     repeated = [name for name in expected.names if table.names.count(name) > 1]
+    if len(repeated) > len(expected.names) / 2:
+        raise Unreadable(error("columns.side-by-side", table.header, column=repeated[0]))
     if repeated:
-        findings.append(error("columns.twice", table.header, column=repeated[0]))
+        findings.append(
+            error("columns.twice", table.header, column=repeated[0], found=list(map(Name, repeated)))
+        )
 
     missing = [Name(name) for name in expected.required if name not in table.names]
     unknown = [position for position, name in enumerate(table.names) if name not in expected.names]

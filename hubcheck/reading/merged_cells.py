@@ -22,25 +22,32 @@ def unmerge(table: Table, rules: RowRules) -> tuple[Table, list[Finding]]:
             stored = table.columns[table.names.index(own_name)]
             if _starts_with_gaps(stored):
                 columns[name] = Column.from_arrow(stored)
-    is_empty = {name: column.among({""}) for name, column in columns.items()}
-    candidates = [name for name in columns if _looks_merged(is_empty[name])]
-    gaps = {name: is_empty[name] for name in candidates if not _may_be_empty(name, rules)}
-    if not gaps:
+    merged = [name for name, column in columns.items() if _looks_merged(column.among({""}))]
+    if all(_may_be_empty(name, rules) for name in merged):
         return table, []
 
-    # Where a cell may be empty, it continues the one above only if the surely merged ones do so too.
-    continues = np.logical_and.reduce(list(gaps.values()))
-    gaps |= {name: is_empty[name] & continues for name in candidates if name not in gaps}
-    filled = list(table.columns)
-    for name, is_gap in gaps.items():
-        source_row = np.maximum.accumulate(np.where(is_gap, 0, np.arange(table.rows)))
-        filled[table.names.index(rules.columns[name])] = columns[name].take(source_row).compacted().to_arrow()
+    # The target and the output type come first, since they tell where other cells may be empty.
+    is_filled_in = np.zeros(table.rows, bool)
+    names = []
+    for name in sorted(merged, key=lambda name: _may_be_empty(name, rules)):
+        is_gap = columns[name].among({""})
+        if _may_be_empty(name, rules):
+            is_gap &= _must_be_filled(table, name, rules)
+        if is_gap.any():
+            source_row = np.maximum.accumulate(np.where(is_gap, 0, np.arange(table.rows)))
+            filled = list(table.columns)
+            filled[table.names.index(rules.columns[name])] = (
+                columns[name].take(source_row).compacted().to_arrow()
+            )
+            table = replace(table, columns=filled)
+            is_filled_in |= is_gap
+            names.append(Name(rules.columns[name]))
 
-    names = [Name(rules.columns[name]) for name in candidates]
-    place = table.place(np.logical_or.reduce(list(gaps.values())))
     # A row that cannot be read may be the first of a merged cell.
-    finding = error("merged-cells", place, column=names[0], fixable=not table.unread_rows, columns=names)
-    return replace(table, columns=filled), [finding]
+    fixable = not table.unread_rows
+    return table, [
+        error("merged-cells", table.place(is_filled_in), column=names[0], fixable=fixable, columns=names)
+    ]
 
 
 def _starts_with_gaps(column: pa.ChunkedArray) -> bool:
@@ -56,3 +63,27 @@ def _looks_merged(is_empty: Mask) -> bool:
 def _may_be_empty(name: str, rules: RowRules) -> bool:
     cell_types = rules.id_types.values() if name == "output_type_id" else [rules.cell_types[name]]
     return any(None in (cell_type.allowed or ()) for cell_type in cell_types)
+
+
+def _must_be_filled(table: Table, name: str, rules: RowRules) -> Mask:
+    """Mark the rows whose target and output type need a cell in this column. Elsewhere, empty means NA."""
+    telling = [
+        other for other in (*rules.roles.targets, "output_type") if rules.columns[other] in table.names
+    ]
+    cells = {
+        other: Column.from_arrow(table.columns[table.names.index(rules.columns[other])]) for other in telling
+    }
+    needs_a_cell = np.zeros(table.rows, bool)
+    may_be_empty = np.zeros(table.rows, bool)
+    for task in rules.round.model_tasks:
+        for output_name, output in task.output_type.items():
+            allowed = rules.allowed_together(task, output) | {"output_type": frozenset([output_name])}
+            rows = np.ones(table.rows, bool)
+            for other, column in cells.items():
+                rows &= column.among(allowed.get(other, ()))
+            own_values = allowed.get(name, ()) if name == "output_type_id" else task.values(name).allowed
+            if None in own_values:
+                may_be_empty |= rows
+            else:
+                needs_a_cell |= rows
+    return needs_a_cell & ~may_be_empty

@@ -17,7 +17,7 @@ from hubcheck.reading.schema_findings import METADATA_RULES, schema_findings
 # Editors show a tab as one of these numbers of spaces.
 _TAB_WIDTHS = (2, 4)
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b\x0c\x1b]")
-_LEGAL_MISTAKES = (TypingMistake.QUOTES, TypingMistake.BACKSLASH, TypingMistake.GLUED_COMMENT)
+_LEGAL_MISTAKES = (TypingMistake.QUOTES, TypingMistake.GLUED_COMMENT)
 
 
 @dataclass(frozen=True)
@@ -84,18 +84,20 @@ def _past_typing_mistakes(hub: Hub, as_typed: MetadataFile) -> MetadataFile:
     tab_widths = _TAB_WIDTHS if "\t" in as_typed.text else _TAB_WIDTHS[:1]
     repairs = [repair_yaml(as_typed.text, keys, top_keys, width) for width in tab_widths]
     mistakes = repairs[0].mistakes
-    if not mistakes:
-        return as_typed
     lines = [line.strip() for line in LINE_END.split(as_typed.text)]
 
-    # These are legal, but they change the text.
-    doubts = [
-        warning(mistake, at_lines(numbers), found=lines[numbers[0] - 1])
-        for mistake, numbers in mistakes.items()
-        if mistake in _LEGAL_MISTAKES
-    ]
+    def warnings_of(found: dict[TypingMistake, list[int]]) -> list[Finding]:
+        return [
+            warning(kind, at_lines(numbers), found=lines[numbers[0] - 1]) for kind, numbers in found.items()
+        ]
+
+    doubts = warnings_of(repairs[0].doubts)
     if not as_typed.findings:
-        return replace(as_typed, findings=doubts)
+        # These are legal, but they become part of the text.
+        legal = {kind: numbers for kind, numbers in mistakes.items() if kind in _LEGAL_MISTAKES}
+        return replace(as_typed, findings=warnings_of(legal) + doubts)
+    if not mistakes:
+        return replace(as_typed, findings=as_typed.findings + doubts) if as_typed.document else as_typed
 
     mended = min((_parse(hub, repair.text) for repair in repairs), key=_faultiness)
     if as_typed.document and _faultiness(mended) >= _faultiness(as_typed):
@@ -108,7 +110,7 @@ def _past_typing_mistakes(hub: Hub, as_typed: MetadataFile) -> MetadataFile:
         error(mistake, at_lines(numbers), fixable=True, found=lines[numbers[0] - 1])
         for mistake, numbers in mistakes.items()
     ]
-    return replace(mended, findings=findings + mended.findings)
+    return replace(mended, findings=findings + mended.findings + doubts)
 
 
 def _faultiness(file: MetadataFile) -> tuple[bool, int]:

@@ -42,7 +42,9 @@ def swapped(sample: Sample, named: dict[str, int]) -> dict[str, int]:
     candidates = []
     for name, own_position in named.items():
         others = [position for position in named.values() if position != own_position]
-        suitable = [position for position in others if sample.share_that_suits(position, name) == 1]
+        # An empty cell is no evidence, though it suits any column that may be NA.
+        filled = [position for position in others if all(sample.cells(position))]
+        suitable = [position for position in filled if sample.share_that_suits(position, name) == 1]
         may_stay = not suitable or sample.share_that_suits(own_position, name) > 0.5
         candidates.append([own_position, *suitable] if may_stay else suitable)
     if math.prod(map(len, candidates)) > _MOST_ARRANGEMENTS:

@@ -121,10 +121,16 @@ def _wrong_value(
     variant, details = _explain(schema.at(path), fault)
     if rules is METADATA_RULES and path in document.commented:
         variant = "commented"
+    elif rules is METADATA_RULES and fault.kind.name in ("pattern", "format", "enum") and _wide_marks(shown):
+        variant, details = "wide", {"marks": _wide_marks(shown)}
     elif rules is METADATA_RULES and value and fault.kind.name == "type" and "array" in fault.kind.value:
         variant, details = "list", {"example": Name(f"{column}: {_as_a_list(schema, path, value)}")}
     text_key = f"{rules.value}.{variant}" if variant else rules.value
     return error(text_key, document.place(*path), column=column, key=dotted(path), found=shown, **details)
+
+
+def _wide_marks(text: str) -> list[str]:
+    return list(dict.fromkeys(re.findall("[！-～。]", text)))
 
 
 def _as_a_list(schema: JsonSchema, path: KeyPath, value: object) -> str:

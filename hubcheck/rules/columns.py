@@ -4,6 +4,7 @@ from hubcheck.findings import Family
 from hubcheck.rules.registry import Step, rule
 
 rule("columns", family=Family.COLUMNS, blocks=[Step.FIX_OF_TYPED_FILE])
+rule("swapped-columns", family=Family.COLUMNS, blocks=[Step.FIX])
 rule("wide-table", family=Family.COLUMNS, blocks=[Step.FIX])
 rule("merged-cells", family=Family.COLUMNS, blocks=[Step.FIX])
 rule("column-name", family=Family.COLUMNS)

@@ -88,7 +88,12 @@ class _Samples:
         self.step_of_prediction = self._group_predictions(self.step_ids)
         self.sample_of_row = Groups(block.of(forecast.ids.codes), len(forecast.ids.values))
         unit_of_row = self.unit_of_prediction.take(self.prediction_of_row)
-        self.trajectories = group([unit_of_row, self.sample_of_row], self.row_count)
+        # Where each id stays in one unit, ids alone tell trajectories apart. That spares a sort of all rows.
+        unit_of_sample = unit_of_row.take(self.sample_of_row.first)
+        stays_in_its_unit = (unit_of_sample.codes[self.sample_of_row.codes] == unit_of_row.codes).all()
+        telling = [self.sample_of_row] if stays_in_its_unit else [unit_of_row, self.sample_of_row]
+        del unit_of_row
+        self.trajectories = group(telling, self.row_count)
 
     def _group_predictions(self, task_ids: list[str]) -> Groups:
         columns = [self.forecast.per_prediction[name] for name in task_ids]
@@ -202,6 +207,8 @@ class _Samples:
         """Note the compound task ids that vary within a sample."""
         samples = self.sample_of_trajectory
         sample_count = np.count_nonzero(samples.counts)
+        if sample_count == self.trajectories.size:
+            return None
         predictions = self.prediction_of_row[self.trajectories.first]
         varying = []
         for name in self.unit_ids:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hubcheck.columns import Codes, Column, Floats, Groups, Mask, group, has_repeats
+from hubcheck.frames import LEVEL_DECIMALS
 from hubcheck.hub.cells import Cell, plain_id
 
 
@@ -58,8 +59,8 @@ def arrange(
     positions: Codes
     categories = [plain_id(cell) for cell in order]
     if output_type == "quantile":
-        level_of_id = np.array(ids.values, float).round(9)
-        levels = np.unique(np.concatenate([level_of_id, 1 - level_of_id]).round(9))
+        level_of_id = np.array(ids.values, float).round(LEVEL_DECIMALS)
+        levels = np.unique(np.concatenate([level_of_id, 1 - level_of_id]).round(LEVEL_DECIMALS))
         positions, width = np.searchsorted(levels, level_of_id)[ids.codes], len(levels)
     elif output_type in ("pmf", "cdf"):
         position_of_id = np.array([categories.index(plain_id(cell)) for cell in ids.values], int)

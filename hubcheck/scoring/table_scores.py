@@ -15,6 +15,7 @@ from hubcheck.scoring.ranking import Scored
 from hubcheck.scoring.scorer import Scorer, Summary, usual_columns
 from hubcheck.texts import Few, Name, Text
 
+_ROUNDING = 1e-6
 # The figure for each output type id, by a task's cells. A quantity's figure has the id None.
 Truths = dict[tuple[Cell, ...], dict[Cell, float]]
 
@@ -59,9 +60,14 @@ def score(
     categories, has_order = _categories(output_type, ids, truths, order)
 
     usual = usual_columns(output_type, has_order=has_order, has_baseline=baseline is not None)
+    if not usual:
+        raise problem("no-order")
     scorer = Scorer.of(output_type, usual if metrics is None else _names(metrics), scale, across)
     _require_what_it_needs(scorer, has_order=has_order, baseline=baseline)
-    predictions = arrange(output_type, groups, ids, frames.numbers_of(forecasts, "value"), categories)
+    values = frames.numbers_of(forecasts, "value")
+    if output_type in PROBABILITY_TYPES and (np.abs(values - 0.5) > 0.5 + _ROUNDING).any():
+        raise problem("frame-chances", output_type=Name(output_type))
+    predictions = arrange(output_type, groups, ids, values, categories)
     repeated = np.flatnonzero(~predictions.is_given.any(axis=1))
     if len(repeated):
         task = {name: column[repeated[0]] for name, column in tasks.items()}
@@ -71,7 +77,10 @@ def score(
     if np.isnan(observed).all():
         raise problem("no-match", columns=[Name(name) for name in keys])
     scores = scorer.score(predictions, observed, tasks)
-    each = forecasts[["model_id", *task_ids]].iloc[groups.first].assign(**scores)
+    own_cells = {
+        name: frames.in_one_spelling(forecasts[name].iloc[groups.first], tasks[name]) for name in task_ids
+    }
+    each = pd.DataFrame({"model_id": tasks["model_id"].decoded().tolist(), **own_cells, **scores})
     scored = Scored.of(each, scorer, task_ids)
     for note in _notes_on_left_out(observed, scorer.has_a_score(scores)) + scored.notes_on_fairness():
         frames.warn(note)
@@ -108,7 +117,7 @@ def _categories(
         return [], True
     given = [plain_id(cell) for cell in ids.values]
     if order is not None:
-        listed = [plain_id(spell(category)) for category in order]
+        listed = list(dict.fromkeys(plain_id(spell(category)) for category in order))
         for cell in given:
             if cell not in listed:
                 raise problem("choice", found=cell, choices=listed)
@@ -133,6 +142,7 @@ def _read_oracle(
     cells = {str(name): frames.cells_of(rows[name]) for name in rows.columns if name in tasks}
     keys = [name for name, column in cells.items() if name != "model_id" and any(column.values)]
     _require_telling_keys(keys, tasks)
+    _require_dates_to_meet(keys, tasks, rows)
 
     ids = frames.cells_of(rows["output_type_id"]) if is_of_categories else Column.constant(None, len(rows))
     figures = frames.numbers_of(rows, "oracle_value", may_be_missing=True)
@@ -182,6 +192,19 @@ def _require_telling_keys(keys: Sequence[str], tasks: Mapping[str, Column]) -> N
     ]
     if lacking:
         raise problem("oracle-lacks", columns=Few(lacking))
+
+
+def _require_dates_to_meet(keys: Sequence[str], tasks: Mapping[str, Column], oracle: pd.DataFrame) -> None:
+    """Refuse an oracle whose dates are under another name. One without dates may be that of a season."""
+    dated = [name for name, column in tasks.items() if any(map(as_date, column.values))]
+    if not dated or not set(dated).isdisjoint(keys):
+        return
+    for name in oracle.columns.difference([*tasks, "as_of", "output_type_id", "oracle_value"]):
+        if any(map(as_date, frames.cells_of(oracle[name]).values)):
+            raise problem("oracle-dates", found=str(name), columns=[Name(name) for name in dated])
+    varying = [Name(name) for name in dated if len(tasks[name].values) > 1]
+    if varying:
+        frames.warn(Text("score.undated", columns=varying))
 
 
 def _observed(output_type: str, predictions: Predictions, keys: list[Column], truths: Truths) -> Floats:

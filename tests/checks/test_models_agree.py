@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 import hubcheck
+from hubcheck.hub.cells import CellType, DataType
 
 from support import china
 from support.china import FORECAST, METADATA, ROUND
@@ -159,3 +160,14 @@ def test_model_metadata_decides_even_where_the_hubs_schema_is_looser(hub):
     hub.check(china.metadata(license="MIT"), METADATA).only("metadata-value", "license")
     hub.configure(metadata={"standard": False})
     assert hub.check(china.metadata(license="MIT"), METADATA).status == 0
+
+
+@given(
+    st.lists(
+        st.text("0123456789-,NAx ", max_size=11) | st.integers(0, 2**31 + 9).map(str), min_size=1, max_size=3
+    ),
+    st.sampled_from([CellType(DataType.INTEGER), CellType(DataType.TEXT, stored_as_text=True, max_length=5)]),
+)
+def test_ids_that_are_taken_in_bulk_are_those_that_each_reading_leaves_alone(cells, id_type):
+    if id_type.takes_as_they_are(cells):
+        assert [id_type.read(cell) for cell in cells] == cells

@@ -22,7 +22,7 @@ CLEAN = forecast()
         (
             CLEAN.replace("\n", ",CN\n").replace("value,CN", "value,location"),
             "columns",
-            "location stands twice",
+            "has location twice",
         ),
         (CLEAN + HEADER + "\n", "header", "repeated among the rows"),
         ("".join(f'"{line}"\n' for line in CLEAN.splitlines()), "header", "a single cell"),

@@ -11,6 +11,8 @@ from support.china import METADATA, ROUND, metadata
     [
         ("methods", '"基于"SEIR"模型"', '基于"SEIR"模型'),
         ("methods", '"SEIR" with noise', '"SEIR" with noise'),
+        ("methods", '"ARIMA" vs "ETS"', '"ARIMA" vs "ETS"'),
+        ("methods", r'"One.\nUses \gamma and caf\u00e9"', "One.\nUses \\gamma and café"),
         ("methods", "'The lab's model'", "The lab's model"),
         ("methods", r'"rates $\gamma$ and $\beta$"', r"rates $\gamma$ and $\beta$"),
         ("methods", "A line\n\t", "A line"),
@@ -29,6 +31,7 @@ def test_a_slip_is_mended_to_what_was_meant(hub, key, typed, meant):
     [
         (r'"rates $\beta$ and $\rho$"', "backslash"),
         ('"two lines, with\n  $\\alpha$"', "backslash"),
+        ("A line\n#citation: Ours", "makes the line a comment"),
         ("示例大学# 最多 49 个字符", "touches the value"),
     ],
 )
@@ -69,6 +72,8 @@ def test_what_other_readers_take_passes(hub, typed):
         ({"data_inputs": "[one, two"}, "yaml-syntax", "a bracket"),
         ({"methods": "A line\nand another"}, "yaml-syntax", "indent it"),
         ({"methods": "A \x07 line"}, "yaml-syntax", "control character"),
+        ({"data_inputs": "[1] One [2] Two"}, "yaml-syntax", "put the whole text in quotes"),
+        ({"website_url": "https：//example.org"}, "metadata-value", "full-width"),
         ({"methods": "@home"}, "yaml-syntax", "special in YAML"),
         ({"methods": "A line\n---"}, "yaml-syntax", "second YAML document"),
         ({"data_inputs": "\n  - one\n - two"}, "yaml-syntax", "indentation"),
@@ -110,3 +115,9 @@ def test_the_blank_file_can_be_filled_in_by_typing_at_the_ends_of_its_lines(hub,
         lines.append(line)
     outcome = hub.check("\n".join(lines), "model-metadata/lab-new.yml")
     assert [finding["rule"] for finding in outcome.findings] == ["not-designated"]
+
+
+def test_text_that_may_be_meant_is_not_changed_along_with_a_slip(hub):
+    hub.write(METADATA, metadata(methods="Uses the week# as a covariate").replace("license: ", "license："))
+    assert "touches the value" in hub.run("fix", hub.root / METADATA).out
+    assert hub.read(METADATA) == metadata(methods="Uses the week# as a covariate")

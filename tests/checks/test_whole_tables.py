@@ -110,7 +110,14 @@ class TestMergedCells:
     def test_one_empty_cell_is_not_filled(self, hub):
         hub.check(china.edited(25, horizon="")).only("not-allowed")
 
-    def test_an_empty_cell_that_means_na_stays_empty(self, hub):
+    def test_where_empty_may_mean_na_nothing_is_invented(self, hub):
+        hub.use_tasks(task({"quantile": output(0.1, 0.9)}, age=optional("young", "NA")))
+        rows = grid("quantile", [0.1, 0.9], age=["young", "young", ""])
+        hub.write(FORECAST, merged(["reference_date", "age"], rows[:2] + rows[4:]))
+        assert hub.run("fix", hub.root / FORECAST).status == 1
+        assert hub.read(FORECAST).count("young") == 1
+
+    def test_a_peak_does_not_get_the_horizon_above_it(self, hub):
         levels = {"quantile": output(0.25, 0.5, 0.75)}
         hub.use_tasks(
             task(levels, target=required("weekly"), horizon=required(0, 1)),
@@ -118,11 +125,17 @@ class TestMergedCells:
         )
         rows = grid("quantile", [0.25, 0.5, 0.75], target=["weekly"], horizon=[0, 1])
         rows += grid("quantile", [0.25, 0.5, 0.75], target=["peak"], horizon=[""])
-        hub.write(FORECAST, merged(["target", "horizon"], rows))
+        hub.write(FORECAST, merged(["reference_date", "horizon"], rows))
         assert_fix_gives(hub, as_csv(rows))
 
 
 class TestHeaders:
+    def test_two_tables_side_by_side(self, hub):
+        hub.check("\n".join(f"{line},{line}" for line in CLEAN.splitlines())).only("columns", "side by side")
+
+    def test_levels_above_the_header_are_not_to_be_deleted(self, hub):
+        hub.check(f",,,0.01,0.025,0.05,0.1,0.15\n{CLEAN}").only("header", "move those down")
+
     @pytest.mark.parametrize(
         "order",
         [
@@ -135,7 +148,7 @@ class TestHeaders:
     def test_swapped_columns(self, hub, order):
         header = [COLUMNS[position] for position in order]
         renames = [f'"{old}" to {new}' for old, new in zip(header, COLUMNS, strict=True) if old != new]
-        hub.check(CLEAN.replace(HEADER, ",".join(header))).only("columns", "swapped", *renames)
+        hub.check(CLEAN.replace(HEADER, ",".join(header))).only("swapped-columns", *renames)
 
     def test_translated_names_are_matched_by_their_cells(self, hub):
         header = ["参考日期", "目标", "步长", "目标日期", "地区", "输出类型", "分位点", "值"]
@@ -289,6 +302,23 @@ class TestValidButWrongInPart:
     @pytest.mark.parametrize(("divisor", "expected"), [(100, [("wrong-unit", [209])]), (20, [])])
     def test_one_horizon_in_another_unit(self, hub, divisor, expected):
         content = changed(lambda row, _: {"value": row["value"] / divisor} if row["horizon"] == 6 else {})
+        assert self.warnings(hub, content) == expected
+
+    @pytest.mark.parametrize(("factor", "expected"), [(0.4, [("far-from-data", [2])]), (0.6, [])])
+    def test_published_weeks_far_from_their_figures(self, hub, factor, expected):
+        assert self.warnings(hub, changed(lambda row, _: {"value": row["value"] * factor})) == expected
+
+    def test_past_weeks_in_reverse(self, hub):
+        hub.write(china.SERIES, china.series([5, 6, 7, 8]))
+        medians = {-3: 9, -2: 8, -1: 7}
+        rows = changed(
+            lambda row, _: {"value": medians.get(row["horizon"], 10) + row["output_type_id"] - 0.5}
+        )
+        hub.check(rows).only("far-from-data", "horizon -3", "order of the horizons", severity="warning")
+
+    @pytest.mark.parametrize(("lines", "expected"), [([24], [("stray-value", [24])]), ([24, 47], [])])
+    def test_one_misplaced_decimal_point(self, hub, lines, expected):
+        content = changed(lambda _, number: {"value": 99.5} if number + 2 in lines else {})
         assert self.warnings(hub, content) == expected
 
     def test_values_sorted_on_their_own(self, hub):

@@ -54,3 +54,12 @@ def test_a_date_that_is_no_round(hub, set_clock, day):
         "Did you mean 2026-01-10, whose deadline is Wednesday"
         in hub.run("template", "a-b", "--round", day).err
     )
+
+
+@pytest.mark.parametrize(
+    ("path", "words"),
+    [("lab-trend", "Did you mean model-output/lab-trend?"), ("a.csv，b.csv", "a space between")],
+)
+def test_a_path_that_does_not_exist(hub, path, words):
+    hub.write("model-output/lab-trend/.gitkeep", "")
+    assert words in hub.run("check", path).err

@@ -107,6 +107,24 @@ def test_after_a_withdrawal_the_branch_gets_a_new_pull_request(hub, remote):
     assert remote.proposals == [first_files()]
 
 
+def test_mended_metadata_joins_its_forecast_and_is_not_sent_again(hub, remote):
+    submit(hub)
+    mended = hub.write(METADATA, metadata(methods="Mended")).read_bytes()
+    assert "/pull/8" in submit(hub, METADATA).out
+    hub.write(METADATA, metadata(methods="An old copy"))
+    hub.write(FORECAST, forecast(median=13.0))
+    submit(hub)
+    assert remote.proposals == [first_files(13.0) | {METADATA: mended}]
+
+
+def test_the_files_that_wait_count_in_the_check(hub, remote):
+    statuses = []
+    for model in ("lab-a", "lab-b", "lab-c"):
+        hub.write(f"model-metadata/{model}.yml", metadata(model))
+        statuses.append(submit(hub, hub.write(china.path(model), forecast())).status)
+    assert statuses == [0, 0, 1]
+
+
 def test_going_back_to_the_merged_version(hub, remote):
     add_to_main(remote, first_files())
     hub.write(FORECAST, forecast(median=13.0))

@@ -79,6 +79,7 @@ def test_the_blank_file_is_replaced_but_never_a_forecast(hub):
     ("edit", "words"),
     [
         (lambda book: fill(book.create_sheet("Second run"), china.rows()), '"Sheet", "Second run"'),
+        (lambda book: book.active.cell(3, 8, "=H2+0.1"), "not their results"),
         (lambda book: book.active.delete_rows(1, 300), "is empty"),
         (lambda book: book.active.cell(3, 16_000, 1), "100 columns"),
     ],

@@ -129,3 +129,17 @@ def test_refusals(options, words):
 def test_a_row_twice_would_count_twice():
     with pytest.raises(ValueError, match="stands twice"):
         hubcheck.ensemble(pd.concat([members("mean", {None: 1})] * 2))
+
+
+def test_levels_that_differ_by_noise_are_one():
+    rows = members("quantile", {0.15: 1, 0.85: 5}, {0.15000000000000002: 3, float(np.float32(0.85)): 7})
+    assert hubcheck.ensemble(rows)[["output_type_id", "value"]].to_numpy().tolist() == [[0.15, 2], [0.85, 6]]
+
+
+def test_what_is_not_combined_is_said():
+    rows = members("quantile", {0.5: 1}, {0.5: 3})
+    with pytest.warns(UserWarning, match="nothing was combined.*team"):
+        hubcheck.ensemble(rows.assign(team=["one", "two"]))
+    alone = predictions("quantile", {0.5: 9}, "m-1", location="elsewhere")
+    with pytest.warns(UserWarning, match="1 task that only models of weight 0"):
+        assert values(pd.concat([rows, alone]), weights=weighing(1, 0)) == [1]

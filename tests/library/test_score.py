@@ -228,3 +228,43 @@ class TestWhatItSays:
     def test_refusals(self, rows, oracle, options, words):
         with pytest.raises(ValueError, match=words):
             hubcheck.score(rows, oracle, **options)
+
+
+class TestOddTables:
+    def test_dates_as_text_and_as_timestamps_are_one_task(self):
+        day = "2026-01-10"
+        rows = pd.concat(
+            [QUARTILES.assign(end=pd.Timestamp(day)), QUARTILES.assign(end=day, model_id=7, value=[0, 1, 2])]
+        )
+        table = hubcheck.score(
+            rows,
+            truth(100, end=day),
+            metrics=["ae_median", "wis_scaled_relative_skill"],
+            by=["end"],
+            baseline="7",
+        )
+        assert table["end"].nunique() == 1
+        assert table.set_index("model_id")["wis_scaled_relative_skill"].to_dict() == pytest.approx(
+            {"7": 1, "a-one": 10 / 296}
+        )
+
+    def test_levels_in_single_precision_keep_their_partners(self):
+        rows = predictions("quantile", {0.1: 90, 0.5: 100, 0.9: 110})
+        single = rows.astype({"output_type_id": "float32"}).set_index("location", drop=False)
+        assert scores(single, truth(120), "wis") == scores(rows, truth(120), "wis")
+
+    def test_dates_that_do_not_meet(self):
+        rows = pd.concat(QUARTILES.assign(end=day) for day in ("2026-01-10", "2026-01-17"))
+        with pytest.raises(ValueError, match='dates in "date", and the forecasts in end'):
+            hubcheck.score(rows, truth(100, date="2026-01-10"))
+        with pytest.warns(UserWarning, match="against the same figure"):
+            hubcheck.score(rows, truth(100))
+
+    def test_percentages_are_no_probabilities(self):
+        oracle = truth(1, output_type="pmf", output_type_id="up")
+        with pytest.raises(ValueError, match="not percentages"):
+            hubcheck.score(predictions("pmf", {"up": 30, "down": 70}), oracle)
+
+    def test_a_column_twice(self):
+        with pytest.raises(ValueError, match='"value" twice'):
+            hubcheck.score(pd.concat([QUARTILES, QUARTILES[["value"]]], axis=1), truth(1))

@@ -144,3 +144,9 @@ def test_the_modellers_page_runs_in_the_demo(tmp_path, monkeypatch, capsys):
     assert {"me-drift", "hub-ensemble"} <= set(capsys.readouterr().out.split())
     (saved,) = tmp_path.glob("model-output/me-drift/*.csv")
     assert Workspace(tmp_path).run("check", saved, "--format", "json").rules() == ["unregistered"]
+
+
+def test_the_draws_of_two_models_are_not_pooled(hub):
+    both = pd.concat(DRAWS.assign(model_id=model) for model in ("a-one", "b-two"))
+    with pytest.raises(ValueError, match="several models"):
+        hubcheck.from_samples(both, hub=hub.root, round_id=ROUND)

@@ -97,3 +97,9 @@ def test_a_week_that_is_observed_is_known_exactly():
 
 def test_an_infinite_score_is_the_worst_and_spoils_no_other_comparison():
     assert relative_skill(np.array([[1, 4, np.inf], [1, 4, 1]])) == pytest.approx([0.5, 2, np.inf])
+
+
+def test_a_monthly_series_has_a_change_for_every_span_of_months():
+    firsts = [dt.date(2020 + month // 12, month % 12 + 1, 1).toordinal() for month in range(24)]
+    series = Series(np.array(firsts), np.arange(24.0))
+    assert FlatForecast.of(series, dt.date(2022, 2, 1), in_months=True).moves.tolist() == [2] * 22

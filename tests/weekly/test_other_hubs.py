@@ -6,6 +6,8 @@ import json
 
 import pytest
 
+import hubcheck
+
 from support.china import ROUND, day
 
 LEVELS = [0.25, 0.5, 0.75]
@@ -317,3 +319,36 @@ class TestCalendar:
         assert "dates.offset_days" in hub.run("score").err
         hub.configure(dates={"offset_days": -1})
         assert table(hub.run("score", "--format", "csv").out)[0]["ae_median"] in ("3", "3.0")
+
+
+class TestHorizonsWithoutEndDates:
+    def make_visits_daily(self, hub):
+        with hub.editing("hub-config/tasks.json") as tasks:
+            tasks["rounds"][0]["model_tasks"][0]["target_metadata"][1]["time_unit"] = "day"
+
+    @pytest.mark.parametrize("path", [SERIES, "target-data/oracle-output.csv"])
+    def test_each_target_counts_in_its_own_unit(self, hub, path):
+        use(hub, ends=False)
+        self.make_visits_daily(hub)
+        send(hub, "a-one", 100, targets=("hosp", "visits"), end=False)
+        figures = [(day(1 / 7), 101), (day(1), 107)]
+        lines = [
+            f"{date},north,{target},{count}\n" for target in ("hosp", "visits") for date, count in figures
+        ]
+        column = "observation" if path == SERIES else "oracle_value"
+        hub.write(path, f"target_end_date,location,target,{column}\n" + "".join(lines))
+        scores = table(hub.run("score", "--by", "target", "--format", "csv").out)
+        assert {row["target"]: float(row["ae_median"]) for row in scores} == {"hosp": 7, "visits": 1}
+        oracle = hubcheck.load_oracle(hub.root).query("horizon == 1")
+        assert dict(zip(oracle.target, oracle.oracle_value, strict=True)) == {"hosp": 107, "visits": 101}
+
+    def test_with_end_dates_no_one_rule_is_assumed(self, hub):
+        use(hub)
+        self.make_visits_daily(hub)
+        assert "different units of time" in hub.run("template", "a-one", "--round", ROUND).err
+
+    def test_a_horizon_under_another_name(self, hub):
+        use(hub, ends=False)
+        hub.write("hub-config/tasks.json", hub.read("hub-config/tasks.json").replace("horizon", "lead"))
+        observe(hub, (day(-2), "north", 5), (day(-1), "north", 6))
+        assert "name it `horizon`" in hub.run("baseline", "--round", ROUND).err

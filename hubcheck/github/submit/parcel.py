@@ -1,6 +1,6 @@
 """Which files a team means to send, and where in the hub each belongs."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from hubcheck.errors import problem
@@ -44,16 +44,18 @@ def pack(hub: Hub, paths: Iterable[Path], say: Say) -> Parcel:
     return parcel
 
 
-def with_new_metadata(parcel: Parcel, local: Hub, current: Hub) -> Parcel:
-    """Add the metadata of each model that the hub does not have yet, if the team has it on disk."""
-    metadata: Parcel = {}
-    for model in {model_at(current, path) for path in parcel} if current.paths.has_metadata else ():
+def with_new_metadata(parcel: Parcel, local: Hub, current: Hub, waiting: Collection[str]) -> Parcel:
+    """Add the team's metadata of each model that neither the hub nor the `waiting` files have yet."""
+    if not current.paths.has_metadata:
+        return parcel
+    models = sorted({model_at(current, path) for path in parcel})
+    metadata = {}
+    for model in filter(current.settings.names.accepts, models):
         places = metadata_paths(model)
-        if current.settings.names.accepts(model) and not any(
-            path in parcel or current.files.get(path) for path in places
-        ):
-            entries = {path: local.files.get(path) for path in places}
-            metadata |= {path: _read(entry, path) for path, entry in entries.items() if entry}
+        is_known = any(path in parcel or path in waiting or current.files.get(path) for path in places)
+        for path in places:
+            if not is_known and local.files.get(path):
+                metadata[path] = _read(local.files.get(path), path)
     return parcel | metadata
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import time
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property, partial
 from http import HTTPStatus
@@ -51,6 +52,14 @@ class Upstream:
         """Return the open pull request from this user's branch of that name."""
         pulls = self.repository.get_pulls(state="open", head=f"{self._owner_of_branch}:{branch}")
         return next((pull for pull in pulls if pull.head.ref == branch), None)
+
+    def pull_request_holding(self, paths: Collection[str], branch_start: str) -> PullRequest | None:
+        """Return this user's newest open pull request with one of these files, from a branch so named."""
+        for pull in self.repository.get_pulls(state="open"):
+            is_own = pull.head.label.startswith(f"{self._owner_of_branch}:{branch_start}")
+            if is_own and any(path in paths for path in self.files_of(pull)):
+                return pull
+        return None
 
     def files_of(self, pull: PullRequest) -> dict[str, str]:
         """Return the blob id of each file that a pull request adds or changes, and that is not merged."""

@@ -13,7 +13,7 @@ from hubcheck.data.contents import HubContents
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.sources import Entry, Overlay
 from hubcheck.findings import Report
-from hubcheck.github.commits import is_version
+from hubcheck.github.commits import ABSENT, is_version
 from hubcheck.github.connection import FAILURES, client_for, describe
 from hubcheck.github.event import Access
 from hubcheck.github.submit.credentials import find_access
@@ -24,6 +24,9 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import FileKind, team_of
 from hubcheck.rules.deadline import stopped_clock
 from hubcheck.texts import Few, Name, Say, Text
+
+# Stands for the round in the name of a branch that has only metadata.
+_NO_ROUND = "metadata"
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Sender:
 
     def _without_github(self, parcel: Parcel, access: Access) -> bool:
         """Check against the team's own copy, so that a token is all that is left to get."""
-        if not self._passes(self.local, parcel):
+        if not self._passes(self.local, parcel, list(parcel)):
             return False
         if not self.dry_run:
             raise problem("no-token")
@@ -60,10 +63,13 @@ class Sender:
         hub = current_hub(
             self.local, DefaultBranch(upstream.commits, upstream.tip, self.local.files), self.say
         )
-        parcel = with_new_metadata(parcel, self.local, hub)
         branch, title = _branch_and_title(hub, parcel)
         pull = upstream.open_pull_request(branch)
+        if all(hub.paths.kind(path) is FileKind.METADATA for path in parcel):
+            # A new model's metadata may be waiting beside its first forecast.
+            pull = upstream.pull_request_holding(parcel, branch.removesuffix(_NO_ROUND)) or pull
         waiting = upstream.files_of(pull) if pull else {}
+        parcel = with_new_metadata(parcel, self.local, hub, waiting)
 
         merged = {path: upstream.commits.blob_id(upstream.tip, path) for path in parcel}
         changes = {path: content for path, content in parcel.items() if not is_version(content, merged[path])}
@@ -75,33 +81,32 @@ class Sender:
         if is_repeat:
             self.say(Text("submit.unchanged", address=Name(pull.html_url)) if pull else Text("submit.merged"))
             return True
-        if pull and not changes and not kept:
+        if pull and any(path in waiting and path not in changes for path in parcel):
             raise problem("back-to-merged", address=Name(pull.html_url))
 
-        new = {
-            path: content
-            for path, content in changes.items()
-            if not is_version(content, waiting.get(path, ""))
-        }
-        if not self._passes(hub, changes, new):
+        new = [
+            path for path, content in changes.items() if not is_version(content, waiting.get(path, ABSENT))
+        ]
+        beside = {path: upstream.commits.entry(pull.head.sha, path) for path in kept} if pull else {}
+        if not self._passes(hub.with_files(Overlay(hub.files, beside)), changes, new):
             return False
         _refuse_several_teams(hub, changes)
         if self.dry_run:
             self.say(Text("submit.would", paths=_listed(changes), repository=Name(access.repository)))
             return True
-        upstream.push(branch, title, changes, kept, self.say)
+        upstream.push(pull.head.ref if pull else branch, title, changes, kept, self.say)
         proposed = pull or upstream.propose(branch, title, Text("submit.body"))
         key = "submit.updated" if pull else "submit.opened"
         self.say(Text(key, paths=_listed(changes), address=Name(proposed.html_url)))
         return True
 
-    def _passes(self, hub: Hub, parcel: Parcel, to_check: Parcel | None = None) -> bool:
+    def _passes(self, hub: Hub, parcel: Parcel, to_check: list[str]) -> bool:
         """Check files as if they were pushed now, and show the report."""
         files = Overlay(hub.files, {path: Entry.holding(content) for path, content in parcel.items()})
         # Nothing but forecasts and metadata is sent, so any other file is judged as a forecast.
         others = {path: FileKind.FORECAST for path in parcel if hub.paths.kind(path) is FileKind.OTHER}
         checker = Checker(HubContents(hub, files), stopped_clock(hub, hub.calendar.now()), kinds=others)
-        report = Report(tuple(checker.check(path).report for path in to_check or parcel))
+        report = Report(tuple(checker.check(path).report for path in to_check))
         self.show(report)
         if not report.ok:
             self.say(Text("submit.invalid"))
@@ -112,7 +117,7 @@ def _branch_and_title(hub: Hub, parcel: Parcel) -> tuple[str, str]:
     """Name the branch for the team and the round, so that next week leaves this week's pull request alone."""
     models = sorted({model_at(hub, path) for path in parcel})
     names = [hub.paths.parse(path) for path in parcel if hub.paths.kind(path) is FileKind.FORECAST]
-    subject = max((name.round_id for name in names if name), default="metadata")
+    subject = max((name.round_id for name in names if name), default=_NO_ROUND)
     branch = re.sub(r"[^A-Za-z0-9_-]", "_", f"hubcheck-{team_of(models[0])}-{subject}")
     return branch, f"{', '.join(models)[:150]}: {subject}"
 

@@ -1,4 +1,4 @@
-"""Warnings for values that show a slip in exporting them: all alike, last round's, or sorted alone."""
+"""Warnings for values that show a slip in exporting them: all alike, old, sorted alone, or mistyped."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,6 +13,9 @@ from hubcheck.rules.registry import Step, rule
 
 # Fewer predictions than this can follow one another by chance.
 _FEWEST_IN_A_STAIRCASE = 4
+# Nobody edits a larger file by hand.
+_MOST_ROWS_TYPED = 1_000
+_STRAY_FACTOR = 7
 
 
 @rule("no-spread", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ])
@@ -69,3 +72,26 @@ def values_were_not_sorted_alone(forecast: Forecast) -> Iterator[Finding]:
     # A confident model of a rising epidemic leaves gaps between its intervals.
     if (ranges > 0).all() and gaps.sum() < ranges.sum() / 4:
         yield warning("sorted-alone", column=forecast.rules.columns["value"])
+
+
+@rule("stray-value", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ])
+def no_value_stands_alone(forecast: Forecast) -> Iterator[Finding]:
+    """Warn of a file's one quantile that is far from the others of its task, as after a typing slip."""
+    if forecast.size > _MOST_ROWS_TYPED or not forecast.has_output_type("quantile"):
+        return
+    predictions = forecast.predictions
+    ratios = forecast.values / forecast.centres[predictions.codes]
+    factors = np.maximum(ratios, 1 / ratios)
+    is_narrow_but_for_one = (predictions.take(factors > 2).counts == 1) & (predictions.counts > 5)
+    is_judged = is_narrow_but_for_one & forecast.predictions_of_type("quantile")
+    rows = np.flatnonzero(is_judged[predictions.codes] & (factors > _STRAY_FACTOR) & np.isfinite(factors))
+    # Several are a habit of the model's.
+    if len(rows) == 1 and not (np.rint(forecast.values) == forecast.values).all():
+        yield warning(
+            "stray-value",
+            forecast.place(rows),
+            column=forecast.rules.columns["value"],
+            task=forecast.describe_row(rows[0]),
+            found=forecast.numbers.text(rows[0]),
+            median=float(f"{forecast.centres[predictions.codes[rows[0]]]:.4g}"),
+        )

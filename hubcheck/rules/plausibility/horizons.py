@@ -5,12 +5,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubcheck.columns import Codes, group
+from hubcheck.columns import Codes, Floats, Mask, group
 from hubcheck.data.comparison import compare_predictions
 from hubcheck.data.contents import HubContents
 from hubcheck.data.forecast import Forecast
 from hubcheck.findings import Finding, warning
-from hubcheck.rules.plausibility.level import FAR_FROM_DATA, LEAST_UNIT_FACTOR, WRONG_UNIT, is_telling
+from hubcheck.rules.plausibility.level import (
+    FAR,
+    FAR_FROM_DATA,
+    LEAST_UNIT_FACTOR,
+    SMALL_COUNT,
+    WRONG_UNIT,
+    is_telling,
+)
+
+# The factor by which a team may well expect a published figure to be revised.
+_MOST_REVISED = 2
+_MOST_WEEKS_COMPARED = 500
+_LEAST_MISMATCH = 0.1
 
 
 @WRONG_UNIT
@@ -76,3 +88,51 @@ def past_weeks_are_not_zeros(forecast: Forecast, contents: HubContents) -> Itera
             observed=float(comparison.last[first]),
             day=dt.date.fromordinal(int(comparison.last_day[first])),
         )
+
+
+@FAR_FROM_DATA
+def published_weeks_are_near_their_figures(forecast: Forecast, contents: HubContents) -> Iterator[Finding]:
+    """Warn if published weeks are all forecast far too low, as in logarithms, or stand at another horizon."""
+    hub, predictions = contents.hub, forecast.predictions
+    is_past = (forecast.steps_ahead < 0) & (forecast.centres > 0) & forecast.predictions_of_type("quantile")
+    if not is_past.any() or forecast.round_id not in hub.rounds or not contents.observations:
+        return
+    cutoff = hub.calendar.window(forecast.round_id).cutoff
+    known = contents.observations_known_by(cutoff)
+    observed = np.full(predictions.size, np.nan)
+    for prediction in np.flatnonzero(is_past)[:_MOST_WEEKS_COMPARED]:
+        task = forecast.task_of(prediction) | forecast.folder_cells
+        day = forecast.rules.end_date(forecast.round_id, task)
+        if known and day:
+            observed[prediction] = known.series_for(task).on(day) or np.nan
+    is_small_count = (observed < SMALL_COUNT) & (np.rint(observed) == observed)
+    is_known = (observed > 0) & (~is_small_count | forecast.rules.is_percentage)
+
+    rows_below = predictions.take(forecast.values < observed[predictions.codes]).counts
+    is_outside = (rows_below == 0) | (rows_below == predictions.counts)
+    factors = observed / forecast.centres
+    # From FAR on, the warnings about the level or the unit speak.
+    are_all_too_low = ((factors > _MOST_REVISED) & (factors <= FAR))[is_known].all()
+    suspects = is_known & is_outside & (are_all_too_low | _is_at_another_horizon(forecast, observed, is_past))
+    if suspects.any():
+        first = suspects.argmax()
+        yield warning(
+            "far-from-data.published",
+            forecast.place(suspects[predictions.codes]),
+            column=forecast.rules.columns["value"],
+            task=forecast.describe_row(predictions.first[first]),
+            median=float(f"{forecast.centres[first]:.4g}"),
+            observed=float(observed[first]),
+        )
+
+
+def _is_at_another_horizon(forecast: Forecast, observed: Floats, is_past: Mask) -> Mask:
+    """Mark the predictions that miss their figure, while another past week's median is exactly it."""
+    columns = [forecast.per_prediction[name] for name in forecast.rules.roles.subjects]
+    subjects = group(columns, len(observed)).codes
+    medians = forecast.centres
+    is_elsewhere = np.zeros(len(observed), bool)
+    for missed in np.flatnonzero(np.abs(medians / observed - 1) > _LEAST_MISMATCH):
+        others = is_past & (subjects == subjects[missed]) & (observed != observed[missed])
+        is_elsewhere[missed] = (medians[others] == observed[missed]).any()
+    return is_elsewhere
