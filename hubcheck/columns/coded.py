@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -134,12 +134,14 @@ def concatenate(columns: Sequence[Column]) -> Column:
     """Join columns end to end. A value that several of them have gets one code."""
     if len(columns) == 1:
         return columns[0]
-    values: list[Any] = []
-    shifted_codes = []
-    for column in columns:
-        # The sum needs a wider type than the column's own codes, which may be single bytes.
-        shifted_codes.append(np.add(column.codes, len(values), dtype=np.int64))
-        values += column.values
-    codes = np.concatenate(shifted_codes)
-    del shifted_codes  # Free these before relabelling makes another array.
-    return Column(codes, values).relabelled(values)
+    # Parts of one column share their list of values, which then is gone through only once.
+    lists = {id(column.values): column.values for column in columns}
+    distinct = list(dict.fromkeys(chain.from_iterable(lists.values())))
+    code_of_value = {value: code for code, value in enumerate(distinct)}
+    new_codes = {
+        key: np.array([code_of_value[value] for value in values], narrowest(len(distinct)))
+        for key, values in lists.items()
+    }
+    return Column(
+        np.concatenate([new_codes[id(column.values)].take(column.codes) for column in columns]), distinct
+    )

@@ -12,9 +12,11 @@ import pandas as pd
 from hubcheck import frames
 from hubcheck.columns import Column, Floats, concatenate
 from hubcheck.data.conditions import Condition, all_hold, checked_condition, task_choices
+from hubcheck.data.forecast import Forecast
 from hubcheck.data.forecast_file import read_named_forecast
 from hubcheck.data.merged import merged_forecasts, misnamed_paths
 from hubcheck.errors import problem
+from hubcheck.files.joined_csv import join_csv
 from hubcheck.findings import errors_among
 from hubcheck.hub.cells import Cell, plain_id
 from hubcheck.hub.hub import Hub, StrPath, open_hub
@@ -25,6 +27,8 @@ from hubcheck.texts import Few, Name, Text
 
 # Arrow parses one file while Python reads the cells of another.
 _THREADS = 2
+# What each file's name says, by its path.
+Names = dict[str, ForecastName]
 
 
 class _Loaded(NamedTuple):
@@ -58,8 +62,13 @@ def load_forecasts(
     conditions = [_condition(choices, name, cells) for name, cells in asked]
     chosen = {path: name for path, name in names.items() if _may_have_rows(name, conditions)}
 
+    batches: dict[tuple[str, str, str], Names] = {}
+    for path, name in chosen.items():
+        batches.setdefault((name.round_id, name.pattern, name.suffix), {})[path] = name
     with ThreadPoolExecutor(_THREADS) as pool:
-        loaded = dict(zip(chosen, pool.map(partial(_load, opened, conditions), chosen.items()), strict=True))
+        of_batches = pool.map(partial(_load_batch, opened, conditions), batches.values())
+        by_path = {path: file for of_batch in of_batches for path, file in of_batch.items()}
+    loaded = {path: by_path[path] for path in chosen}
     left_out = {
         "score.misnamed": misnamed_paths(opened) if models is None and rounds is None else [],
         "score.unreadable": [path for path, file in loaded.items() if file is None],
@@ -97,29 +106,55 @@ def _may_have_rows(name: ForecastName, conditions: list[Condition]) -> bool:
     return bool(all_hold((each for each in conditions if each.columns[0] in labels), labels, 1)[0])
 
 
-def _load(hub: Hub, conditions: list[Condition], path_and_name: tuple[str, ForecastName]) -> _Loaded | None:
+def _load_batch(hub: Hub, conditions: list[Condition], names: Names) -> dict[str, _Loaded | None]:
+    """Load one round's files as one table if that has no fault at all, and else one by one."""
+    first_name = next(iter(names.values()))
+    entries = [entry for entry in map(hub.files.get, names) if entry and entry.is_file]
+    is_csv = first_name.suffix == "csv" and "csv" in hub.formats(first_name.round_id)
+    joined = join_csv(entries) if is_csv and len(entries) == len(names) > 1 else None
+    if joined:
+        file = read_named_forecast(hub, joined.entry, first_name)
+        if file.forecast and not file.findings and file.forecast.size == sum(joined.line_counts):
+            ends = np.cumsum(joined.line_counts)
+            rows = map(slice, ends - joined.line_counts, ends)
+            return {
+                path: _chosen_rows(hub, conditions, file.forecast, name, own_rows)
+                for (path, name), own_rows in zip(names.items(), rows, strict=True)
+            }
+    return {path: _load(hub, conditions, path, name) for path, name in names.items()}
+
+
+def _load(hub: Hub, conditions: list[Condition], path: str, name: ForecastName) -> _Loaded | None:
     """Return the chosen rows of a file, or None if it cannot be read for sure."""
-    path, name = path_and_name
     entry = hub.files.get(path)
     if not entry or not entry.is_file or name.suffix not in hub.formats(name.round_id):
         return None
     file = read_named_forecast(hub, entry, name)
-    forecast = file.forecast
-    if forecast is None or any_blocks(errors_among(file.findings), Step.SCORING):
+    if file.forecast is None or any_blocks(errors_among(file.findings), Step.SCORING):
         return None
-    constants = {
-        column: Column.constant(cell, forecast.size) for column, cell in forecast.folder_cells.items()
-    }
-    columns = _labels(name, forecast.size) | constants | forecast.columns
-    is_sound = np.isfinite(forecast.values)
+    return _chosen_rows(hub, conditions, file.forecast, name, slice(None))
+
+
+def _chosen_rows(
+    hub: Hub, conditions: list[Condition], forecast: Forecast, name: ForecastName, rows: slice
+) -> _Loaded:
+    """Return those of one file's `rows` that the hub allows and the conditions choose."""
+    values = forecast.values[rows]
+    columns = _labels(name, len(values))
+    columns |= {column: Column.constant(cell, len(values)) for column, cell in forecast.folder_cells.items()}
+    columns |= {column: cells.take(rows) for column, cells in forecast.columns.items()}
+    is_sound = np.isfinite(values)
     if not forecast.is_fully_read:
-        is_sound &= forecast.accepted_rows
-    is_kept = is_sound & all_hold(conditions, columns, forecast.size)
-    kept = {}
-    for column in _column_names(hub):
-        cells = columns.get(column) or Column.constant(None, forecast.size)
-        kept[column] = cells if is_kept.all() else cells.take(is_kept).compacted()
-    return _Loaded(kept, forecast.values[is_kept], not is_sound.all() or bool(forecast.table.unread_rows))
+        is_sound &= forecast.accepted_rows[rows]
+    is_kept = is_sound & all_hold(conditions, columns, len(values))
+
+    kept = {
+        column: columns.get(column) or Column.constant(None, len(values)) for column in _column_names(hub)
+    }
+    if not is_kept.all():
+        kept = {column: cells.take(is_kept).compacted() for column, cells in kept.items()}
+        values = values[is_kept]
+    return _Loaded(kept, values, not is_sound.all() or bool(forecast.table.unread_rows))
 
 
 def _column_names(hub: Hub) -> Iterator[str]:

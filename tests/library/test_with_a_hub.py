@@ -150,3 +150,25 @@ def test_the_draws_of_two_models_are_not_pooled(hub):
     both = pd.concat(DRAWS.assign(model_id=model) for model in ("a-one", "b-two"))
     with pytest.raises(ValueError, match="several models"):
         hubcheck.from_samples(both, hub=hub.root, round_id=ROUND)
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        str,
+        str.rstrip,
+        lambda text: text.replace("\n", "\n\n", 3),
+        lambda text: text.replace("\n", "\r\n"),
+        lambda text: text.replace(ROUND, "2026/1/10"),
+    ],
+)
+def test_each_model_keeps_its_own_rows_however_a_neighbour_was_saved(hub, save):
+    hub.write(china.path("a-one"), save(china.as_csv(china.rows(median=10)[:46])))
+    hub.write(china.path("b-two"), forecast(median=20))
+    hub.write(china.path("c-three"), china.rows(median=30)[:23])
+    table = hubcheck.load_forecasts(hub.root, where={"output_type_id": 0.5})
+    assert table.groupby("model_id").value.agg(list).to_dict() == {
+        "a-one": [10] * 2,
+        "b-two": [20] * 10,
+        "c-three": [30],
+    }
