@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubcheck.columns import Column, group
+from hubcheck.columns import Column, Mask, group
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import Cell, CellType, as_date, as_integer, spell
@@ -44,38 +44,38 @@ def read_levels(
         return cells, []
     is_quantile = cells["output_type"].among({"quantile"})
     levels = ids.take(is_quantile).present()
-    written = [as_written(cell) or "NA" for cell in levels]
+    written = {cell: as_written(cell) or "NA" for cell in levels}
     refused = [as_written(cell) for cell in levels if is_refused(cell)]
     if len(levels) < 2 or not refused:
         return cells, []
 
-    name = rules.columns["output_type_id"]
-    place = table.place(is_quantile & ids.where(is_refused))
-    meant = levels_meant(written, rules.id_types["quantile"].allowed or ())
+    meant = levels_meant(list(written.values()), rules.id_types["quantile"].allowed or ())
     outputs = [output for output_name, output in rules.round.outputs() if output_name == "quantile"]
     required = sorted({cell for output in outputs for cell in output.required_ids if cell})
-    rounded = levels_rounded(written, required)
+    rounded = levels_rounded(list(written.values()), required)
+    new_cells: dict[Cell, Cell] = {}
     if len(set(meant.values())) == len(written):
-        new_cells: list[Cell] = [meant[text] for text in written]
-        expected = [meant[text or ""] for text in refused]
-        finding = error(
-            "not-allowed.levels", place, column=name, found=Few(refused, 3), expected=Few(expected, 3)
-        )
+        key = "not-allowed.levels"
+        new_cells = {cell: meant[text] for cell, text in written.items()}
+        expected = [new_cells[cell] for cell in levels if is_refused(cell)]
     elif rounded:
-        is_in_doubt = [rounded[text] != [text] for text in written]
-        new_cells = [
-            as_reported(cell) if doubt else cell for cell, doubt in zip(levels, is_in_doubt, strict=True)
-        ]
-        lost = [level for level in required if level not in written]
-        finding = error("not-allowed.rounded", place, column=name, found=Few(refused), expected=Few(lost))
+        key = "not-allowed.rounded"
+        new_cells = {cell: as_reported(cell) for cell, text in written.items() if rounded[text] != [text]}
+        expected = [level for level in required if level not in levels]
     else:
         return cells, []
 
-    # The rows of other output types keep their ids, even equal ones.
-    new_cell_of = dict(zip(levels, new_cells, strict=True))
-    both = ids.values + [new_cell_of.get(cell, cell) for cell in ids.values]
-    codes = ids.codes + len(ids.values) * is_quantile
-    return cells | {"output_type_id": Column(codes, both).relabelled(both).compacted()}, [finding]
+    place = table.place(is_quantile & ids.where(is_refused))
+    name = rules.columns["output_type_id"]
+    finding = error(key, place, column=name, found=Few(refused), expected=Few(expected))
+    return cells | {"output_type_id": _replaced(ids, is_quantile, new_cells)}, [finding]
+
+
+def _replaced(column: Column, rows: Mask, new_cells: dict[Cell, Cell]) -> Column:
+    """Return a column with some cells replaced in `rows`. Equal cells in other rows stay."""
+    old_and_new = column.values + [new_cells.get(cell, cell) for cell in column.values]
+    codes = column.codes + len(column.values) * rows
+    return Column(codes, old_and_new).relabelled(old_and_new).compacted()
 
 
 def read_horizons(

@@ -1,6 +1,5 @@
 """The steps of `submit`: choose the files, check them as the bot will, and send what is new."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from http import HTTPStatus
@@ -13,20 +12,17 @@ from hubcheck.data.contents import HubContents
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.sources import Entry, Overlay
 from hubcheck.findings import Report
-from hubcheck.github.commits import ABSENT, is_version
 from hubcheck.github.connection import FAILURES, client_for, describe
 from hubcheck.github.event import Access
 from hubcheck.github.submit.credentials import find_access
 from hubcheck.github.submit.default_branch import DefaultBranch, current_hub
-from hubcheck.github.submit.parcel import Parcel, model_at, pack, with_new_metadata
+from hubcheck.github.submit.parcel import Parcel, model_at, pack
 from hubcheck.github.submit.pull_request import Upstream
+from hubcheck.github.submit.update import plan_update
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import FileKind, team_of
 from hubcheck.rules.deadline import stopped_clock
 from hubcheck.texts import Few, Name, Say, Text
-
-# Stands for the round in the name of a branch that has only metadata.
-_NO_ROUND = "metadata"
 
 
 @dataclass(frozen=True)
@@ -60,44 +56,30 @@ class Sender:
         return True
 
     def _send(self, upstream: Upstream, parcel: Parcel, access: Access) -> bool:
-        hub = current_hub(
-            self.local, DefaultBranch(upstream.commits, upstream.tip, self.local.files), self.say
-        )
-        branch, title = _branch_and_title(hub, parcel)
-        pull = upstream.open_pull_request(branch)
-        if all(hub.paths.kind(path) is FileKind.METADATA for path in parcel):
-            # A new model's metadata may be waiting beside its first forecast.
-            pull = upstream.pull_request_holding(parcel, branch.removesuffix(_NO_ROUND)) or pull
-        waiting = upstream.files_of(pull) if pull else {}
-        parcel = with_new_metadata(parcel, self.local, hub, waiting)
-
-        merged = {path: upstream.commits.blob_id(upstream.tip, path) for path in parcel}
-        changes = {path: content for path, content in parcel.items() if not is_version(content, merged[path])}
-        kept = {path: blob_id for path, blob_id in waiting.items() if path not in parcel}
+        default_branch = DefaultBranch(upstream.commits, upstream.tip, self.local.files)
+        hub = current_hub(self.local, default_branch, self.say)
+        update = plan_update(upstream, hub, self.local, parcel)
+        pull = update.pull
         # A repeat changes nothing, so it is no fault even after the deadline.
-        is_repeat = {*kept, *changes} == set(waiting) and all(
-            is_version(content, waiting[path]) for path, content in changes.items()
-        )
-        if is_repeat:
+        if not update.new_paths:
             self.say(Text("submit.unchanged", address=Name(pull.html_url)) if pull else Text("submit.merged"))
             return True
-        if pull and any(path in waiting and path not in changes for path in parcel):
-            raise problem("back-to-merged", address=Name(pull.html_url))
 
-        new = [
-            path for path, content in changes.items() if not is_version(content, waiting.get(path, ABSENT))
-        ]
-        beside = {path: upstream.commits.entry(pull.head.sha, path) for path in kept} if pull else {}
-        if not self._passes(hub.with_files(Overlay(hub.files, beside)), changes, new):
+        with_kept_files = hub.with_files(Overlay(hub.files, update.kept_entries(upstream)))
+        if not self._passes(with_kept_files, update.changes, update.new_paths):
             return False
-        _refuse_several_teams(hub, changes)
+        _refuse_several_teams(hub, update.changes)
+        paths = _listed(update.changes)
         if self.dry_run:
-            self.say(Text("submit.would", paths=_listed(changes), repository=Name(access.repository)))
+            self.say(Text("submit.would", paths=paths, repository=Name(access.repository)))
             return True
-        upstream.push(pull.head.ref if pull else branch, title, changes, kept, self.say)
-        proposed = pull or upstream.propose(branch, title, Text("submit.body"))
-        key = "submit.updated" if pull else "submit.opened"
-        self.say(Text(key, paths=_listed(changes), address=Name(proposed.html_url)))
+
+        upstream.push(update.branch, update.title, update.changes, update.kept, self.say)
+        if pull:
+            self.say(Text("submit.updated", paths=paths, address=Name(pull.html_url)))
+        else:
+            opened = upstream.propose(update.branch, update.title, Text("submit.body"))
+            self.say(Text("submit.opened", paths=paths, address=Name(opened.html_url)))
         return True
 
     def _passes(self, hub: Hub, parcel: Parcel, to_check: list[str]) -> bool:
@@ -111,15 +93,6 @@ class Sender:
         if not report.ok:
             self.say(Text("submit.invalid"))
         return report.ok
-
-
-def _branch_and_title(hub: Hub, parcel: Parcel) -> tuple[str, str]:
-    """Name the branch for the team and the round, so that next week leaves this week's pull request alone."""
-    models = sorted({model_at(hub, path) for path in parcel})
-    names = [hub.paths.parse(path) for path in parcel if hub.paths.kind(path) is FileKind.FORECAST]
-    subject = max((name.round_id for name in names if name), default=_NO_ROUND)
-    branch = re.sub(r"[^A-Za-z0-9_-]", "_", f"hubcheck-{team_of(models[0])}-{subject}")
-    return branch, f"{', '.join(models)[:150]}: {subject}"
 
 
 def _refuse_several_teams(hub: Hub, parcel: Parcel) -> None:
