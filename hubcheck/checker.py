@@ -256,7 +256,12 @@ def _typed_bytes(forecast: Forecast, file_format: str) -> bytes:
     return table_bytes(forecast.to_arrow(), file_format)
 
 
+def validity_checker(hub: Hub) -> Checker:
+    """Return a checker that leaves out the warnings of plausibility, which cost time and fail no file."""
+    return Checker(HubContents(hub), skip=[Family.PLAUSIBILITY])
+
+
 def content_errors(hub: Hub, entry: Entry, name: ForecastName) -> list[Finding]:
     """Return the errors in some version of the forecast with this name."""
-    checker = Checker(HubContents(hub), skip=[Family.PLAUSIBILITY])
+    checker = validity_checker(hub)
     return errors_among(checker.check_content(name.path, read_named_forecast(hub, entry, name)).findings)

@@ -4,15 +4,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from hubcheck.checker import Checker
-from hubcheck.data.contents import HubContents
+from hubcheck.checker import validity_checker
 from hubcheck.data.forecast import Forecast
 from hubcheck.data.forecast_file import read_named_forecast
 from hubcheck.data.merged import merged_forecasts
 from hubcheck.errors import problem
 from hubcheck.files.readers import FORMATS
 from hubcheck.files.sources import Folder
-from hubcheck.findings import Family, Finding, errors_among
+from hubcheck.findings import Finding, errors_among
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
 from hubcheck.texts import Name
@@ -35,7 +34,7 @@ def read_submissions(
     hub: Hub, round_ids: Collection[str], progress: Progress | None = None
 ) -> Iterator[Submission]:
     """Yield the files of some rounds. Only one forecast is in memory at a time."""
-    checker = Checker(HubContents(hub), skip=[Family.PLAUSIBILITY])
+    checker = validity_checker(hub)
     names = {path: name for path, name in merged_forecasts(hub).items() if name.round_id in round_ids}
     for done, checked in enumerate(checker.check_all(list(names)), 1):
         yield Submission(checked.path, names[checked.path], errors_among(checked.findings), checked.forecast)
@@ -45,7 +44,7 @@ def read_submissions(
 
 def read_outside_files(hub: Hub, paths: Iterable[Path]) -> Iterator[Submission]:
     """Yield forecasts that are not in the hub. A folder stands for the tables in it, at any depth."""
-    checker = Checker(HubContents(hub), skip=[Family.PLAUSIBILITY])
+    checker = validity_checker(hub)
     for path in paths:
         files = [path]
         if path.is_dir():

@@ -84,12 +84,15 @@ def extend_rounds(hub: Hub, through: dt.date, say: Say) -> Text:
 def _next_dates(recent: list[dt.date]) -> Iterator[dt.date]:
     """Yield the dates that continue these: by months if each is a month's same or last day, else by days."""
     day, one_day = recent[-1], dt.timedelta(1)
-    step = min((later - earlier for earlier, later in pairwise(recent)), default=dt.timedelta(weeks=1))
+    gaps = [later - earlier for earlier, later in pairwise(recent)]
+    step = min(gaps, default=dt.timedelta(weeks=1))
     months = round(step.days / 30.4)
     are_month_ends = all((date + one_day).day == 1 for date in recent)
     is_monthly = step.days >= 28 and (
         are_month_ends or ({date.day for date in recent} == {day.day} and day.day <= 28)
     )
+    if not is_monthly and any(gap % step for gap in gaps):
+        raise problem("uneven-rounds", rounds=recent)
     while day.year < 9000:
         if is_monthly:
             day = months_later(day, months, 31 if are_month_ends else day.day)

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from hubcheck import api
 from hubcheck.cli.console import Console, can_show
-from hubcheck.files.atomic import append_line, write_atomically
+from hubcheck.files.atomic import write_atomically
+from hubcheck.files.runner import append_line
 from hubcheck.findings import Report, translated
 from hubcheck.hub.hub import Hub, HubSource, find_root
 from hubcheck.hub.settings import EnsembleMethod

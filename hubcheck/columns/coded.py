@@ -114,6 +114,11 @@ class Column:
         new_code_of_old = np.array(new_codes, narrowest(len(distinct)))
         return Column(new_code_of_old[self.codes], distinct)
 
+    def replaced(self, rows: Mask, value: object) -> Column:
+        """Put a value that the column does not have yet in some rows."""
+        codes = np.where(rows, len(self.values), self.codes.astype(np.int32))
+        return Column(codes, [*self.values, value])
+
     def present(self) -> list[Any]:
         """Return the values that some row has, in the order of their codes."""
         is_used = seen_codes(self.codes, len(self.values))

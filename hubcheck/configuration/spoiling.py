@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from hubcheck.checker import Checker
+from hubcheck.checker import validity_checker
 from hubcheck.configuration.differences import SETTINGS_THAT_JUDGE
-from hubcheck.data.contents import HubContents
 from hubcheck.data.merged import merged_forecasts
 from hubcheck.data.models import Models
 from hubcheck.data.target_files import data_set_paths
-from hubcheck.findings import Family, FileReport, Finding, note, warning
+from hubcheck.findings import FileReport, Finding, note, warning
 from hubcheck.hub.config_files import BrokenFile
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.target_config import DataSet
@@ -24,8 +23,8 @@ def spoiled_files(old: Hub, new: Hub) -> Iterator[Finding]:
     """Warn of merged files that are valid under `old` and invalid under `new`."""
     paths = [path for path in _paths_at_risk(old, new) if new.files.get(path)]
     tried = _within_limits(new, paths)
-    old_checker = Checker(HubContents(old), skip=[Family.PLAUSIBILITY])
-    new_checker = Checker(HubContents(new), skip=[Family.PLAUSIBILITY])
+    old_checker = validity_checker(old)
+    new_checker = validity_checker(new)
     reasons: dict[str, str] = {}
     for path in tried:
         try:

@@ -12,8 +12,8 @@ from hubcheck.hub.calendar import Window
 from hubcheck.hub.cells import Cell, Cells
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.tasks import PROBABILITY_TYPES, TargetMetadata
-from hubcheck.scoring.file_scores import SHOWN_LEVELS
 from hubcheck.scoring.hub_scores import HubScores
+from hubcheck.scoring.shapes import SHOWN_LEVELS
 
 # A subject's cells, in the order of the hub's subjects.
 Panel = tuple[Cell, ...]

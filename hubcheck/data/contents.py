@@ -8,15 +8,21 @@ from hubcheck.data.forecast_file import ForecastFile, TableLoader, read_forecast
 from hubcheck.data.models import Models
 from hubcheck.data.observations import Observations
 from hubcheck.data.populations import read_populations
-from hubcheck.data.target_files import Layout, Repeats, data_set_paths, find_repeats, newest_files
+from hubcheck.data.target_files import (
+    Layout,
+    Repeats,
+    find_repeats,
+    newest_files,
+    table_paths,
+)
 from hubcheck.files.sources import HubFiles
 from hubcheck.findings import Unreadable
 from hubcheck.hub.cells import Cell
 from hubcheck.hub.config_files import BrokenFile
 from hubcheck.hub.hub import Hub
-from hubcheck.hub.paths import ForecastName, suffix_of
+from hubcheck.hub.paths import ForecastName
 from hubcheck.hub.stock_checks import PopulationRule
-from hubcheck.hub.target_config import TARGET_FORMATS, DataSet
+from hubcheck.hub.target_config import DataSet
 from hubcheck.reading.target_table import TargetFile, read_target_file
 
 
@@ -85,10 +91,9 @@ class HubContents:
 
     def _readable_target_files(self, data_set: DataSet) -> list[TargetFile]:
         files = []
-        for path in data_set_paths(self.hub, self.files, data_set):
-            if suffix_of(path) in TARGET_FORMATS:
-                with suppress(Unreadable):
-                    files.append(self.target_file(path, data_set))
+        for path in table_paths(self.hub, self.files, data_set):
+            with suppress(Unreadable):
+                files.append(self.target_file(path, data_set))
         return files
 
     def repeats_in(self, file: TargetFile) -> Repeats | None:

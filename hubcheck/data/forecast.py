@@ -100,13 +100,17 @@ class Forecast:
         patterns = tuple(self.rules.settings.layout.paths)
         return Paths(patterns, has_metadata=False).folder_cells(self.name) if patterns else {}
 
+    @property
+    def folder_columns(self) -> dict[str, Column]:
+        return {name: Column.constant(cell, self.size) for name, cell in self.folder_cells.items()}
+
     @cached_property
     def has_repeated_rows(self) -> bool:
         return has_repeats([self.predictions, self.ids], self.size)
 
     @cached_property
     def accepted_rows(self) -> Mask:
-        """The rows whose every cell but the value is accepted on its own."""
+        """The rows whose id, output type and free task ids are each accepted on their own."""
         accepted = ~refused_rows(self.ids)
         if self.accepted_predictions.all():
             return accepted
@@ -313,10 +317,7 @@ class Forecast:
         for block in self.blocks:
             values = block.output.ids if name == "output_type_id" else block.model_task.values(name)
             lists_na[block.rows] = values is not None and values.lists_na
-        is_word = lists_na & column.among({None})
-        return Column(
-            np.where(is_word, len(column.values), column.codes.astype(np.int32)), [*column.values, "NA"]
-        )
+        return column.replaced(lists_na & column.among({None}), "NA")
 
 
 def day_numbers(dates: Column) -> Codes:

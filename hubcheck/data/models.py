@@ -121,7 +121,10 @@ class Models:
         words_of_the_hub = re.findall(
             r"\w+", f"{admin.name} {admin.maintainer} {admin.repository_name}".lower()
         )
-        is_by_the_hub = "hub" in team_of(name) or team_of(name) in words_of_the_hub
+        team = team_of(name)
+        # As in CovidHub and hub_team, but not in Hubei.
+        is_called_hub = re.search(r"hub(?![a-z])", team) is not None
+        is_by_the_hub = is_called_hub or team in words_of_the_hub
         return is_by_the_hub and ("baseline" in name or "ensemble" in name)
 
     @cached_property

@@ -40,23 +40,23 @@ def data_set_paths(hub: Hub, files: HubFiles, data_set: DataSet) -> list[str]:
     return [path for path in paths if hub.paths.kind(path) is FileKind.TARGET_DATA]
 
 
+def table_paths(hub: Hub, files: HubFiles, data_set: DataSet) -> list[str]:
+    """Return those paths of a data set that have one of its formats."""
+    return [path for path in data_set_paths(hub, files, data_set) if suffix_of(path) in TARGET_FORMATS]
+
+
 def readable_files(hub: Hub, data_set: DataSet) -> Iterator[TargetFile]:
     """Yield those files of a data set that are tables. Their faults are for their own check to name."""
-    for path in data_set_paths(hub, hub.files, data_set):
+    for path in table_paths(hub, hub.files, data_set):
         entry = hub.files.get(path)
-        if entry and entry.is_file and suffix_of(path) in TARGET_FORMATS:
+        if entry and entry.is_file:
             with suppress(Unreadable):
                 yield read_target_file(hub, path, entry, data_set)
 
 
 def newest_files(hub: Hub) -> Iterator[TargetFile]:
     """Yield the time series as `readable_files` does, but of a large one only the newest versions."""
-    paths = [
-        path
-        for path in data_set_paths(hub, hub.files, DataSet.TIME_SERIES)
-        if suffix_of(path) in TARGET_FORMATS
-    ]
-    for path in newest_partitions(paths):
+    for path in newest_partitions(table_paths(hub, hub.files, DataSet.TIME_SERIES)):
         entry = hub.files.get(path)
         if entry and entry.is_file:
             with suppress(Unreadable):

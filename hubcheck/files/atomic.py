@@ -29,10 +29,3 @@ def _already_contains(path: Path, data: bytes) -> bool:
     if not path.is_file() or path.stat().st_size != len(data):
         return False
     return path.read_bytes() == data
-
-
-def append_line(path: str | None, text: str) -> None:
-    """Add to one of the files through which a step talks to GitHub Actions. Outside, there is none."""
-    if path:
-        with Path(path).open("a", encoding="utf-8") as file:
-            file.write(text + "\n")

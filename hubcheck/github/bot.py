@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hubcheck.errors import HubcheckError
-from hubcheck.files.atomic import append_line
+from hubcheck.files.runner import append_line
 from hubcheck.github.answer import Answer
 from hubcheck.github.checkout import Checkout
 from hubcheck.github.comment import BotComment
@@ -46,7 +46,7 @@ def run_bot(
 
 
 def check_again(versions: Versions, number: int) -> Verdict | None:
-    """Check and answer a pull request that did not start this run. None if it has moved on meanwhile."""
+    """Check and answer a pull request that did not start this run. None if it got no new verdict."""
     remote, settings = versions.remote, versions.hub.settings.bot
     pull = remote.repository.get_pull(number)
     history = PushHistory(remote, pull, pull.changed_files)
@@ -55,9 +55,10 @@ def check_again(versions: Versions, number: int) -> Verdict | None:
     if history.head_has_moved():
         return None
     answer = Answer(history, settings, comment, verdict)
-    if not answer.would_undo_a_pass_for_lack_of_evidence():
-        answer.deliver()
-        answer.save_maintainers_work()
+    if answer.would_undo_a_pass_for_lack_of_evidence():
+        return None
+    answer.deliver()
+    answer.save_maintainers_work()
     return verdict
 
 

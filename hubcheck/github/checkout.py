@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hubcheck.files import git
 from hubcheck.files.sources import Entry, Folder
-from hubcheck.github.commits import ABSENT, Commits, is_version
+from hubcheck.github.commits import Commits, entry_is_version
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,7 @@ class Checkout:
         """Say whether the default branch has this version of a file. ABSENT asks whether it has none."""
         if path in self._tracked:
             return self._tracked[path].blob_id == blob_id
-        entry = self.get(path)
-        if entry is None or not entry.is_file or blob_id == ABSENT:
-            return entry is None and blob_id == ABSENT
-        return is_version(entry.read(), blob_id)
+        return entry_is_version(self.get(path), blob_id)
 
     @cached_property
     def _commit(self) -> str:

@@ -29,6 +29,13 @@ def is_version(content: bytes, blob_id: str) -> bool:
     return any(blob_id_of(spelling, like=blob_id) == blob_id for spelling in spellings)
 
 
+def entry_is_version(entry: Entry | None, blob_id: str) -> bool:
+    """Say whether a path holds this version. ABSENT asks whether it holds nothing."""
+    if entry is None or blob_id == ABSENT:
+        return entry is None and blob_id == ABSENT
+    return entry.is_file and is_version(entry.read(), blob_id)
+
+
 class _Element(NamedTuple):
     sha: str
     mode: str

@@ -32,7 +32,12 @@ class MergePolicy:
         if not is_forecast or not name or name.round_id not in self.hub.rounds:
             return
         if self._models.github_users(name.model) and not self._author_owns(path):
-            yield note("review.stranger", user=Name(self.history.pull.user.login), model=Name(name.model))
+            user = self.history.pull.user
+            yield note(
+                "review.stranger",
+                user=Name(user.login if user else self.history.author),
+                model=Name(name.model),
+            )
         remote = self.history.remote
         if not self.hub.calendar.window(name.round_id).is_late(remote.run_created_at):
             return

@@ -1,4 +1,4 @@
-"""Pull requests that passed for a round, and that nobody has merged."""
+"""Pull requests that passed for a round, and that nobody has merged: the command `waiting`."""
 
 from collections.abc import Mapping
 

@@ -7,7 +7,6 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from hubcheck.hub.cells import Cell
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import DateRule
 from hubcheck.hub.tasks import ModelTask
@@ -16,7 +15,6 @@ from hubcheck.hub.tasks import ModelTask
 class EndDate(NamedTuple):
     """The end date of one horizon in one round."""
 
-    horizon: Cell
     day: dt.date
     is_listed: bool
     is_required: bool
@@ -32,19 +30,18 @@ def end_dates(model_task: ModelTask, rule: DateRule, round_id: str) -> Iterator[
         day = rule.end_of_row({rule.start: round_id, rule.horizon or "": horizon})
         if day:
             is_required = horizons is None or horizon in horizons.required_cells
-            yield EndDate(horizon, day, day.isoformat() in listed, is_required)
+            yield EndDate(day, day.isoformat() in listed, is_required)
 
 
 def evident_date_rules(rules: RowRules) -> list[DateRule]:
     """Return the stated rules that start at the round, or else the usual one if most dates keep to it."""
     if rules.date_rules:
         return [rule for rule in rules.date_rules if rule.start == rules.roles.round]
-    evident = []
-    for rule in rules.implied_date_rules:
-        listed = []
-        for model_task in rules.round.model_tasks:
-            for round_id in rules.round.ids:
-                listed += [end.is_listed for end in end_dates(model_task, rule, round_id)]
-        if sum(listed) > len(listed) / 2:
-            evident.append(rule)
-    return evident
+    usual = rules.usual_date_rule
+    if rules.has_mixed_steps or not usual.columns <= set(rules.round.task_ids):
+        return []
+    listed = []
+    for model_task in rules.round.model_tasks:
+        for round_id in rules.round.ids:
+            listed += [end.is_listed for end in end_dates(model_task, usual, round_id)]
+    return [usual] if sum(listed) > len(listed) / 2 else []

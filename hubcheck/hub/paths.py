@@ -151,8 +151,10 @@ class Paths:
 
     def parse(self, path: str) -> ForecastName | None:
         """Return what a forecast's file name says, wherever the file is."""
-        for pattern, expression in self._name_expressions.items():
-            match = expression.fullmatch(file_name(path))
+        # Several folders may name their files alike.
+        of_its_folder = [pattern for pattern in self.patterns if path.startswith(fixed_start(pattern))]
+        for pattern in (*of_its_folder, *self.patterns):
+            match = self._name_expressions[pattern].fullmatch(file_name(path))
             if match:
                 return ForecastName(match["round"], match["model"], match["suffix"] or "", pattern)
         return None

@@ -127,15 +127,6 @@ class RowRules:
         return [rule for rule in dict.fromkeys(stated) if rule.columns <= set(self.round.task_ids)]
 
     @cached_property
-    def implied_date_rules(self) -> list[DateRule]:
-        """For writing rows: a hub that states no date rule but has the usual columns means the usual rule."""
-        if self.date_rules:
-            return self.date_rules
-        if self.usual_date_rule.columns <= set(self.round.task_ids) and not self.has_mixed_steps:
-            return [self.usual_date_rule]
-        return []
-
-    @cached_property
     def _usual_date_rules(self) -> list[tuple[TargetMetadata | None, DateRule]]:
         """For each target that is forecast in steps, the round's date plus the horizon in its unit."""
         targets = [

@@ -22,6 +22,7 @@ from hubcheck.hub.cells import Cell, plain_id
 from hubcheck.hub.hub import Hub, StrPath, open_hub
 from hubcheck.hub.paths import ForecastName
 from hubcheck.loading.typed_tables import typed_table
+from hubcheck.reading.refused import has_refused, refused_rows
 from hubcheck.rules.registry import Step, any_blocks
 from hubcheck.texts import Few, Name, Text
 
@@ -144,8 +145,8 @@ def _chosen_rows(
     columns |= {column: Column.constant(cell, len(values)) for column, cell in forecast.folder_cells.items()}
     columns |= {column: cells.take(rows) for column, cells in forecast.columns.items()}
     is_sound = np.isfinite(values)
-    if not forecast.is_fully_read:
-        is_sound &= forecast.accepted_rows[rows]
+    for cells in filter(has_refused, forecast.columns.values()):
+        is_sound &= ~refused_rows(cells)[rows]
     is_kept = is_sound & all_hold(conditions, columns, len(values))
 
     kept = {

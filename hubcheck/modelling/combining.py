@@ -11,8 +11,8 @@ from hubcheck.data.forecast import Forecast
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.hub.tasks import ModelTask, SampleRule
+from hubcheck.modelling.combined_rows import combine_rows
 from hubcheck.modelling.methods import method_for
-from hubcheck.modelling.table_ensemble import combine_rows
 
 # A working column. No task id can have this name.
 _MODELLING_TASK = "#modelling_task"
@@ -143,13 +143,19 @@ def _with_one_span(
     must_span = [name for name in task_columns if name not in (rule.compound_taskid_set or task_columns)]
     for spanned in (list(dict.fromkeys(spanned_by_all + must_span)), must_span):
         unit = [name for name in task_columns if name not in spanned]
-        step = samples.groupby(["output_type", *spanned], dropna=False).ngroup()
-        offer = samples.groupby(["model_id", *unit], dropna=False).ngroup()
-        spans = {number: frozenset(steps) for number, steps in step.groupby(offer)}
-        if len(set(spans.values())) == 1:
+        has_widest_span = _has_widest_span(samples, unit, spanned)
+        if has_widest_span.all():
             break
+    return samples[has_widest_span], unit
+
+
+def _has_widest_span(samples: pd.DataFrame, unit: list[str], spanned: list[str]) -> "pd.Series[bool]":
+    """Mark the rows of each model and unit that cover the same tasks as the one that covers most."""
+    step = samples.groupby(["output_type", *spanned], dropna=False).ngroup()
+    offer = samples.groupby(["model_id", *unit], dropna=False).ngroup()
+    spans = {number: frozenset(steps) for number, steps in step.groupby(offer)}
     widest = max(spans.values(), key=len)
-    return samples[offer.isin([number for number, span in spans.items() if span == widest])], unit
+    return offer.isin([number for number, span in spans.items() if span == widest])
 
 
 def _following_columns(rules: RowRules, given: pd.DataFrame) -> list[str]:

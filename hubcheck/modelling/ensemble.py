@@ -8,20 +8,18 @@ import pandas as pd
 
 from hubcheck.data.merged import forecasts_of_model, merged_forecasts
 from hubcheck.data.models import Models
-from hubcheck.data.records import Record, Records, Timeliness, draft_record, sha256_of, write_record
+from hubcheck.data.records import Record, Records, draft_record, sha256_of, write_record
 from hubcheck.errors import nothing_yet, problem
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, record_path
 from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.modelling.combining import Combined, Combiner, rows_to_combine
-from hubcheck.modelling.members import candidates
+from hubcheck.modelling.members import CAME_LATER, candidates
 from hubcheck.modelling.methods import method_for
 from hubcheck.modelling.own_models import OwnModel, save_forecast
 from hubcheck.modelling.table_ensemble import stand_in_note
 from hubcheck.texts import Few, Markup, Name, Say, Text
-
-_CAME_LATER = {Timeliness.ADDED: "ensemble.added", Timeliness.CHANGED: "ensemble.changed"}
 
 
 def build_ensemble(
@@ -99,6 +97,8 @@ class Ensemble:
                 "rebuilt_at": self.hub.calendar.now().replace(microsecond=0),
             }
             self.build(record.model_copy(update=changes))
+        elif self.method:
+            self.build(record)
         else:
             combined = self._combine(record)
             self._save(combined, None)
@@ -109,8 +109,8 @@ class Ensemble:
         self.say(Text("ensemble.round", round=self.window.round_id))
         for name in merged_forecasts(self.hub, record.round).values():
             timeliness = record.timeliness(self.hub, name.path)
-            if timeliness in _CAME_LATER:
-                self.say(Text("ensemble.out", model=Name(name.model), reason=Text(_CAME_LATER[timeliness])))
+            if timeliness in CAME_LATER:
+                self.say(Text("ensemble.out", model=Name(name.model), reason=Text(CAME_LATER[timeliness])))
             elif name.model in record.members:
                 self.say(Text("ensemble.in", model=Name(name.model)))
         self.say(Text("saved.kept", path=Name(self.published[0].path)))
@@ -138,7 +138,8 @@ class Ensemble:
         method = self._method(record)
         combined = {}
         for pattern, rows_by_model in offered.items():
-            combiner = Combiner(self.hub.row_rules(record.round), method, self._weights(rows_by_model))
+            weights = self._weights(record, rows_by_model)
+            combiner = Combiner(self.hub.row_rules(record.round), method, weights)
             combined[pattern] = combiner.combine(rows_by_model)
             for line in _account_of(combined[pattern], combiner, models):
                 self.say(line)
@@ -148,8 +149,16 @@ class Ensemble:
         """A round that is rebuilt keeps the method on its record."""
         return self.method or record.method or self.hub.settings.ensemble.method
 
-    def _weights(self, members: Iterable[str]) -> dict[str, float]:
-        return {model: self.hub.settings.ensemble.weights.get(model, 1.0) for model in members}
+    def _stated_weights(self, record: Record) -> dict[str, float]:
+        """A round that is rebuilt keeps the weights on its record. Empty weights are equal ones."""
+        todays = self.hub.settings.ensemble.weights
+        if not record.method or not record.members:
+            return todays
+        return todays | record.weights if record.weights else {}
+
+    def _weights(self, record: Record, members: Iterable[str]) -> dict[str, float]:
+        stated = self._stated_weights(record)
+        return {model: stated.get(model, 1.0) for model in members}
 
     def _require_enough(self, combined: dict[str, Combined]) -> None:
         if not _members_of(combined):
@@ -168,7 +177,7 @@ class Ensemble:
         changes = {
             "members": members,
             "method": self._method(record),
-            "weights": self._weights(members) if self.hub.settings.ensemble.weights else {},
+            "weights": self._weights(record, members) if self._stated_weights(record) else {},
             "files": dict(sorted((record.files | own_files).items())),
             "left_out": self.hub.settings.ensemble.reasons_to_leave_out(record.round),
         }
@@ -188,7 +197,7 @@ def _account_of(combined: Combined, combiner: Combiner, models: Models) -> Itera
             yield Text("ensemble.out", model=Name(model), reason=Text("ensemble.unused"))
             continue
         yield Text("ensemble.in", model=Name(model))
-        if models.hub.settings.ensemble.weights:
+        if set(combiner.weights.values()) != {1}:
             yield Text("ensemble.weight", weight=combiner.weights[model])
         targets = models.designated_targets(model)
         if targets:

@@ -9,6 +9,9 @@ from hubcheck.hub.hub import Hub
 from hubcheck.submissions import Submission, read_submissions
 from hubcheck.texts import Name, Text
 
+# The reason to give for a file that came after its round was recorded.
+CAME_LATER = {Timeliness.ADDED: "ensemble.added", Timeliness.CHANGED: "ensemble.changed"}
+
 
 class Candidate(NamedTuple):
     submission: Submission
@@ -37,8 +40,6 @@ def _why_left_out(submission: Submission, models: Models, timeliness: Timeliness
     reasons = settings.reasons_to_leave_out(submission.name.round_id)
     if model in reasons:
         return Text("ensemble.left-out", reason=Name(reasons[model]))
-    if timeliness is Timeliness.ADDED:
-        return Text("ensemble.added")
-    if timeliness is Timeliness.CHANGED:
-        return Text("ensemble.changed")
+    if timeliness in CAME_LATER:
+        return Text(CAME_LATER[timeliness])
     return None

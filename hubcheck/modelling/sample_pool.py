@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from hubcheck.columns import Column, Floats, Groups, group
+from hubcheck.columns import Codes, Column, Floats, Groups, group
 
 # Its multiples spread evenly over 0 to 1. So the first few of any model are a fair choice of its samples.
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
@@ -13,7 +13,7 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 def pool_samples(
     tasks: Groups, models: Groups, ids: Sequence[Column | Groups], weights: Floats, most: int | None = None
-) -> Groups:
+) -> Codes:
     """Return each row's number in the pool, or -1 for a row that is left out.
 
     A model's share of a task's samples is its share of the weight. As many are kept as that allows, but no
@@ -29,7 +29,7 @@ def pool_samples(
     is_over_quota = turn > quotas[offers.codes]
     is_kept = np.bincount(trajectories.codes, is_over_quota) == 0
     numbers = np.where(is_kept, np.cumsum(is_kept) - 1, -1)
-    return Groups(numbers[trajectories.codes], int(is_kept.sum()))
+    return np.asarray(numbers[trajectories.codes])
 
 
 def _quotas(tasks: np.ndarray, offered: np.ndarray, weights: Floats, most: int | None) -> np.ndarray:

@@ -1,18 +1,17 @@
 """The library's `ensemble`: a table of forecasts becomes one forecast, without a hub."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from hubcheck import frames
-from hubcheck.columns import Column, Floats, Groups, Mask, group, has_repeats
+from hubcheck.columns import Column, Mask, group
 from hubcheck.errors import problem
-from hubcheck.hub.cells import as_date, plain_id, spell
 from hubcheck.hub.settings import EnsembleMethod
-from hubcheck.modelling.methods import METHODS, Given, method_for
-from hubcheck.modelling.sample_pool import pool_samples
+from hubcheck.modelling.combined_rows import combine_rows
+from hubcheck.modelling.methods import method_for
 from hubcheck.texts import Name, Text
 
 
@@ -39,7 +38,10 @@ def ensemble(
         used = method_for(output_type, EnsembleMethod(method))
         if used != method:
             frames.warn(stand_in_note(output_type, used))
-        tables.append(combine_rows(members[members["output_type"] == output_type], used, weight_of_model))
+        rows = members[members["output_type"] == output_type]
+        if output_type == "sample" and _have_uneven_trajectories(rows):
+            frames.warn(Text("ensemble.uneven"))
+        tables.append(combine_rows(rows, used, weight_of_model))
     return pd.concat(tables, ignore_index=True)
 
 
@@ -52,6 +54,15 @@ def _notes_on_members(forecasts: pd.DataFrame, models: Column, has_weight: Mask)
     weightless = int((tasks.take(has_weight).counts == 0).sum())
     if weightless:
         yield Text("ensemble.weightless", count=weightless)
+
+
+def _have_uneven_trajectories(samples: pd.DataFrame) -> bool:
+    """Say whether samples span several tasks, while some model lacks a task that another has."""
+    tasks = group([frames.cells_of(samples[name]) for name in frames.task_ids_of(samples)], len(samples))
+    models = frames.cells_of(samples["model_id"])
+    offers = group([tasks, models], len(samples))
+    span_tasks = samples.duplicated(["model_id", "output_type_id"]).any()
+    return bool(span_tasks) and offers.size < tasks.size * len(models.values)
 
 
 def stand_in_note(output_type: str, used: EnsembleMethod) -> Text:
@@ -69,75 +80,3 @@ def _checked_weights(models: list[str], weights: Mapping[str, float] | None) -> 
     if not any(weights[model] for model in models):
         raise problem("weight", model=Name(models[0]))
     return {model: float(weights[model]) for model in models}
-
-
-def combine_rows(
-    rows: pd.DataFrame,
-    method: EnsembleMethod,
-    weights: Mapping[str, float],
-    most_samples: int | None = None,
-    sample_unit: Sequence[str] = (),
-) -> pd.DataFrame:
-    """Combine rows of one output type. Pooled samples get new ids, none shared by two of `sample_unit`."""
-    output_type = rows["output_type"].iloc[0]
-    count = len(rows)
-    cells = {name: frames.cells_of(rows[name]) for name in frames.task_ids_of(rows)}
-    tasks = group(cells.values(), count)
-    models = frames.cells_of(rows["model_id"])
-    ids = frames.cells_of(rows["output_type_id"])
-    if output_type == "quantile":
-        rows = rows.assign(output_type_id=_without_noise(rows["output_type_id"], ids))
-        ids = frames.cells_of(rows["output_type_id"])
-    if output_type != "sample":
-        ids = ids.relabelled([plain_id(cell) for cell in ids.values])
-    _refuse_repeats(rows, group([tasks, models], count), ids)
-    weight_of_row = np.array([weights[model] for model in models.values])[models.codes]
-    values = frames.numbers_of(rows, "value")
-    model_groups = group([models], count)
-
-    if output_type == "sample":
-        trajectory = [*(cells[name] for name in sample_unit), ids]
-        numbers = pool_samples(tasks, model_groups, trajectory, weight_of_row, most_samples).codes
-        new_ids = pd.Series(numbers + 1, rows.index)
-        if not pd.api.types.is_numeric_dtype(rows["output_type_id"]):
-            new_ids = new_ids.astype(str)
-        return rows.assign(output_type_id=new_ids.to_numpy())[numbers >= 0].drop(columns="model_id")
-
-    levels = frames.levels_of(ids) if output_type == "quantile" else np.zeros(count)
-    places = _places_in_order(rows["output_type_id"], ids)
-    targets = group([tasks, ids if places is None else places], count)
-    given = Given(tasks, targets, model_groups, weight_of_row, values, levels)
-    combined = METHODS[method][output_type](given)
-    if output_type in ("quantile", "cdf") and places is not None:
-        combined = _rising(combined, tasks.take(targets.first))
-    return rows.iloc[targets.first].drop(columns="model_id").assign(value=combined)
-
-
-def _without_noise(column: "pd.Series", ids: Column) -> "pd.Series":
-    """Return levels so that 0.15000000000000002 and 0.15 are one. Levels as text stay text."""
-    levels = pd.Series(frames.levels_of(ids), column.index)
-    return levels if pd.api.types.is_numeric_dtype(column) else levels.map(spell)
-
-
-def _refuse_repeats(rows: pd.DataFrame, predictions: Groups, ids: Column) -> None:
-    if has_repeats([predictions, ids], len(rows)):
-        alike = group([predictions, ids], len(rows))
-        row = rows.iloc[int(alike.first[alike.counts.argmax()])]
-        raise problem("frame-repeats", task=frames.describe(dict(row.drop("value"))))
-
-
-def _places_in_order(column: "pd.Series", ids: Column) -> Groups | None:
-    """Number each row's id in rising order, if the ids are numbers, dates, or an ordered Categorical."""
-    if isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.ordered:
-        return Groups(column.cat.codes.to_numpy(), len(column.dtype.categories))
-    keys = pd.to_numeric(pd.Series(ids.values), errors="coerce")
-    if all(map(as_date, ids.values)):
-        keys = pd.Series(ids.values)
-    if keys.isna().any():
-        return None
-    return Groups(np.argsort(keys.argsort().to_numpy())[ids.codes], len(keys))
-
-
-def _rising(values: Floats, tasks: Groups) -> Floats:
-    """Sort each task's values. They can cross where the members give different levels or steps."""
-    return np.asarray(values[np.lexsort((values, tasks.codes))])

@@ -110,12 +110,7 @@ def _doubt_lone_rows(columns: dict[str, Column], rule: DateRule, wrong_rows: Mas
     lone_rows = wrong_rows & horizons.among(right_elsewhere)
     if not lone_rows.any():
         return columns
-    doubted = {}
-    for name in (rule.horizon, rule.end):
-        column = columns[name]
-        codes = np.where(lone_rows, len(column.values), column.codes.astype(np.int32))
-        doubted[name] = Column(codes, [*column.values, _IN_DOUBT])
-    return columns | doubted
+    return columns | {name: columns[name].replaced(lone_rows, _IN_DOUBT) for name in (rule.horizon, rule.end)}
 
 
 def excuse_unlisted_dates(

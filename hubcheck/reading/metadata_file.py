@@ -102,10 +102,10 @@ def _past_typing_mistakes(hub: Hub, as_typed: MetadataFile) -> MetadataFile:
     mended = min((_parse(hub, repair.text) for repair in repairs), key=_faultiness)
     if as_typed.document and _faultiness(mended) >= _faultiness(as_typed):
         return replace(as_typed, findings=as_typed.findings + doubts)
-    if mended.document and set(mistakes) == {TypingMistake.TAB} and libyaml_can_read(as_typed.text):
-        return (
-            mended  # YAML allows tabs inside brackets and after a value, though PyYAML's own reader does not.
-        )
+    # YAML allows tabs inside brackets and after a value, though PyYAML's own reader does not.
+    has_only_legal_tabs = set(mistakes) == {TypingMistake.TAB} and libyaml_can_read(as_typed.text)
+    if mended.document and has_only_legal_tabs:
+        return mended
     findings = [
         error(mistake, at_lines(numbers), fixable=True, found=lines[numbers[0] - 1])
         for mistake, numbers in mistakes.items()

@@ -21,10 +21,10 @@ _DIGITS_TO_NINES = np.frombuffer(bytes.maketrans(b"012345678", b"999999999"), np
 _WIDE_DIGITS = set("０１２３４５６７８９")
 _QUOTED = re.compile(r"""'(.*)|="(.*)\"""")
 # As in 1,234 or 1.234, whose mark may stand for decimals or for thousands.
-_ONE_GROUP = re.compile(r"-?9{1,3}[,.]999")
+_ONE_GROUP = re.compile(r"[-+]?9{1,3}[,.]999")
 # As in 1,234,567.8 or 1.234,5.
-_GROUPED = re.compile(r"-?9{1,3}(?P<mark>[,.' ])999((?P=mark)999)*((?!(?P=mark))[.,]9+)?")
-_WITH_DECIMALS = re.compile(r"-?[09]+(?P<mark>[,.])9+ ?%?")
+_GROUPED = re.compile(r"[-+]?9{1,3}(?P<mark>[,.' ])999((?P=mark)999)*((?!(?P=mark))[.,]9+)?")
+_WITH_DECIMALS = re.compile(r"[-+]?[09]+(?P<mark>[,.])9+ ?%?")
 
 
 class Diagnosis(NamedTuple):
@@ -57,7 +57,7 @@ def _shapes_of_chunk(chunk: pa.Array) -> pa.Array:
 
 def _plain(shape: str) -> str:
     """Return the shape without spaces around it, and with wide digits as nines too."""
-    return re.sub(r"(?<=[^-])0|[1-8]", "9", narrowed(shape).strip())
+    return re.sub(r"(?<=[^-+])0|[1-8]", "9", narrowed(shape).strip())
 
 
 def decimal_mark_of(shapes: list[str], *, has_decimal_commas: bool) -> str | None:

@@ -162,7 +162,9 @@ def _read_number(text: str, cell_type: CellType) -> Reading | None:
 
     exact = _as_it_stands(spell(number), cell_type)
     closest = exact.cell if exact.is_accepted else nearest(spell(number), cell_type)
-    if closest is not None and math.isclose(float(closest), number, rel_tol=_NOISE):
+    # Two whole numbers are two codes, however close they are.
+    tolerance = 0 if number.is_integer() else _NOISE
+    if closest is not None and math.isclose(float(closest), number, rel_tol=tolerance):
         if fault is Fault.NUMBER_FORMAT and Decimal(digits) != Decimal(closest):
             fault = Fault.NOISE
         return Reading(closest, True, fault)

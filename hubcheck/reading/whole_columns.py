@@ -74,7 +74,8 @@ def read_levels(
 def _replaced(column: Column, rows: Mask, new_cells: dict[Cell, Cell]) -> Column:
     """Return a column with some cells replaced in `rows`. Equal cells in other rows stay."""
     old_and_new = column.values + [new_cells.get(cell, cell) for cell in column.values]
-    codes = column.codes + len(column.values) * rows
+    old_codes = column.codes.astype(np.int32)
+    codes = np.where(rows, old_codes + len(column.values), old_codes)
     return Column(codes, old_and_new).relabelled(old_and_new).compacted()
 
 
@@ -92,17 +93,13 @@ def read_horizons(
     rule = next((rule for rule in evident_date_rules(rules) if rule.horizon == name), None)
     if rule is None:
         return cells, []
-    horizon_of_date = {}
-    for horizon in rules.cell_types[name].allowed or ():
-        horizon_of_date[spell(rule.end_of_row({rule.start: round_id, name: horizon}))] = horizon
-
-    horizons, ends = cells[name], cells[rule.end]
-    pairs = group([horizons, ends], table.rows)
-    is_one_to_one = pairs.size == len(horizons.values) == len(ends.values)
-    if not is_one_to_one or not all(end in horizon_of_date for end in ends.values):
+    horizons = cells[name]
+    listed = rules.cell_types[name].allowed or ()
+    horizon_of_date = {spell(rule.end_of_row({rule.start: round_id, name: cell})): cell for cell in listed}
+    days = _day_of_each(horizons, cells[rule.end])
+    if days is None or not all(day in horizon_of_date for day in days):
         return cells, []
-    # A pair's number is its horizon's code, since each horizon has one end date.
-    right = [horizon_of_date[ends[row]] for row in pairs.first]
+    right = [horizon_of_date[day] for day in days]
     written = [as_written(cell) for cell in horizons.values]
     is_wrong = np.array([one != other for one, other in zip(written, right, strict=True)])
     if np.count_nonzero(is_wrong) < 2:
@@ -115,10 +112,18 @@ def read_horizons(
         table.place(is_wrong[horizons.codes]),
         column=name,
         end=Name(rule.end),
-        day=ends[pairs.first[first]],
+        day=days[first],
         found=written[first],
         expected=right[first],
         shift=abs(shifts.pop()),
         formula=Name(rule.formula),
     )
     return cells | {name: horizons.relabelled(right)}, [finding]
+
+
+def _day_of_each(horizons: Column, ends: Column) -> list[Cell] | None:
+    """Return the end date of each of `horizons.values`, or None unless they go together one to one."""
+    pairs = group([horizons, ends], len(horizons.codes))
+    if not pairs.size == len(horizons.values) == len(ends.values):
+        return None
+    return [ends[row] for row in pairs.first]

@@ -275,10 +275,10 @@ def forecasts_keep_their_metadata(deletion: Deletion, contents: HubContents) -> 
     is_metadata = deletion.kind is FileKind.METADATA and deletion.path in metadata_paths(model)
     if not is_metadata or contents.models.is_registered(model):
         return
-    for folder in contents.hub.paths.forecast_folders:
-        if any(f"/{model}/" in path for path in contents.files.under(folder)):
-            yield error("unregistered.deleted", model=Name(model))
-            return
+    paths = contents.hub.paths
+    names = [paths.parse(path) for folder in paths.forecast_folders for path in contents.files.under(folder)]
+    if any(name and name.model == model for name in names):
+        yield error("unregistered.deleted", model=Name(model))
 
 
 # Target data

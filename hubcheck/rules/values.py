@@ -61,11 +61,12 @@ def _rows_beyond_bounds(forecast: Forecast) -> Iterator[tuple[Bounds, Codes, Cod
         rows_above = block.forecast_rows(bounds.is_above(values))
         yield bounds, rows_below, rows_above
     for extra in forecast.rules.settings.bounds:
-        if not extra.where.keys() <= forecast.columns.keys():
+        columns = forecast.columns | forecast.folder_columns
+        if not extra.where.keys() <= columns.keys():
             continue
         applies = np.ones(forecast.size, bool)
         for name, cell in extra.where.items():
-            applies &= forecast.columns[name].among({cell})
+            applies &= columns[name].among({cell})
         rows_below = np.flatnonzero(applies & extra.is_below(forecast.values))
         rows_above = np.flatnonzero(applies & extra.is_above(forecast.values))
         yield extra, rows_below, rows_above
@@ -157,7 +158,8 @@ def _find_falls(forecast: Forecast, block: Block) -> _Falls:
     is_usable = has_listed_id & np.isfinite(values) & ~block.output.value.is_outside(values)
 
     # Most files are in order already, and sorting ten million rows takes seconds.
-    if is_usable.all() and _is_in_order(predictions, ranks, int(block.predictions.sum())):
+    prediction_count = predictions.size if block.has_all_rows else int(np.count_nonzero(predictions.counts))
+    if is_usable.all() and _is_in_order(predictions, ranks, prediction_count):
         before = _positions_before_a_fall(predictions.codes, values)
         return _Falls(block.forecast_rows(before + 1), block.forecast_rows(before))
 

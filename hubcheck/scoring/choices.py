@@ -43,9 +43,10 @@ def choose_scorer(
     model_tasks = [task for task in hub.tasks.model_tasks if output_type in task.output_type]
     target_types = {target.target_type for task in model_tasks for target in task.target_metadata}
     usual = usual_columns(output_type, has_order=target_types != {"nominal"}, has_baseline=True)
-    return Scorer.of(
-        output_type, metrics or usual, scale, _with_dates(hub, across or _spanned_by_samples(hub))
-    )
+    if hub.roles.horizon and hub.roles.end_date in across:
+        across = list(dict.fromkeys([*across, hub.roles.horizon]))
+    spanned = _with_dates(hub, across or _spanned_by_samples(hub))
+    return Scorer.of(output_type, metrics or usual, scale, spanned)
 
 
 def _spanned_by_samples(hub: Hub) -> list[str]:

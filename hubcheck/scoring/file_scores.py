@@ -14,11 +14,8 @@ from hubcheck.hub.cells import Cell
 from hubcheck.hub.tasks import PROBABILITY_TYPES
 from hubcheck.scoring.predictions import Predictions, arrange
 from hubcheck.scoring.scorer import Scorer
+from hubcheck.scoring.shapes import Columns, shapes_of
 from hubcheck.texts import Name, Text
-
-# The quantiles that the dashboard draws, by the names of their columns.
-SHOWN_LEVELS = {"q025": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q975": 0.975}
-Columns = dict[str, np.ndarray]
 
 
 @dataclass
@@ -114,7 +111,7 @@ class FileScorer:
 
         columns |= {name: np.full(groups.size, label, object) for name, label in labels.items()}
         columns["day"] = np.array([outcome.end_date for outcome in outcomes], object)
-        return columns | _shapes(scorer.output_type, predictions, observed) | scores
+        return columns | shapes_of(scorer.output_type, predictions, observed) | scores
 
     def _true_positions(
         self, output_type: str, predictions: Predictions, tasks: list[dict[str, Cell]], figures: Floats
@@ -149,27 +146,3 @@ def _as_numbers(cells: Sequence[Cell]) -> Floats | None:
         return np.array(cells, float)
     except ValueError:
         return None
-
-
-def _shapes(output_type: str, predictions: Predictions, observed: Floats) -> Columns:
-    """Return what a chart needs of each prediction: five quantiles, or the chance of each category."""
-    count = len(observed)
-    if output_type in PROBABILITY_TYPES:
-        chances, truths = np.empty(count, object), np.full(count, None, object)
-        for row, values in enumerate(predictions.values):
-            chances[row] = (predictions.categories, values)
-            if observed[row] < len(predictions.categories):
-                truths[row] = predictions.categories[int(observed[row])]
-        return {"chances": chances, "observed": truths}
-
-    shown = {name: predictions.at(level).copy() for name, level in SHOWN_LEVELS.items()}
-    if output_type == "sample":
-        in_order = np.sort(predictions.values, axis=1)  # NaN comes last.
-        last = np.maximum(predictions.is_given.sum(axis=1) - 1, 0)
-        for name, level in SHOWN_LEVELS.items():
-            below = in_order[np.arange(count), np.floor(level * last).astype(int)]
-            above = in_order[np.arange(count), np.ceil(level * last).astype(int)]
-            shown[name] = below + (level * last % 1) * (above - below)
-    elif output_type != "quantile":
-        shown["q50"] = predictions.values[:, 0]
-    return shown | {"observed": observed}

@@ -17,9 +17,10 @@ from hubcheck.data.truth import Truth
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.tasks import PROBABILITY_TYPES
 from hubcheck.rules.registry import Step, any_blocks
-from hubcheck.scoring.file_scores import SHOWN_LEVELS, Columns, FileScorer, LeftOut
+from hubcheck.scoring.file_scores import FileScorer, LeftOut
 from hubcheck.scoring.ranking import Scored
 from hubcheck.scoring.scorer import IS_UNPAIRED, LEVELS_GIVEN, Scorer
+from hubcheck.scoring.shapes import SHOWN_LEVELS, Columns
 from hubcheck.submissions import Progress, Submission, read_outside_files, read_submissions
 from hubcheck.texts import Few, Name, Text
 

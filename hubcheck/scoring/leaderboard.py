@@ -76,9 +76,10 @@ def leaderboard(
     """Return the table for the scores of one output type, and what its reader should know."""
     (output_type,) = scores.scorers
     scored = scores.scored(output_type)
-    notes = scores.notes + scored.notes_on_fairness() + _notes_on_timing(scored.rows, are_dropped=real_time)
+    notes_on_timing = _notes_on_timing(scored.rows, are_dropped=real_time)
     if real_time:
         scored = in_real_time(scored)
+    notes = scores.notes + scored.notes_on_fairness() + notes_on_timing
 
     wanted = baseline or wanted_baseline(hub)
     used = choose_baseline(hub, scored, wanted)

@@ -1,6 +1,6 @@
 """The library's `score`: a table of forecasts against a table of truths, without a hub."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,13 @@ from hubcheck.columns import Column, Floats, group
 from hubcheck.errors import problem
 from hubcheck.hub.cells import Cell, as_date, plain_id, spell
 from hubcheck.hub.tasks import PROBABILITY_TYPES
+from hubcheck.scoring.oracle_table import Figures, read_oracle
 from hubcheck.scoring.predictions import Predictions, arrange
 from hubcheck.scoring.ranking import Scored
 from hubcheck.scoring.scorer import Scorer, Summary, usual_columns
-from hubcheck.texts import Few, Name, Text
+from hubcheck.texts import Name, Text
 
 _ROUNDING = 1e-6
-# The figure for each output type id, by a task's cells. A quantity's figure has the id None.
-Truths = dict[tuple[Cell, ...], dict[Cell, float]]
 
 
 def score(
@@ -55,9 +54,10 @@ def score(
         raise problem("choice", found=baseline, choices=cells["model_id"].values)
     groups = group(cells.values(), len(forecasts))
     tasks = {name: column.take(groups.first) for name, column in cells.items()}
-    keys, truths = _read_oracle(oracle, output_type, tasks)
+    keys, truths = read_oracle(oracle, output_type, tasks)
     ids = frames.cells_of(forecasts["output_type_id"])
-    categories, has_order = _categories(output_type, ids, truths, order)
+    own_truths = [truths.get(tuple(tasks[name][row] for name in keys), {}) for row in range(groups.size)]
+    categories, has_order = _categories(output_type, ids, own_truths, order)
 
     usual = usual_columns(output_type, has_order=has_order, has_baseline=baseline is not None)
     if not usual:
@@ -73,7 +73,7 @@ def score(
         task = {name: column[repeated[0]] for name, column in tasks.items()}
         raise problem("frame-repeats", task=frames.describe(task))
 
-    observed = _observed(output_type, predictions, [tasks[name] for name in keys], truths)
+    observed = _observed(output_type, predictions, own_truths)
     if np.isnan(observed).all():
         raise problem("no-match", columns=[Name(name) for name in keys])
     scores = scorer.score(predictions, observed, tasks)
@@ -108,7 +108,7 @@ def _notes_on_left_out(observed: Floats, has_a_score: np.ndarray) -> list[Text]:
 
 
 def _categories(
-    output_type: str, ids: Column, truths: Truths, order: Iterable[object] | None
+    output_type: str, ids: Column, truths: list[Figures], order: Iterable[object] | None
 ) -> tuple[list[Cell], bool]:
     """Return the ids of a pmf or a cdf, and whether they have an order, as numbers and dates do."""
     if output_type == "quantile":
@@ -123,7 +123,7 @@ def _categories(
                 raise problem("choice", found=cell, choices=listed)
         return listed, True
     if output_type == "pmf":
-        given += [cell for figures in truths.values() for cell in figures]
+        given += [cell for figures in truths for cell in figures]
     names = sorted({str(cell) for cell in given})
     if pd.to_numeric(pd.Series(names), errors="coerce").notna().all():
         names.sort(key=float)
@@ -131,86 +131,9 @@ def _categories(
     return list(names), all(map(as_date, names))
 
 
-def _read_oracle(
-    oracle: pd.DataFrame, output_type: str, tasks: Mapping[str, Column]
-) -> tuple[list[str], Truths]:
-    """Return the task ids by which the oracle's figures are found, and the figures."""
-    is_of_categories = output_type in PROBABILITY_TYPES
-    if is_of_categories:
-        frames.require_columns(oracle, ["output_type_id"], "oracle")
-    rows = _rows_for(oracle, output_type)
-    cells = {str(name): frames.cells_of(rows[name]) for name in rows.columns if name in tasks}
-    keys = [name for name, column in cells.items() if name != "model_id" and any(column.values)]
-    _require_telling_keys(keys, tasks)
-    _require_dates_to_meet(keys, tasks, rows)
-
-    ids = frames.cells_of(rows["output_type_id"]) if is_of_categories else Column.constant(None, len(rows))
-    figures = frames.numbers_of(rows, "oracle_value", may_be_missing=True)
-    versions = frames.cells_of(rows["as_of"]) if "as_of" in rows else Column.constant(None, len(rows))
-    truths: Truths = {}
-    newest: dict[tuple[object, ...], str] = {}
-    columns = [cells[name].decoded() for name in keys]
-    for figure, version, cell, *task in zip(
-        figures, versions.decoded(), ids.decoded(), *columns, strict=True
-    ):
-        of_task, cell, version = truths.setdefault(tuple(task), {}), plain_id(cell), version or ""
-        if np.isnan(figure) or version < newest.get((*task, cell), ""):
-            continue
-        if version == newest.get((*task, cell)) and of_task[cell] != figure:
-            raise problem("two-truths", task=frames.describe(dict(zip(keys, task, strict=True))))
-        of_task[cell] = figure
-        newest[(*task, cell)] = version
-    return keys, truths
-
-
-def _rows_for(oracle: pd.DataFrame, output_type: str) -> pd.DataFrame:
-    """Return the oracle's rows for an output type. All that are not probabilities share one truth."""
-    if "output_type" not in oracle:
-        return oracle
-    if output_type in PROBABILITY_TYPES:
-        rows = oracle[oracle["output_type"] == output_type]
-    else:
-        rows = oracle[~oracle["output_type"].isin(PROBABILITY_TYPES)]
-    if rows.empty:
-        raise problem("no-oracle-rows", output_type=Name(output_type))
-    return rows
-
-
-def _require_telling_keys(keys: Sequence[str], tasks: Mapping[str, Column]) -> None:
-    """Refuse an oracle that gives different tasks of one round the same figure, as for all age groups."""
-    count = len(tasks["model_id"].codes)
-    others = {name: column for name, column in tasks.items() if name not in (*keys, "model_id")}
-    # Forecasts of several rounds may share a truth. Of two columns of dates, the round has fewer.
-    dated = [
-        column for name, column in others.items() if name == "round_id" or any(map(as_date, column.values))
-    ]
-    rounds = sorted(dated, key=lambda column: len(column.values))[:1]
-    known = [*(tasks[name] for name in keys), *rounds]
-    told_apart = group(known, count).size
-    lacking = [
-        Name(name) for name, column in others.items() if group([*known, column], count).size > told_apart
-    ]
-    if lacking:
-        raise problem("oracle-lacks", columns=Few(lacking))
-
-
-def _require_dates_to_meet(keys: Sequence[str], tasks: Mapping[str, Column], oracle: pd.DataFrame) -> None:
-    """Refuse an oracle whose dates are under another name. One without dates may be that of a season."""
-    dated = [name for name, column in tasks.items() if any(map(as_date, column.values))]
-    if not dated or not set(dated).isdisjoint(keys):
-        return
-    for name in oracle.columns.difference([*tasks, "as_of", "output_type_id", "oracle_value"]):
-        if any(map(as_date, frames.cells_of(oracle[name]).values)):
-            raise problem("oracle-dates", found=str(name), columns=[Name(name) for name in dated])
-    varying = [Name(name) for name in dated if len(tasks[name].values) > 1]
-    if varying:
-        frames.warn(Text("score.undated", columns=varying))
-
-
-def _observed(output_type: str, predictions: Predictions, keys: list[Column], truths: Truths) -> Floats:
+def _observed(output_type: str, predictions: Predictions, truths: list[Figures]) -> Floats:
     observed = np.full(len(predictions.values), np.nan)
-    for row in range(len(observed)):
-        figures = truths.get(tuple(column[row] for column in keys), {})
+    for row, figures in enumerate(truths):
         if output_type in PROBABILITY_TYPES:
             observed[row] = predictions.true_position(row, output_type, figures)
         else:

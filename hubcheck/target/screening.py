@@ -14,7 +14,7 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.tasks import OutputType
 from hubcheck.target.source import refusal
 from hubcheck.target.weeks import week_ends
-from hubcheck.texts import Name, Say, Text, weekday_name
+from hubcheck.texts import Few, Name, Say, Text, weekday_name
 
 # A series is stale once its newest figure is more than so many steps old.
 _STEPS_UNTIL_STALE = 3
@@ -29,6 +29,14 @@ class Screen:
     unit: list[str]
     as_of: dt.date
     say: Say
+
+    @property
+    def _date_column(self) -> str:
+        return self.unit[0]
+
+    @property
+    def _subject_columns(self) -> list[str]:
+        return self.unit[1:]
 
     def without_odd_figures(self, figures: pd.DataFrame) -> pd.DataFrame:
         """Leave out and name each impossible figure. A source that is mostly such is refused."""
@@ -52,8 +60,10 @@ class Screen:
         kept, remarks = [], []
         for name, series in self._each_series(compared):
             before = series["observation_before"].astype(float)
-            count = int((~(series["observation"] / before).between(0.1, 10) & (before.abs() > 0)).sum())
-            if count > max(before.count() / 2, 2):
+            # Zero is the same in any unit.
+            ratios = (series["observation"] / before)[before.abs() > 0]
+            count = int((~ratios.between(0.1, 10)).sum())
+            if count > max(len(ratios) / 2, 2):
                 remarks.append(Text("source.upset", series=name, count=count))
             else:
                 kept.append(series[figures.columns])
@@ -64,10 +74,12 @@ class Screen:
 
     def remark_on_series(self, figures: pd.DataFrame, stored: pd.DataFrame) -> None:
         """Name each series that is stale, cut short, or seems to be in another unit or on another weekday."""
-        stored_days = {name: list(series[self.unit[0]]) for name, series in self._each_series(stored)}
+        stored_days = {name: list(series[self._date_column]) for name, series in self._each_series(stored)}
         remarks: list[Text] = []
         for name, series in self._each_series(figures):
-            remarks += self._remarks_on_dates(name, list(series[self.unit[0]]), stored_days.get(name, []))
+            remarks += self._remarks_on_dates(
+                name, list(series[self._date_column]), stored_days.get(name, [])
+            )
             remarks += self._remarks_on_values(name, series)
         self._say_some(remarks)
 
@@ -76,7 +88,7 @@ class Screen:
         if self._step_days > 7:
             return []  # Months differ in length.
         days_by_series = [
-            set(map(_ordinal, series[self.unit[0]])) for _, series in self._each_series(figures)
+            set(map(_ordinal, series[self._date_column])) for _, series in self._each_series(figures)
         ]
         last_day = max(max(days) for days in days_by_series)
         missing = set()
@@ -94,7 +106,7 @@ class Screen:
             return Text("source.future", **facts)
         if weekdays and day.weekday() not in weekdays:
             return Text("source.weekday", weekday=weekday_name(day), **facts)
-        subject: Cells = dict(zip(self.unit[1:], map(str, cells), strict=True))
+        subject: Cells = dict(zip(self._subject_columns, map(str, cells), strict=True))
         bounds = [self.hub.row_rules().bounds(output, subject) for output in self._quantile_outputs(subject)]
         if any(of_output.is_outside(float(str(value))) for of_output in bounds):
             return Text("source.range", found=value, **facts)
@@ -107,6 +119,10 @@ class Screen:
         elif (self.as_of - last).days > _STEPS_UNTIL_STALE * max(self._step_days, 7):
             yield Text("source.stale", series=name, last=last, days=(self.as_of - last).days)
         elsewhere = [day for day in stored_days if (_ordinal(day) - last.toordinal()) % 7]
+        not_given = set(stored_days) - set(days) - set(elsewhere if self._step_days == 7 else ())
+        taken_back = sorted(day for day in not_given if days[0] < day < days[-1])
+        if taken_back:
+            yield Text("source.taken-back", series=name, days=Few(taken_back))
         if self._step_days == 7 and elsewhere:
             weekday = weekday_name(dt.date.fromisoformat(elsewhere[-1]))
             yield Text("source.two-weekdays", series=name, weekday=weekday, count=len(elsewhere))
@@ -117,7 +133,7 @@ class Screen:
         is_far_off = len(recent) > 1 and (newest > 10 * recent.max() > 0 or 0 < newest < recent.min() / 10)
         if is_far_off:
             yield Text("source.jump", series=name, found=float(newest), before=float(recent.iloc[-1]))
-        outputs = self._quantile_outputs(dict(series[self.unit[1:]].iloc[0]))
+        outputs = self._quantile_outputs(dict(series[self._subject_columns].iloc[0]))
         fractions = values[values != values.round()]
         if outputs and all(output.value.is_integer for output in outputs) and len(fractions):
             yield Text("source.fractions", series=name, found=float(fractions.iloc[-1]))
@@ -133,11 +149,11 @@ class Screen:
 
     def _each_series(self, figures: pd.DataFrame) -> Iterator[tuple[Name, pd.DataFrame]]:
         """Yield each series with its name, oldest figure first."""
-        in_order = figures.sort_values(self.unit[0])
+        in_order = figures.sort_values(self._date_column)
         if len(self.unit) == 1 and len(figures):
             yield _series_name([]), in_order
         elif len(self.unit) > 1:
-            for cells, series in in_order.groupby(self.unit[1:], dropna=False):
+            for cells, series in in_order.groupby(self._subject_columns, dropna=False):
                 yield _series_name(list(cells)), series
 
     def _weekdays(self) -> set[int]:

@@ -32,6 +32,14 @@ class Store:
     unit: list[str]
     say: Say
 
+    @property
+    def _date_column(self) -> str:
+        return self.unit[0]
+
+    @property
+    def _subject_columns(self) -> list[str]:
+        return self.unit[1:]
+
     def read_series(self) -> pd.DataFrame:
         columns = [*self.unit, "observation", "as_of"]
         shown_columns = [Name(name) for name in columns]
@@ -69,6 +77,8 @@ class Store:
         # The series goes first: the next run can make the oracle from it, and not the other way round.
         tables = {} if series is None else {SERIES: series.sort_values(["as_of", *self.unit])}
         oracle = self._oracle(figures)
+        if self.hub.files.get(ORACLE):
+            oracle = self._with_stored_rows(oracle, figures)
         if len(oracle):
             tables[ORACLE] = oracle
         contents = {}
@@ -83,7 +93,7 @@ class Store:
                 self.say(Text("template.wrote", path=Name(path)))
 
     def _oracle(self, figures: pd.DataFrame) -> pd.DataFrame:
-        """Return the oracle output, with the stored rows that do not come from the series."""
+        """Return the oracle output for some figures."""
         hub = self.hub
         # hubValidations takes only the dates and other cells that some task has.
         listed = figures
@@ -94,10 +104,10 @@ class Store:
         oracle = listed[self.unit]
         if not hub.target_config or hub.target_config.oracle_output.has_output_type_ids:
             oracle = oracle.assign(output_type="quantile", output_type_id=None)
-        oracle = oracle.assign(oracle_value=listed["observation"])
-        if not hub.files.get(ORACLE):
-            return oracle
+        return oracle.assign(oracle_value=listed["observation"])
 
+    def _with_stored_rows(self, oracle: pd.DataFrame, figures: pd.DataFrame) -> pd.DataFrame:
+        """Add the stored oracle's rows that do not come from the series."""
         stored = self._read(ORACLE)
         if set(stored.columns) != set(oracle.columns):
             self.say(Text("source.oracle-replaced", count=len(stored), path=Name(ORACLE)))
@@ -121,7 +131,7 @@ class Store:
         description = {
             "schema_version": schema.replace("tasks-schema", "target-data-schema"),
             "observable_unit": self.unit,
-            "date_col": self.unit[0],
+            "date_col": self._date_column,
             "time-series": {"versioned": True},
             "oracle-output": {"has_output_type_ids": True},
         }
@@ -142,5 +152,5 @@ class Store:
         for path in paths:
             for finding in checker.check(path).report.errors:
                 # The figures of a place or a target that the hub has dropped stay where they are.
-                if finding.fixable or finding.column not in self.unit[1:]:
+                if finding.fixable or finding.column not in self._subject_columns:
                     raise problem("target-invalid", path=Name(path), reason=finding.message)

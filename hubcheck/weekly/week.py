@@ -6,11 +6,13 @@ from pathlib import Path
 
 from hubcheck.authoring.rounds import running_out
 from hubcheck.dashboard.building import build_dashboard
+from hubcheck.data.merged import merged_forecasts
 from hubcheck.data.records import Arrivals, Records, draft_record, write_record
 from hubcheck.files.atomic import write_atomically
 from hubcheck.github.arrivals import PullRequests
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
+from hubcheck.hub.paths import record_path
 from hubcheck.modelling.baseline import build_baseline
 from hubcheck.modelling.ensemble import Ensemble
 from hubcheck.report.tables import as_csv
@@ -52,6 +54,7 @@ def run_week(
     else:
         summary.say(Text("weekly.no-round"))
     _follow_up_on_waiting_versions(hub, window, summary)
+    _name_missed_rounds(hub, window, summary)
     if pull_requests:
         with summary.step():
             pull_requests.check_the_unanswered()
@@ -119,6 +122,25 @@ def _follow_up_on_waiting_versions(hub: Hub, this_week: Window | None, summary: 
                     summary.warn(Text("weekly.waiting", path=Name(version.path), **facts))
             elif hub.settings.ensemble.rebuild and record.is_final(window) and record.newly_merged(hub):
                 Ensemble(hub, window, summary.say).bring_up_to_date(record)
+
+
+def _name_missed_rounds(hub: Hub, this_week: Window | None, summary: Summary) -> None:
+    """Name the earlier rounds, since the first on record, that have forecasts but no ensemble."""
+    earlier = [window for window in hub.calendar.windows if this_week and window.closes < this_week.closes]
+    has_records = False
+    for window in earlier:
+        if hub.files.get(record_path(window.round_id)):
+            has_records = True
+        elif has_records:
+            models = {name.model for name in merged_forecasts(hub, window.round_id).values()}
+            if models and hub.settings.ensemble.model not in models:
+                summary.warn(
+                    Text(
+                        "weekly.missed",
+                        round=window.round_id,
+                        command=Name(f"hubcheck weekly --round {window.round_id}"),
+                    )
+                )
 
 
 def _write_scores(hub: Hub, summary: Summary) -> None:

@@ -58,3 +58,17 @@ def test_the_whole_hub_shows_strays_but_not_readmes(hub):
 def test_a_file_from_outside_the_hub_is_checked_by_its_name(hub, tmp_path):
     (file := tmp_path / "2026-01-10-lab-trend.csv").write_text(china.edited(2, value=-1))
     hub.run("check", file, "--format", "json").only("out-of-range")
+
+
+def test_two_folders_may_name_their_files_alike(hub):
+    hub.configure(layout={"paths": [f"{folder}/{{model}}/{{round}}-{{model}}" for folder in ("flu", "rsv")]})
+    for folder in ("flu", "rsv"):
+        assert hub.check(china.forecast(), china.FORECAST.replace("model-output", folder)).rules() == []
+
+
+def test_metadata_stays_while_its_forecasts_do_also_without_a_folder_for_each_model(hub):
+    hub.configure(layout={"paths": ["forecasts/{round}-{model}"]})
+    hub.write(f"forecasts/{china.ROUND}-lab-trend.csv", china.forecast())
+    hub.commit()
+    (hub.root / china.METADATA).unlink()
+    hub.run("check", "--since", "main", "--format", "json").only("unregistered")

@@ -143,3 +143,9 @@ def test_what_is_not_combined_is_said():
     alone = predictions("quantile", {0.5: 9}, "m-1", location="elsewhere")
     with pytest.warns(UserWarning, match="1 task that only models of weight 0"):
         assert values(pd.concat([rows, alone]), weights=weighing(1, 0)) == [1]
+
+
+def test_trajectories_over_different_tasks_can_upset_the_weights():
+    rows = pd.concat([members("sample", [1, 2], [3], location="X"), members("sample", [1, 2], location="Y")])
+    with pytest.warns(UserWarning, match="differ from its weight"):
+        hubcheck.ensemble(rows, method="linear-pool")

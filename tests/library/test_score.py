@@ -268,3 +268,10 @@ class TestOddTables:
     def test_a_column_twice(self):
         with pytest.raises(ValueError, match='"value" twice'):
             hubcheck.score(pd.concat([QUARTILES, QUARTILES[["value"]]], axis=1), truth(1))
+
+
+def test_another_targets_categories_play_no_part():
+    weeks = predictions("pmf", {"2026-01-03": 0.25, "2026-01-10": 0.75}, target="peak")
+    peak = indicators("pmf", {"2026-01-03": 0, "2026-01-10": 1}, target="peak")
+    trend = indicators("pmf", {"up": 1, "down": 0}, target="trend")
+    assert scores(weeks, pd.concat([peak, trend]), "rps") == [0.0625]

@@ -18,7 +18,7 @@ def truth(value, **task):
     return pd.DataFrame([{"location": "01"} | task | {"oracle_value": value}])
 
 
-def indicators(output_type, marks):
+def indicators(output_type, marks, **task):
     return pd.concat(
-        truth(mark, output_type=output_type, output_type_id=cell) for cell, mark in marks.items()
+        truth(mark, output_type=output_type, output_type_id=cell, **task) for cell, mark in marks.items()
     )

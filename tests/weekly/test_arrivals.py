@@ -289,3 +289,11 @@ def test_when_github_has_forgotten_all_the_evidence_and_the_verdict_stay(pr, hub
     github.statuses.clear()
     pr.dispatch(TWO_WEEKS_LATER)
     assert "All checks passed" in pr.comment
+
+
+def test_a_round_that_no_run_built_is_named(pr, hub):
+    pr.weekly(THURSDAY)
+    missed = china.day(1)
+    hub.write(china.path("other-team", missed), forecast(missed))
+    pr.weekly(TWO_WEEKS_LATER)
+    assert f"weekly --round {missed}" in summary(pr).partition("What was done")[0]

@@ -158,6 +158,12 @@ class TestScores:
         send(hub, "a-one", rows("sample", [1], lambda row: {1: 13, 2: 24}[row["horizon"]], horizon=[1, 2]))
         assert scores(hub, "--metrics", "energy_score,crps").loc[0].tolist() == ["a-one", 5, 3.5, 1]
 
+    def test_samples_across_end_dates_span_the_horizons(self, hub):
+        use(hub, {"sample": samples(1, 1)})
+        send(hub, "a-one", rows("sample", [1], lambda row: {1: 13, 2: 24}[row["horizon"]], horizon=[1, 2]))
+        table = scores(hub, "--metrics", "energy_score", "--across", "location,target_end_date")
+        assert table.loc[0].tolist() == ["a-one", 5, 1]
+
     def test_shares_are_not_scored_against_counts(self, hub):
         use(hub, {"mean": output()}, "compositional")
         send(hub, "a-one", rows("mean", [None], 0.5))

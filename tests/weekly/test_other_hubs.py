@@ -87,6 +87,23 @@ class TestMembers:
         said, medians = build(hub)
         assert (medians, "FluHub-baseline: taken for the hub's own" in said) == ({"hosp": 130}, True)
 
+    def test_a_team_from_hubei_is_not_the_hub(self, hub):
+        send(hub, "HubeiCDC-ensemble", 900)
+        assert build(hub)[1] == {"hosp": 190}
+
+    def test_a_past_round_keeps_its_weights(self, hub, tmp_path):
+        hub.configure(ensemble={"method": "mean", "weights": {"a-one": 3}})
+        assert build(hub)[1] == {"hosp": 136}
+        hub.configure(ensemble={"weights": {"c-three": 9}})
+        hub.run("ensemble", "--round", ROUND, "--out", tmp_path / "again.csv")
+        assert table((tmp_path / "again.csv").read_text()) == own_rows(hub)
+
+    def test_the_record_names_the_method_of_an_ensemble_that_is_written_again(self, hub):
+        build(hub)
+        (hub.root / f"model-output/hub-ensemble/{ROUND}-hub-ensemble.csv").unlink()
+        assert build(hub, "--method", "mean")[1] == {"hosp": 160}
+        assert json.loads(hub.read(RECORD))["method"] == "mean"
+
     def test_the_mean(self, hub):
         assert build(hub, "--method", "mean")[1] == {"hosp": 160}
 
@@ -352,3 +369,38 @@ class TestHorizonsWithoutEndDates:
         hub.write("hub-config/tasks.json", hub.read("hub-config/tasks.json").replace("horizon", "lead"))
         observe(hub, (day(-2), "north", 5), (day(-1), "north", 6))
         assert "name it `horizon`" in hub.run("baseline", "--round", ROUND).err
+
+
+def test_rounds_twice_a_week_are_not_continued_at_a_guessed_pace(hub):
+    use(hub, ["2026-01-05", "2026-01-08", "2026-01-12", "2026-01-15"], ends=False)
+    before = hub.snapshot()
+    outcome = hub.run("rounds", "--through", "2026-02-01")
+    assert (outcome.status, "no even pace" in outcome.err, hub.snapshot()) == (2, True, before)
+
+
+def test_a_skipped_week_does_not_upset_the_pace(hub):
+    use(hub, [day(-3), day(-1), ROUND], ends=False)
+    assert hub.run("rounds", "--through", day(2)).status == 0
+    assert day(2) in hub.read("hub-config/tasks.json")
+
+
+def test_an_undated_target_has_the_truth_of_its_own_round(hub):
+    seasons = {day(-52): 100, ROUND: 300}
+    use(hub, list(seasons), ends=[day(1), "NA"])
+    oracle = ["reference_date,target_end_date,location,target,oracle_value"]
+    for round_id, peak in seasons.items():
+        send(hub, "a-one", 310, end="NA", round_id=round_id)
+        oracle.append(f"{round_id},NA,north,hosp,{peak}")
+    hub.write("target-data/oracle-output.csv", "\n".join(oracle) + "\n")
+    scores = table(hub.run("score", "--by", "round_id", "--format", "csv").out)
+    assert [float(row["ae_median"]) for row in scores] == [210, 10]
+
+
+def test_the_ones_of_a_misspelt_output_type_are_no_truth(hub):
+    use(hub)
+    send(hub, "a-one", 110)
+    task = {"target_end_date": day(1), "location": "north", "target": "hosp"}
+    figure = {"output_type": "quantile", "output_type_id": None, "oracle_value": 100}
+    category = {"output_type": "chance", "output_type_id": "up", "oracle_value": 1}
+    hub.write("target-data/oracle-output.csv", [task | figure, task | category])
+    assert [float(row["ae_median"]) for row in table(hub.run("score", "--format", "csv").out)] == [10]

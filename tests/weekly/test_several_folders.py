@@ -81,3 +81,9 @@ def test_one_file_needs_one_folder(hub, tmp_path):
     assert "goes with --out" in hub.run("ensemble", "--folder", "survstat/rsv").err
     assert "no forecast folder" in hub.run("template", "A-one", "--folder", "rsv").err
     assert "first of the hub's folders" in hub.run("template", "A-one").out
+
+
+def test_a_bound_can_be_for_one_folder(hub):
+    hub.configure(bounds=[{"where": {"folder": "survstat/rsv"}, "maximum": 15}])
+    files = [hub.root / path(folder, "C-three") for folder in ("icosari/sari", "survstat/rsv")]
+    assert [hub.run("check", file, "--format", "json").rules() for file in files] == [[], ["out-of-range"]]

@@ -180,3 +180,16 @@ def test_an_oracle_keeps_its_own_rows_or_says_that_they_go(hub, load):
     assert hub.read(ORACLE).endswith(own_row)
     hub.write(ORACLE, f"target_end_date,location,target,oracle_value\n2026-01-03,CN,{TARGET},9\n")
     assert "1 row is dropped" in load(table(FIGURES), "2026-01-09").out
+
+
+def test_a_figure_that_the_source_takes_back_is_named(load):
+    load(table(FIGURES))
+    outcome = load(table(FIGURES | {"2025-12-08": "-"}), "2026-01-08")
+    assert "no longer has a figure for 2025-12-13" in outcome.out
+
+
+def test_a_change_of_unit_shows_among_many_zeros(hub, load):
+    mondays = [str(dt.date(2025, 11, 3) + dt.timedelta(weeks=week)) for week in range(8)]
+    load(table(dict(zip(mondays, [0, 0, 0, 0, 0, 0.01, 0.02, 0.03], strict=True))))
+    outcome = load(table(dict(zip(mondays, [0, 0, 0, 0, 0, 1, 2, 3], strict=True))), "2026-01-08")
+    assert (outcome.status, "3 stored figures more than tenfold" in outcome.err) == (2, True)

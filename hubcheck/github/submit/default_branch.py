@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from hubcheck.data.configuration import FILE_NAMES
 from hubcheck.files.sources import Entry, HubFiles
-from hubcheck.github.commits import ABSENT, Commits, is_version
+from hubcheck.github.commits import Commits, entry_is_version
 from hubcheck.hub.hub import Hub
 from hubcheck.texts import Say, Text
 
@@ -25,11 +25,7 @@ class DefaultBranch:
         return self.commits.paths_under(self.commit, folder)
 
     def is_as_in_copy(self, path: str) -> bool:
-        blob_id = self.commits.blob_id(self.commit, path)
-        own = self.copy.get(path)
-        if own is None or blob_id == ABSENT:
-            return own is None and blob_id == ABSENT
-        return own.is_file and is_version(own.read(), blob_id)
+        return entry_is_version(self.copy.get(path), self.commits.blob_id(self.commit, path))
 
 
 def current_hub(local: Hub, branch: DefaultBranch, say: Say) -> Hub:

@@ -9,6 +9,7 @@ from hubcheck.data.contents import HubContents
 from hubcheck.data.forecast import Forecast
 from hubcheck.findings import Family, Finding, warning
 from hubcheck.rules.needs import Need
+from hubcheck.rules.plausibility.level import four_digits
 from hubcheck.rules.registry import Step, rule
 
 # Fewer predictions than this can follow one another by chance.
@@ -93,5 +94,5 @@ def no_value_stands_alone(forecast: Forecast) -> Iterator[Finding]:
             column=forecast.rules.columns["value"],
             task=forecast.describe_row(rows[0]),
             found=forecast.numbers.text(rows[0]),
-            median=float(f"{forecast.centres[predictions.codes[rows[0]]]:.4g}"),
+            median=four_digits(forecast.centres[predictions.codes[rows[0]]]),
         )

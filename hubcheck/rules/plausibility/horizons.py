@@ -16,6 +16,7 @@ from hubcheck.rules.plausibility.level import (
     LEAST_UNIT_FACTOR,
     SMALL_COUNT,
     WRONG_UNIT,
+    four_digits,
     is_telling,
 )
 
@@ -46,8 +47,8 @@ def horizons_share_a_unit(forecast: Forecast) -> Iterator[Finding]:
                 column=forecast.rules.columns["value"],
                 before=forecast.describe_row(forecast.predictions.first[earlier[first]]),
                 task=forecast.describe_row(forecast.predictions.first[later[first]]),
-                median_before=float(f"{middle[earlier[first]]:.4g}"),
-                median=float(f"{middle[later[first]]:.4g}"),
+                median_before=four_digits(middle[earlier[first]]),
+                median=four_digits(middle[later[first]]),
             )
             return
 
@@ -93,18 +94,11 @@ def past_weeks_are_not_zeros(forecast: Forecast, contents: HubContents) -> Itera
 @FAR_FROM_DATA
 def published_weeks_are_near_their_figures(forecast: Forecast, contents: HubContents) -> Iterator[Finding]:
     """Warn if published weeks are all forecast far too low, as in logarithms, or stand at another horizon."""
-    hub, predictions = contents.hub, forecast.predictions
+    predictions = forecast.predictions
     is_past = (forecast.steps_ahead < 0) & (forecast.centres > 0) & forecast.predictions_of_type("quantile")
-    if not is_past.any() or forecast.round_id not in hub.rounds or not contents.observations:
+    if not is_past.any():
         return
-    cutoff = hub.calendar.window(forecast.round_id).cutoff
-    known = contents.observations_known_by(cutoff)
-    observed = np.full(predictions.size, np.nan)
-    for prediction in np.flatnonzero(is_past)[:_MOST_WEEKS_COMPARED]:
-        task = forecast.task_of(prediction) | forecast.folder_cells
-        day = forecast.rules.end_date(forecast.round_id, task)
-        if known and day:
-            observed[prediction] = known.series_for(task).on(day) or np.nan
+    observed = _published_figures(forecast, contents, is_past)
     is_small_count = (observed < SMALL_COUNT) & (np.rint(observed) == observed)
     is_known = (observed > 0) & (~is_small_count | forecast.rules.is_percentage)
 
@@ -113,7 +107,9 @@ def published_weeks_are_near_their_figures(forecast: Forecast, contents: HubCont
     factors = observed / forecast.centres
     # From FAR on, the warnings about the level or the unit speak.
     are_all_too_low = ((factors > _MOST_REVISED) & (factors <= FAR))[is_known].all()
-    suspects = is_known & is_outside & (are_all_too_low | _is_at_another_horizon(forecast, observed, is_past))
+    suspects = is_known & is_outside
+    if not are_all_too_low:
+        suspects &= _is_at_another_horizon(forecast, observed, is_past)
     if suspects.any():
         first = suspects.argmax()
         yield warning(
@@ -121,9 +117,23 @@ def published_weeks_are_near_their_figures(forecast: Forecast, contents: HubCont
             forecast.place(suspects[predictions.codes]),
             column=forecast.rules.columns["value"],
             task=forecast.describe_row(predictions.first[first]),
-            median=float(f"{forecast.centres[first]:.4g}"),
+            median=four_digits(forecast.centres[first]),
             observed=float(observed[first]),
         )
+
+
+def _published_figures(forecast: Forecast, contents: HubContents, is_past: Mask) -> Floats:
+    """Return each past week's figure as it was known at the deadline. A zero has no ratio, so it is NaN."""
+    observed = np.full(forecast.predictions.size, np.nan)
+    if forecast.round_id not in contents.hub.rounds:
+        return observed
+    known = contents.observations_known_by(contents.hub.calendar.window(forecast.round_id).cutoff)
+    for prediction in np.flatnonzero(is_past)[:_MOST_WEEKS_COMPARED]:
+        task = forecast.task_of(prediction) | forecast.folder_cells
+        day = forecast.rules.end_date(forecast.round_id, task)
+        if known and day:
+            observed[prediction] = known.series_for(task).on(day) or np.nan
+    return observed
 
 
 def _is_at_another_horizon(forecast: Forecast, observed: Floats, is_past: Mask) -> Mask:

@@ -93,7 +93,12 @@ def _level_warning(forecast: Forecast, comparison: Comparison, key: str, suspect
         forecast.place(np.isin(forecast.predictions.codes, comparison.predictions[suspects])),
         column=forecast.rules.columns["value"],
         task=forecast.describe_row(first_row),
-        median=float(f"{comparison.median[first]:.4g}"),
+        median=four_digits(comparison.median[first]),
         observed=float(comparison.last[first]),
         day=dt.date.fromordinal(int(comparison.last_day[first])),
     )
+
+
+def four_digits(number: float) -> float:
+    """Round a number for a message."""
+    return float(f"{number:.4g}")
