@@ -16,6 +16,8 @@ Codes = NDArray[np.integer[Any]]  # Whole numbers: the codes of values or groups
 Mask = NDArray[np.bool_]  # True or false for each row.
 Floats = NDArray[np.float64]
 
+_SAMPLE_STEP = 101  # A prime, so that it does not fall in step with a file's levels or horizons.
+
 
 def row_numbers(rows: Codes | Mask) -> Codes:
     """Return `rows` as row numbers, whether they are that already or a mask."""
@@ -60,7 +62,10 @@ def narrowest(size: int) -> DTypeLike:
 def seen_codes(key: Codes, span: int) -> Mask:
     """Mark which of the codes from 0 to `span` - 1 occur in `key`."""
     seen = np.zeros(span, bool)
-    seen[key] = True
+    # Where there are few codes, a sample of the rows often has them all.
+    seen[key[::_SAMPLE_STEP]] = True
+    if not seen.all():
+        seen[key] = True
     return seen
 
 

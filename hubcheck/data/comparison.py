@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,20 +42,22 @@ def compare_predictions(
     forecast: Forecast, observations: Observations | None, predictions: Codes
 ) -> Comparison:
     """Set some predictions beside the last figures before the round's date."""
-    columns = {
-        name: forecast.per_prediction[name].take(predictions) for name in forecast.rules.roles.subjects
-    }
-    subjects = group(columns.values(), len(predictions))
+    names = forecast.rules.roles.subjects
+    columns = [forecast.per_prediction[name].take(predictions) for name in names]
+    subjects = group(columns, len(predictions))
     summaries = np.full((subjects.size, 4), np.nan)
     round_date = as_date(forecast.round_id)
     if observations and round_date:
-        for number, position in enumerate(subjects.first.tolist()):
-            task = {name: column[position] for name, column in columns.items()}
+        cells_by_column = [column.take(subjects.first).decoded().tolist() for column in columns]
+        for number in range(subjects.size):
+            task = {name: cells[number] for name, cells in zip(names, cells_by_column, strict=True)}
             summaries[number] = _summarise(observations.series_for(task | forecast.folder_cells), round_date)
     lowest, highest, last, last_day = summaries[subjects.codes].T
     return Comparison(predictions, forecast.centres[predictions], lowest, highest, last, last_day)
 
 
+# Each model's file for a round asks for the same series.
+@lru_cache(maxsize=10_000)
 def _summarise(series: Series, round_date: dt.date) -> tuple[float, float, float, float]:
     end = int(series.days.searchsorted(round_date.toordinal()))
     if end == 0 or series.days[end - 1] < round_date.toordinal() - STALE_DAYS:

@@ -6,7 +6,6 @@ import datetime as dt
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +21,8 @@ from hubcheck.reading.refused import is_refused
 from hubcheck.reading.target_table import TargetFile
 
 
-class Series(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Series:
     """The figures of one target at one place, oldest first. Days are ordinals."""
 
     days: Codes

@@ -1,6 +1,7 @@
 """From a table to the columns of a forecast."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from hubcheck.columns import Column
@@ -26,6 +27,7 @@ from hubcheck.reading.wide_table import lengthen
 
 # Stands for the cells of a column that the table lacks. The header has the finding.
 _ABSENT = Refused.of("", is_reported=True)
+_ROWS_WORTH_A_THREAD = 100_000
 
 
 @dataclass(frozen=True)
@@ -55,13 +57,9 @@ def read_forecast_table(
 
     date_columns = [own for own, data_type in data_types.items() if data_type is DataType.DATE]
     reader = CellReader(matched, rules.settings.limits, date_columns)
-    read_columns = _read_cells(reader, rules, known_round)
+    read_columns, numbers, value_findings = _read_cells_and_values(reader, rules, known_round)
     cells = {name: column.cells for name, column in read_columns.items()}
-    findings += findings_on(matched.table, read_columns.values())
-
-    has_decimal_commas = any(column.has_decimal_commas for column in read_columns.values())
-    numbers, value_findings = _read_values(matched, rules, has_decimal_commas)
-    findings += value_findings
+    findings += findings_on(matched.table, read_columns.values()) + value_findings
 
     round_id = known_round or _round_of_rows(cells, rules)
     cells, level_findings = read_levels(matched.table, cells, rules)
@@ -99,6 +97,24 @@ def _expected_columns(rules: RowRules, round_id: str | None) -> Expected:
         return any(reading.is_accepted or reading.fault is Fault.AMBIGUOUS_DATE for reading in readings)
 
     return Expected(list(rules.columns.values()), could_hold=could_hold)
+
+
+def _read_cells_and_values(
+    reader: CellReader, rules: RowRules, round_id: str | None
+) -> tuple[dict[str, ReadColumn], Numbers, list[Finding]]:
+    """Read all columns. In a large file, a second thread reads the values meanwhile."""
+    matched = reader.matched
+    with ThreadPoolExecutor(1) as pool:
+        ahead = None
+        if matched.table.rows >= _ROWS_WORTH_A_THREAD:
+            ahead = pool.submit(_read_values, matched, rules, has_decimal_commas=False)
+        columns = _read_cells(reader, rules, round_id)
+    has_decimal_commas = any(column.has_decimal_commas for column in columns.values())
+    if ahead and not has_decimal_commas:
+        numbers, findings = ahead.result()
+    else:
+        numbers, findings = _read_values(matched, rules, has_decimal_commas=has_decimal_commas)
+    return columns, numbers, findings
 
 
 def _read_cells(reader: CellReader, rules: RowRules, round_id: str | None) -> dict[str, ReadColumn]:
@@ -144,7 +160,7 @@ def _limit_unlisted_values(reader: CellReader, name: str, cell_types: list[CellT
 
 
 def _read_values(
-    matched: MatchedTable, rules: RowRules, has_decimal_commas: bool
+    matched: MatchedTable, rules: RowRules, *, has_decimal_commas: bool
 ) -> tuple[Numbers, list[Finding]]:
     name = rules.columns["value"]
     if not matched.has(name):

@@ -12,7 +12,7 @@ import inspect
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -73,6 +73,11 @@ class _Check:
     rule_ids: set[str] = field(default_factory=set)
     needs: set[Need] = field(default_factory=set)
     can_find_fault: bool = False
+
+    @cached_property
+    def needs_in_order(self) -> list[Need]:
+        """The cheapest to test come first."""
+        return [need for need in Need if need in self.needs]
 
 
 RULES: dict[str, Rule] = {}
@@ -135,8 +140,8 @@ def run_rules(subject: Any, contents: HubContents | None = None, *, skip: Collec
     families = []
     subject_type: type = type(subject)
     for check in _checks_for(subject_type):
-        needs = [need for need in Need if need in check.needs]  # The cheapest to test come first.
-        if check.family in skip or not all(contents and is_met(need, subject, contents) for need in needs):
+        needs_met = (contents and is_met(need, subject, contents) for need in check.needs_in_order)
+        if check.family in skip or not all(needs_met):
             continue
         findings += _run(check, subject, contents)
         if check.can_find_fault and check.family not in families:

@@ -34,3 +34,11 @@ def test_a_row_with_an_unlisted_derived_date_is_not_loaded(hub):
     hub.write(china.FORECAST, rows + grid("mean", [None], horizon=[2], target_end_date=["soon"]))
     with pytest.warns(UserWarning, match="Left out rows"):
         assert hubcheck.load_forecasts(hub.root).horizon.tolist() == [1]
+
+
+@pytest.mark.parametrize(("level", "rule"), [(0.5, "ambiguous"), ('"0,5"', "number-format")])
+def test_the_levels_show_the_decimal_mark_in_a_large_file_too(hub, level, rule):
+    places, steps = range(1000), range(100)
+    hub.use_tasks(task({"quantile": output(0.5)}, location=optional(*places), horizon=optional(*steps)))
+    rows = grid("quantile", [level], '"1,234"', location=places, horizon=steps)
+    assert set(hub.check(rows).rules()) == {rule}
