@@ -308,6 +308,11 @@ class TestValidButWrongInPart:
     def test_published_weeks_far_from_their_figures(self, hub, factor, expected):
         assert self.warnings(hub, changed(lambda row, _: {"value": row["value"] * factor})) == expected
 
+    @pytest.mark.parametrize(("value", "expected"), [(0.1, [("stray-value", [2])]), (3e-6, []), (0, [])])
+    def test_a_lower_tail_may_reach_zero(self, hub, value, expected):
+        content = changed(lambda _, number: {"value": value} if number == 0 else {})
+        assert self.warnings(hub, content) == expected
+
     def test_past_weeks_in_reverse(self, hub):
         hub.write(china.SERIES, china.series([5, 6, 7, 8]))
         medians = {-3: 9, -2: 8, -1: 7}

@@ -17,6 +17,7 @@ _FEWEST_IN_A_STAIRCASE = 4
 # Nobody edits a larger file by hand.
 _MOST_ROWS_TYPED = 1_000
 _STRAY_FACTOR = 7
+_NEXT_TO_NOTHING = 1e-4
 
 
 @rule("no-spread", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ])
@@ -85,7 +86,9 @@ def no_value_stands_alone(forecast: Forecast) -> Iterator[Finding]:
     factors = np.maximum(ratios, 1 / ratios)
     is_narrow_but_for_one = (predictions.take(factors > 2).counts == 1) & (predictions.counts > 5)
     is_judged = is_narrow_but_for_one & forecast.predictions_of_type("quantile")
-    rows = np.flatnonzero(is_judged[predictions.codes] & (factors > _STRAY_FACTOR) & np.isfinite(factors))
+    # A lower tail may reach down to zero, or to next to nothing.
+    is_stray = (factors > _STRAY_FACTOR) & np.isfinite(factors) & (np.abs(ratios) > _NEXT_TO_NOTHING)
+    rows = np.flatnonzero(is_judged[predictions.codes] & is_stray)
     # Several are a habit of the model's.
     if len(rows) == 1 and not (np.rint(forecast.values) == forecast.values).all():
         yield warning(
