@@ -218,3 +218,11 @@ def test_a_broken_configuration_gives_no_verdict(pr, hub, github):
     hub.write("hub-config/tasks.json", json.dumps({"rounds": []}))
     assert pr.push({FORECAST: forecast()}).status == 2
     assert not github.statuses
+
+
+def test_the_default_branchs_own_rules_are_run(pr, hub):
+    rule = 'from hubcheck import Finding\ndef never(table):\n    yield Finding("never", "Not this one.")\n'
+    hub.write("hub-config/rules.py", rule)
+    hub.configure(rules=["rules.py:never"])
+    pr.push({FORECAST: forecast()})
+    assert (pr.status, "Not this one" in pr.comment) == ("failure", True)

@@ -133,3 +133,8 @@ def test_values_sent_again_are_known_in_any_order_unless_they_are_constant(hub):
     assert hub.run("check", "--format", "json").rules("warning") == ["sent-before"]
     hub.write(china.path(round_id=earlier), forecast(earlier, spread=0))
     assert hub.check(forecast(ROUND, spread=0)).rules("warning") == ["no-spread"]
+
+
+def test_a_forecast_of_one_value_is_not_taken_for_last_weeks(hub):
+    hub.write(china.path(round_id=china.day(-1)), china.forecast(china.day(-1), 3, 0))
+    assert "sent-before" not in hub.check(china.forecast(median=5, spread=0)).rules("warning")

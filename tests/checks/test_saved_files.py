@@ -232,3 +232,7 @@ def test_past_a_limit_the_file_is_refused_and_the_setting_named(hub, limits, con
 
 def test_a_finding_echoes_only_a_short_piece(hub):
     assert len(hub.check(edited(9, location="x" * 900)).only("not-allowed")["message"]) < 200
+
+
+def test_the_first_of_several_titles_is_quoted(hub):
+    hub.check("Weekly forecast\nSecond draft\n" + china.forecast()).only("header", "Weekly forecast")

@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -182,3 +185,17 @@ class TestTemplate:
     def test_a_wrong_name_writes_nothing(self, hub, model):
         before = hub.snapshot()
         assert (hub.run("template", model).status, hub.snapshot()) == (2, before)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such terminal")
+@pytest.mark.parametrize(("no_color", "has_colour"), [("", True), ("1", False)])
+def test_a_terminal_gets_colour_unless_it_is_switched_off(hub, no_color, has_colour):
+    screen, terminal = os.openpty()
+    command = [sys.executable, "-m", "hubcheck", hub.write(FORECAST, forecast())]
+    subprocess.run(
+        command, stdout=terminal, env=os.environ | {"TERM": "xterm", "NO_COLOR": no_color}, check=True
+    )
+    shown = os.read(screen, 10_000)
+    os.close(screen)
+    os.close(terminal)
+    assert (b"\x1b[" in shown) == has_colour

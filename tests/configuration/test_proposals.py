@@ -157,7 +157,7 @@ class TestABrokenDefaultBranch:
 
     def test_one_that_leaves_it_broken_fails(self, pr, mended):
         pr.push({TASKS: "[]"})
-        assert pr.status == "failure"
+        assert (pr.status, f"/{TASKS}" in pr.comment) == ("failure", True)
 
     def test_no_forecast_slips_through_with_it(self, pr, mended):
         pr.push(mended | {china.path("other-team"): "Unchecked"})
@@ -169,3 +169,10 @@ class TestABrokenDefaultBranch:
         assert since(hub).status == 2
         hub.write(TASKS, mended[TASKS])
         assert since(hub).status == 0
+
+
+def test_a_moved_deadline_is_nothing_to_mend(hub):
+    hub.commit()
+    hub.configure(deadline={"time": "12:00"})
+    changes = [finding for finding in since(hub).findings if finding["rule"] == "config-change"]
+    assert {finding["fixable"] for finding in changes} == {False}

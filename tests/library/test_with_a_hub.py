@@ -172,3 +172,10 @@ def test_each_model_keeps_its_own_rows_however_a_neighbour_was_saved(hub, save):
         "b-two": [20] * 10,
         "c-three": [30],
     }
+
+
+def test_files_of_one_round_keep_their_own_order_of_columns(hub):
+    hub.use_tasks(task({"mean": output()}, low=optional(1, 2), high=optional(1, 2)))
+    hub.write(FORECAST, grid("mean", [None], low=[1], high=[2]))
+    hub.write(china.path("z-two"), grid("mean", [None], high=[1], low=[2]))
+    assert hubcheck.load_forecasts(hub.root).low.tolist() == [1, 2]

@@ -295,3 +295,10 @@ def test_a_part_that_is_missing_is_said_and_no_old_chart_stays(hub, season, brow
     page.click("#earlier")
     expect(page.locator("#no-forecasts")).to_contain_text("did not load")
     expect(page.locator("#fan-chart")).to_be_hidden()
+
+
+def test_it_opens_at_a_place_that_the_ensemble_covers(hub, visit):
+    hub.use_tasks(task({"quantile": output(0.5)}, location=optional("01", "02"), horizon=optional(1)))
+    for model, place in {"lab-trend": "01", "hub-ensemble": "02"}.items():
+        hub.write(china.path(model), grid("quantile", [0.5], 2, location=[place], horizon=[1]))
+    expect_medians(visit(), {"hub-ensemble": 2})

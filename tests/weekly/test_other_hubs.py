@@ -122,7 +122,13 @@ class TestMembers:
 
     def test_a_model_counts_only_for_its_designated_targets(self, hub):
         send(hub, "c-three", 250, "designated_targets: [visits]", ["hosp", "visits"])
-        assert build(hub)[1] == {"hosp": 115, "visits": 250}
+        said, medians = build(hub)
+        assert (medians, said.count("only for")) == ({"hosp": 115, "visits": 250}, 1)
+        assert "only for visits" in said
+
+    def test_it_says_whether_the_file_changed(self, hub, tmp_path):
+        first, second = (hub.run("ensemble", "--round", ROUND, "--out", tmp_path / "e.csv") for _ in range(2))
+        assert ("is up to date" in first.out, "is up to date" in second.out) == (False, True)
 
     def test_an_ensemble_of_the_others_stays_in_and_is_pointed_out(self, hub):
         send(hub, "d-blend", 160, "ensemble_of_hub_models: true")
@@ -404,3 +410,13 @@ def test_the_ones_of_a_misspelt_output_type_are_no_truth(hub):
     category = {"output_type": "chance", "output_type_id": "up", "oracle_value": 1}
     hub.write("target-data/oracle-output.csv", [task | figure, task | category])
     assert [float(row["ae_median"]) for row in table(hub.run("score", "--format", "csv").out)] == [10]
+
+
+def test_a_level_that_too_few_members_give_is_left_out(hub):
+    levels = {"required": LEVELS, "optional": [0.9]}
+    use(hub, quantile={"output_type_id": levels, "value": {"type": "integer"}})
+    hub.configure(ensemble={"min_members": 2})
+    send(hub, "a-one", 100, more=[("quantile", 0.9, 500)])
+    send(hub, "b-two", 130)
+    build(hub)
+    assert [float(row["output_type_id"]) for row in own_rows(hub)] == LEVELS

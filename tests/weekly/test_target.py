@@ -193,3 +193,8 @@ def test_a_change_of_unit_shows_among_many_zeros(hub, load):
     load(table(dict(zip(mondays, [0, 0, 0, 0, 0, 0.01, 0.02, 0.03], strict=True))))
     outcome = load(table(dict(zip(mondays, [0, 0, 0, 0, 0, 1, 2, 3], strict=True))), "2026-01-08")
     assert (outcome.status, "3 stored figures more than tenfold" in outcome.err) == (2, True)
+
+
+def test_a_refused_source_is_told_its_first_odd_figure(load):
+    outcome = load(table({"2025-12-01": 101, "2025-12-08": 102}))
+    assert (outcome.status, "2025-12-06, 101" in outcome.err) == (2, True)
