@@ -1,5 +1,9 @@
 """Of several pull requests that hold one forecast, the team's last valid one before the deadline counts."""
 
+import io
+
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from support import china
@@ -49,6 +53,16 @@ def test_a_draft_counts_like_any_other(pr):
     draft.pull.is_draft = True
     draft.push(SECOND, TUESDAY)
     assert pr.status == "failure"
+
+
+def test_one_in_a_format_that_the_hub_does_not_take_displaces_nothing(pr):
+    pr.push(FIRST, MONDAY)
+    parquet = io.BytesIO()
+    pq.write_table(pa.Table.from_pylist(china.rows()), parquet)
+    other = pr.another()
+    other.push({FORECAST.replace(".csv", ".parquet"): parquet.getvalue()}, TUESDAY)
+    pr.dispatch(FRIDAY)
+    assert (pr.status, other.status) == ("success", "failure")
 
 
 @pytest.mark.parametrize(("files", "at"), [(INVALID, TUESDAY), (SECOND, THURSDAY)])

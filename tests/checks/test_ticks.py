@@ -27,6 +27,26 @@ def test_so_are_parquet_files_workbooks_and_metadata(hub):
     assert hub.check(metadata("a-b", license="MIT"), "a-b.yml").rules() == ["metadata-value", "misplaced"]
 
 
+def test_a_series_with_a_forecasts_columns_is_still_a_series(hub):
+    header, *lines = china.series([1, 2]).splitlines()
+    content = "\n".join([f"{header},output_type,value", *(f"{line},a,b" for line in lines)])
+    assert hub.check(content, china.SERIES).rules() == ["target-columns"]
+
+
+@pytest.mark.parametrize("suffix", ["tsv", "txt"])
+def test_a_forecast_in_text_is_told_by_its_header(hub, suffix):
+    assert hub.check(forecast(), f"drafts/new.{suffix}").status == 1
+
+
+def test_an_arrow_file_is_told_by_its_schema(hub):
+    # The note is so long that a search of the file's start would not reach the columns.
+    table = pa.Table.from_pylist(china.rows()).replace_schema_metadata({"note": "." * 50_000})
+    content = pa.BufferOutputStream()
+    with pa.ipc.new_file(content, table.schema) as writer:
+        writer.write_table(table)
+    assert hub.check(content.getvalue().to_pybytes(), "drafts/new.arrow").status == 1
+
+
 @pytest.mark.parametrize("path", ["README.md", "auxiliary-data/locations.csv", ".github/workflows/a.yml"])
 def test_what_is_not_checked_is_not_called_valid(hub, path):
     outcome = hub.run("check", hub.write(path, "name: location,population\n"))

@@ -298,7 +298,9 @@ def test_a_part_that_is_missing_is_said_and_no_old_chart_stays(hub, season, brow
 
 
 def test_it_opens_at_a_place_that_the_ensemble_covers(hub, visit):
-    hub.use_tasks(task({"quantile": output(0.5)}, location=optional("01", "02"), horizon=optional(1)))
-    for model, place in {"lab-trend": "01", "hub-ensemble": "02"}.items():
+    hub.use_tasks(task({"quantile": output(0.5)}, location=optional("01", "02", "03"), horizon=optional(1)))
+    for model in ("a-trend", "lab-trend"):
+        hub.write(f"model-metadata/{model}.yml", metadata(model))
+    for model, place in {"a-trend": "01", "lab-trend": "02", "hub-ensemble": "03"}.items():
         hub.write(china.path(model), grid("quantile", [0.5], 2, location=[place], horizon=[1]))
     expect_medians(visit(), {"hub-ensemble": 2})
