@@ -1,9 +1,6 @@
 """Of several pull requests that hold one forecast, the team's last valid one before the deadline counts."""
 
-import io
-
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 from support import china
@@ -55,12 +52,11 @@ def test_a_draft_counts_like_any_other(pr):
     assert pr.status == "failure"
 
 
-def test_one_in_a_format_that_the_hub_does_not_take_displaces_nothing(pr):
+def test_one_in_a_format_that_the_hub_does_not_take_displaces_nothing(pr, hub, tmp_path):
     pr.push(FIRST, MONDAY)
-    parquet = io.BytesIO()
-    pq.write_table(pa.Table.from_pylist(china.rows()), parquet)
+    parquet = hub.write(tmp_path / "forecast.parquet", pa.Table.from_pylist(china.rows()))
     other = pr.another()
-    other.push({FORECAST.replace(".csv", ".parquet"): parquet.getvalue()}, TUESDAY)
+    other.push({FORECAST.replace(".csv", ".parquet"): parquet.read_bytes()}, TUESDAY)
     pr.dispatch(FRIDAY)
     assert (pr.status, other.status) == ("success", "failure")
 

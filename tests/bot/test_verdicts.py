@@ -54,10 +54,20 @@ def test_an_edit_to_the_rules_does_not_apply_to_its_own_pull_request(pr, hub):
     assert "`hub-config/tasks.json`" in pr.comment
 
 
-def test_a_rule_in_python_is_loaded_from_the_default_branch_only(pr, hub, tmp_path):
+def add_a_rule_that_always_fails(hub):
     rule = "from hubcheck import Finding\ndef rule(table):\n    yield Finding('ours', 'Said by main')\n"
     hub.write("hub-config/rules.py", rule)
     hub.configure(rules=["rules.py:rule"])
+
+
+def test_the_default_branchs_own_rules_are_run(pr, hub):
+    add_a_rule_that_always_fails(hub)
+    pr.push({FORECAST: forecast()})
+    assert (pr.status, "Said by main" in pr.comment) == ("failure", True)
+
+
+def test_a_rule_in_python_is_loaded_from_the_default_branch_only(pr, hub, tmp_path):
+    add_a_rule_that_always_fails(hub)
     pr.push({"hub-config/rules.py": f"open({str(tmp_path / 'ran')!r}, 'w')", FORECAST: forecast()})
     assert "Said by main" in pr.comment
     assert not (tmp_path / "ran").exists()
@@ -218,11 +228,3 @@ def test_a_broken_configuration_gives_no_verdict(pr, hub, github):
     hub.write("hub-config/tasks.json", json.dumps({"rounds": []}))
     assert pr.push({FORECAST: forecast()}).status == 2
     assert not github.statuses
-
-
-def test_the_default_branchs_own_rules_are_run(pr, hub):
-    rule = 'from hubcheck import Finding\ndef never(table):\n    yield Finding("never", "Not this one.")\n'
-    hub.write("hub-config/rules.py", rule)
-    hub.configure(rules=["rules.py:never"])
-    pr.push({FORECAST: forecast()})
-    assert (pr.status, "Not this one" in pr.comment) == ("failure", True)

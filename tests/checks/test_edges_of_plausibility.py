@@ -136,5 +136,6 @@ def test_values_sent_again_are_known_in_any_order_unless_they_are_constant(hub):
 
 
 def test_a_forecast_of_one_value_is_not_taken_for_last_weeks(hub):
-    hub.write(china.path(round_id=china.day(-1)), china.forecast(china.day(-1), 3, 0))
-    assert "sent-before" not in hub.check(china.forecast(median=5, spread=0)).rules("warning")
+    earlier = china.day(-1)
+    hub.write(china.path(round_id=earlier), forecast(earlier, median=3, spread=0))
+    assert "sent-before" not in hub.check(forecast(median=5, spread=0)).rules("warning")

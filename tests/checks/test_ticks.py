@@ -3,6 +3,7 @@
 import json
 
 import pyarrow as pa
+import pyarrow.feather
 import pytest
 
 from support import china
@@ -29,7 +30,9 @@ def test_so_are_parquet_files_workbooks_and_metadata(hub):
 
 def test_a_series_with_a_forecasts_columns_is_still_a_series(hub):
     header, *lines = china.series([1, 2]).splitlines()
-    content = "\n".join([f"{header},output_type,value", *(f"{line},a,b" for line in lines)])
+    wider_header = f"{header},output_type,value"
+    wider_lines = [f"{line},a,b" for line in lines]
+    content = "\n".join([wider_header, *wider_lines])
     assert hub.check(content, china.SERIES).rules() == ["target-columns"]
 
 
@@ -38,13 +41,12 @@ def test_a_forecast_in_text_is_told_by_its_header(hub, suffix):
     assert hub.check(forecast(), f"drafts/new.{suffix}").status == 1
 
 
-def test_an_arrow_file_is_told_by_its_schema(hub):
+def test_an_arrow_file_is_told_by_its_schema(hub, tmp_path):
     # The note is so long that a search of the file's start would not reach the columns.
     table = pa.Table.from_pylist(china.rows()).replace_schema_metadata({"note": "." * 50_000})
-    content = pa.BufferOutputStream()
-    with pa.ipc.new_file(content, table.schema) as writer:
-        writer.write_table(table)
-    assert hub.check(content.getvalue().to_pybytes(), "drafts/new.arrow").status == 1
+    saved = tmp_path / "new.arrow"
+    pyarrow.feather.write_feather(table, saved, compression="uncompressed")
+    assert hub.check(saved.read_bytes(), "drafts/new.arrow").status == 1
 
 
 @pytest.mark.parametrize("path", ["README.md", "auxiliary-data/locations.csv", ".github/workflows/a.yml"])

@@ -179,11 +179,8 @@ class TestWholeColumns:
         assert not hub.check(content).only("not-allowed", "rounded", "0.025")["fixable"]
 
     def test_another_level_is_not_simply_relabelled(self, hub):
-        hub.check(CLEAN.replace(",0.025,", ",0.03,")).only("not-allowed", "a new label does not")
-
-    def test_only_the_level_that_is_missing_is_named(self, hub):
-        content = CLEAN.replace(",0.025,", ",0.03,")
-        hub.check(content).only("not-allowed", "The required output_type_id 0.025 is missing")
+        outcome = hub.check(CLEAN.replace(",0.025,", ",0.03,"))
+        outcome.only("not-allowed", "a new label does not", "The required output_type_id 0.025 is missing")
 
     def test_levels(self):
         allowed = ["0.01", "0.5", "0.975"]

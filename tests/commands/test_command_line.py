@@ -192,9 +192,8 @@ class TestTemplate:
 def test_a_terminal_gets_colour_unless_it_is_switched_off(hub, no_color, has_colour):
     screen, terminal = os.openpty()
     command = [sys.executable, "-m", "hubcheck", hub.write(FORECAST, forecast())]
-    subprocess.run(
-        command, stdout=terminal, env=os.environ | {"TERM": "xterm", "NO_COLOR": no_color}, check=True
-    )
+    environment = os.environ | {"TERM": "xterm", "NO_COLOR": no_color}
+    subprocess.run(command, stdout=terminal, env=environment, check=True)
     shown = os.read(screen, 10_000)
     os.close(screen)
     os.close(terminal)

@@ -304,10 +304,10 @@ class TestWhoIsBlamed:
         hub.check(china.metadata(), METADATA).only("metadata-key", "not your fault")
 
 
-@pytest.mark.parametrize(("version", "expected"), [((5, 0, 0), True), ((5, 1, 0), True), ((6, 0, 0), False)])
-def test_the_folder_of_forecasts_can_be_named_until_version_6(hub, version, expected):
+@pytest.mark.parametrize(("version", "refused"), [((5, 0, 0), False), ((5, 1, 0), False), ((6, 0, 0), True)])
+def test_the_folder_of_forecasts_can_be_named_until_version_6(hub, version, refused):
     address = schema_address("admin.json", version)
     hub.edit_json(ADMIN, schema_version=address, model_output_dir="model-output")
     findings = hub.run("check", hub.root / ADMIN, "--format", "json").findings
-    assert all("model_output_dir" not in finding["message"] for finding in findings) == expected
+    assert any("model_output_dir" in finding["message"] for finding in findings) == refused
     assert not any("names no version" in finding["message"] for finding in findings)

@@ -127,7 +127,9 @@ class TestMembers:
         assert "only for visits" in said
 
     def test_it_says_whether_the_file_changed(self, hub, tmp_path):
-        first, second = (hub.run("ensemble", "--round", ROUND, "--out", tmp_path / "e.csv") for _ in range(2))
+        command = ["ensemble", "--round", ROUND, "--out", tmp_path / "e.csv"]
+        first = hub.run(*command)
+        second = hub.run(*command)
         assert ("is up to date" in first.out, "is up to date" in second.out) == (False, True)
 
     def test_an_ensemble_of_the_others_stays_in_and_is_pointed_out(self, hub):

@@ -200,11 +200,11 @@ def test_a_refused_source_is_told_its_first_odd_figure(load):
     assert (outcome.status, "2025-12-06, 101" in outcome.err) == (2, True)
 
 
-def test_a_first_figure_after_zeros_is_no_change_of_unit(load):
-    outcome = load(table({"2025-12-01": 0, "2025-12-08": 0, "2025-12-15": 2}))
-    assert (outcome.status, "Check its unit" in outcome.out) == (0, False)
-
-
-def test_nor_is_a_fall_to_zero(load):
-    outcome = load(table(FIGURES | {"2025-12-22": 0}))
+@pytest.mark.parametrize(
+    "figures",
+    [{"2025-12-01": 0, "2025-12-08": 0, "2025-12-15": 2}, FIGURES | {"2025-12-22": 0}],
+    ids=["rise from zero", "fall to zero"],
+)
+def test_a_step_from_or_to_zero_is_no_change_of_unit(load, figures):
+    outcome = load(table(figures))
     assert (outcome.status, "Check its unit" in outcome.out) == (0, False)
