@@ -20,7 +20,11 @@ def path(model="lab-trend", round_id=ROUND):
 
 FORECAST = path()
 METADATA = "model-metadata/lab-trend.yml"
+BASELINE = path("hub-baseline")
+ENSEMBLE = path("hub-ensemble")
+RECORD = f"auxiliary-data/rounds/{ROUND}.json"
 SERIES = "target-data/time-series.csv"
+ORACLE = "target-data/oracle-output.csv"
 
 
 def rows(round_id=ROUND, median=12.0, spread=4.0):

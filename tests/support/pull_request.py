@@ -68,6 +68,13 @@ class PullRequest:
         payload = {"action": "synchronize", "before": before} if before else {"action": "opened"}
         return self._event(payload, run_created or at)
 
+    def force_push(self, files, at):
+        """Puts one commit in the place of all that the branch had. Returns what `start` needs."""
+        before, self.pull.head = self.pull.head, self.github.commit(files, self.pull.base)
+        self.github.now = utc(at)
+        self.github.add_event(self.number, "head_ref_force_pushed")
+        return self._event({"action": "synchronize", "before": before}, at)
+
     def _event(self, payload, at):
         is_closing = payload["action"] == "closed"
         title = f"Closing of #{self.number}" if is_closing else f"PR #{self.number} at {self.pull.head}"

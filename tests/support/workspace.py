@@ -10,6 +10,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import yaml
@@ -29,6 +30,15 @@ class Outcome:
     @property
     def findings(self):
         return [finding for file in json.loads(self.out)["files"] for finding in file["findings"]]
+
+    @property
+    def table(self):
+        """The CSV that was printed."""
+        return pd.read_csv(io.StringIO(self.out), dtype={"location": str})
+
+    @property
+    def by_model(self):
+        return self.table.set_index("model_id")
 
     def rules(self, severity="error"):
         return sorted(finding["rule"] for finding in self.findings if finding["severity"] == severity)
@@ -112,6 +122,25 @@ class Workspace:
 
     def run(self, command, *arguments):
         return run(command, "--hub", self.root, *arguments)
+
+    def send(self, model, content, round_id=china.ROUND, **about):
+        """Merges a model's forecast, and its metadata."""
+        self.write(f"model-metadata/{model}.yml", china.metadata(model, **about))
+        return self.write(china.path(model, round_id), content)
+
+    def build(self, command, *arguments):
+        return self.run(command, "--round", china.ROUND, *arguments)
+
+    def score(self, *arguments):
+        outcome = self.run("score", "--format", "csv", *arguments)
+        assert outcome.status == 0, outcome.err
+        return outcome
+
+    def table(self, path):
+        return pd.read_csv(self.root / path, dtype={"location": str})
+
+    def record(self):
+        return json.loads(self.read(china.RECORD))
 
     def check(self, content, path=china.FORECAST, *arguments):
         if isinstance(content, pa.Table) and path == china.FORECAST:

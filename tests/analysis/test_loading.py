@@ -1,0 +1,120 @@
+"""Loading a hub's tables, and the modellers' page."""
+
+import re
+
+import pandas as pd
+import pytest
+
+import hubcheck
+
+from support import china
+from support.china import FORECAST, ROUND, SERIES, day, forecast
+from support.hubverse import grid, optional, output, task
+from support.workspace import Workspace, run
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+class TestLoading:
+    def test_forecasts_come_typed_and_can_be_chosen(self, hub):
+        hub.write(FORECAST, forecast())
+        hub.write(china.path("b-two", day(1)), forecast(day(1), 20))
+        table = hubcheck.load_forecasts(hub.root)
+        assert list(table) == ["model_id", *china.HEADER.split(",")]
+        assert [table[name].dtype.kind for name in ("reference_date", "horizon", "output_type_id")] == [
+            "M",
+            "i",
+            "f",
+        ]
+        where = {"horizon": [1, 2], "output_type_id": 0.5}
+        assert hubcheck.load_forecasts(hub.root, models="b-two", where=where).value.tolist() == [20, 20]
+        assert set(hubcheck.load_forecasts(hub.root, rounds=[pd.Timestamp(ROUND)]).model_id) == {"lab-trend"}
+
+    @pytest.mark.parametrize(
+        "choice", [{"models": ["lab-trnd"]}, {"where": {"location": "cn"}}, {"where": {"place": 1}}]
+    )
+    def test_a_misspelt_choice_is_refused(self, hub, choice):
+        hub.write(FORECAST, forecast())
+        with pytest.raises(ValueError, match="is not one of"):
+            hubcheck.load_forecasts(hub.root, **choice)
+
+    def test_faulty_rows_and_files_are_left_out_and_named(self, hub):
+        hub.write(FORECAST, china.edited(5, location="Mars"))
+        hub.write(china.path("b-two"), "")
+        with pytest.warns(UserWarning, match="Left out") as said:
+            assert len(hubcheck.load_forecasts(hub.root)) == 229
+        assert [("b-two" in str(each.message), FORECAST in str(each.message)) for each in said] == [
+            (True, False),
+            (False, True),
+        ]
+
+    @pytest.mark.parametrize(
+        "load", [hubcheck.load_forecasts, hubcheck.load_observations, hubcheck.load_oracle]
+    )
+    def test_nothing_is_an_error(self, hub, load):
+        with pytest.raises(ValueError, match=r"no forecast|no figure|nothing to score"):
+            load(hub.root)
+
+    def test_observations_as_they_were_known(self, hub):
+        hub.write(SERIES, china.series([3, 4]) + f"{day(-3)},CN,{china.TARGET},9,{day(0)}\n")
+        assert hubcheck.load_observations(hub.root).observation.tolist() == [9, 4]
+        assert hubcheck.load_observations(hub.root, as_of=day(-2)).observation.tolist() == [3]
+        with pytest.raises(ValueError, match="not a date"):
+            hubcheck.load_observations(hub.root, as_of="last week")
+
+    def test_the_library_and_the_command_agree_where_there_are_no_end_dates(self, hub):
+        hub.use_tasks(task({"quantile": output(0.5)}, horizon=optional(1, 2), location=optional("CN")))
+        (hub.root / "hub-config/target-data.json").unlink(missing_ok=True)
+        hub.write(FORECAST, grid("quantile", [0.5], 10, horizon=[1, 2], location=["CN"]))
+        hub.write(SERIES, f"target_end_date,observation\n{day(1)},11\n{day(2)},15\n")
+        table = hubcheck.score(hubcheck.load_forecasts(hub.root), hubcheck.load_oracle(hub.root))
+        assert table.wis.tolist() == [3]
+        assert "lab-trend,3," in hub.run("score", "--format", "csv").out
+
+    def test_a_series_that_lacks_a_task_id_is_no_oracle(self, hub):
+        hub.use_tasks(task({"quantile": output(0.5)}, horizon=optional(1), age=optional("young", "old")))
+        hub.write(SERIES, f"target_end_date,observation\n{day(1)},11\n")
+        with pytest.warns(UserWarning, match="no column age"), pytest.raises(ValueError, match="nothing"):
+            hubcheck.load_oracle(hub.root)
+
+
+def test_the_modellers_page_runs_in_the_demo(tmp_path, monkeypatch, capsys):
+    run("init", tmp_path, "--demo")
+    monkeypatch.chdir(tmp_path)
+    page = (china.REPOSITORY / "docs/modellers.md").read_text("utf-8")
+    names = {}
+    code = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    with pytest.warns(UserWarning, match="with no observation|has no metadata"):
+        exec(code, names)
+    assert {"me-drift", "hub-ensemble"} <= set(capsys.readouterr().out.split())
+    (saved,) = tmp_path.glob("model-output/me-drift/*.csv")
+    assert Workspace(tmp_path).run("check", saved, "--format", "json").rules() == ["unregistered"]
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        str,
+        str.rstrip,
+        lambda text: text.replace("\n", "\n\n", 3),
+        lambda text: text.replace("\n", "\r\n"),
+        lambda text: text.replace(ROUND, "2026/1/10"),
+    ],
+)
+def test_each_model_keeps_its_own_rows_however_a_neighbour_was_saved(hub, save):
+    hub.write(china.path("a-one"), save(china.as_csv(china.rows(median=10)[:46])))
+    hub.write(china.path("b-two"), forecast(median=20))
+    hub.write(china.path("c-three"), china.rows(median=30)[:23])
+    table = hubcheck.load_forecasts(hub.root, where={"output_type_id": 0.5})
+    assert table.groupby("model_id").value.agg(list).to_dict() == {
+        "a-one": [10] * 2,
+        "b-two": [20] * 10,
+        "c-three": [30],
+    }
+
+
+def test_files_of_one_round_keep_their_own_order_of_columns(hub):
+    hub.use_tasks(task({"mean": output()}, low=optional(1, 2), high=optional(1, 2)))
+    hub.write(FORECAST, grid("mean", [None], low=[1], high=[2]))
+    hub.write(china.path("z-two"), grid("mean", [None], high=[1], low=[2]))
+    assert hubcheck.load_forecasts(hub.root).low.tolist() == [1, 2]

@@ -1,0 +1,45 @@
+"""Warnings for a valid file that is probably wrong."""
+
+import pytest
+
+from support import china
+from support.china import SERIES, forecast, series
+
+
+@pytest.mark.parametrize(
+    ("observed", "median", "spread", "expected"),
+    [
+        ([11, 12, 13, 12], 12, 4, []),
+        ([11, 12, 13, 12], 0.12, 0.04, ["wrong-unit"]),
+        ([0.6, 0.5, 0.3, 0.4], 0.4, 0.2, []),
+        ([0.6, 0.5, 0.3, 0.4], 0.004, 0.002, ["wrong-unit"]),
+        ([], 0.12, 0.04, ["wrong-unit"]),
+        ([11, 12, 13, 12], 80, 4, ["far-from-data"]),
+        ([2, 4, 8, 16], 40, 4, []),
+        ([11, 12, 13, 12], 12, 0, ["no-spread"]),
+    ],
+    ids=["usual", "proportions", "low-season", "low-proportions", "no-data", "far", "surge", "flat"],
+)
+def test_a_forecast_is_held_against_the_observations(hub, observed, median, spread, expected):
+    if observed:
+        hub.write(SERIES, series(observed))
+    outcome = hub.check(forecast(median=median, spread=spread))
+    assert outcome.status == 0
+    assert outcome.rules("warning") == expected
+
+
+def test_percentages_for_a_proportion(hub):
+    hub.write(SERIES, series([0.11, 0.12, 0.13, 0.12]))
+    hub.check(forecast()).only("wrong-unit", "100 times too large", severity="warning")
+
+
+def test_last_weeks_values_sent_again(hub):
+    hub.write(china.path(round_id=china.day(-1)), forecast(china.day(-1)))
+    hub.check(forecast()).only("sent-before", china.day(-1), severity="warning")
+    assert hub.check(forecast(median=12.1)).rules("warning") == []
+
+
+@pytest.mark.parametrize(("weeks_old", "expected"), [(6, ["far-from-data"]), (7, [])])
+def test_observations_older_than_six_weeks_say_nothing(hub, weeks_old, expected):
+    hub.write(SERIES, series([11, 12, 13, 12], last=-weeks_old))
+    assert hub.check(forecast(median=80)).rules("warning") == expected
