@@ -4,17 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hubcheck.api import check, check_table
+    from hubcheck.analysis.combining.library import ensemble
+    from hubcheck.analysis.loading import load_forecasts, load_observations, load_oracle
+    from hubcheck.analysis.scoring.library import score
     from hubcheck.authoring.from_samples import from_samples
     from hubcheck.authoring.saving import save
+    from hubcheck.checking.library import check, check_table
     from hubcheck.findings import Finding, Report
     from hubcheck.hub.hub import Hub
     from hubcheck.hub.metadata import ModelMetadata
     from hubcheck.hub.row_model import ForecastRow
-    from hubcheck.loading.forecasts import load_forecasts
-    from hubcheck.loading.target_data import load_observations, load_oracle
-    from hubcheck.modelling.table_ensemble import ensemble
-    from hubcheck.scoring.table_scores import score
 else:
     _MODULES = {
         "Finding": "hubcheck.findings",
@@ -22,15 +21,15 @@ else:
         "Hub": "hubcheck.hub.hub",
         "ModelMetadata": "hubcheck.hub.metadata",
         "Report": "hubcheck.findings",
-        "check": "hubcheck.api",
-        "check_table": "hubcheck.api",
-        "ensemble": "hubcheck.modelling.table_ensemble",
+        "check": "hubcheck.checking.library",
+        "check_table": "hubcheck.checking.library",
+        "ensemble": "hubcheck.analysis.combining.library",
         "from_samples": "hubcheck.authoring.from_samples",
-        "load_forecasts": "hubcheck.loading.forecasts",
-        "load_observations": "hubcheck.loading.target_data",
-        "load_oracle": "hubcheck.loading.target_data",
+        "load_forecasts": "hubcheck.analysis.loading",
+        "load_observations": "hubcheck.analysis.loading",
+        "load_oracle": "hubcheck.analysis.loading",
         "save": "hubcheck.authoring.saving",
-        "score": "hubcheck.scoring.table_scores",
+        "score": "hubcheck.analysis.scoring.library",
     }
 
     def __getattr__(name: str) -> object:

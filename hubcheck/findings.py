@@ -23,7 +23,7 @@ class Severity(StrEnum):
 
 
 class Family(StrEnum):
-    """The families of rules, in the order in which they run. Each has a file of rules and one of texts."""
+    """The families of rules, in the order in which they run. Each has a file of texts."""
 
     NAMES = "names"
     FORMAT = "format"

@@ -16,8 +16,8 @@ from typing import Any
 
 import jsonschema_rs
 
-from hubcheck.configuration.checking import findings_by_file
-from hubcheck.data.configuration import HUBVERSE_FILES, read_configuration
+from hubcheck.checking.configuration.checking import findings_by_file
+from hubcheck.checking.configuration.loading import HUBVERSE_FILES, read_configuration
 from hubcheck.files.json_reader import parse_json
 from hubcheck.files.sources import Entry, Overlay
 from hubcheck.hub.hub import HubSource

@@ -9,6 +9,7 @@ pytest.register_assert_rewrite("support")
 
 from support import catalogue_coverage  # noqa: E402
 from support.fake_github import FakeGitHub  # noqa: E402
+from support.plain_evidence import PlainEvidence  # noqa: E402
 from support.pull_request import PullRequest  # noqa: E402
 from support.server import serving  # noqa: E402
 from support.workspace import Workspace  # noqa: E402
@@ -50,6 +51,11 @@ def github(monkeypatch):
 @pytest.fixture
 def pr(hub, github, tmp_path):
     return PullRequest(hub, github, tmp_path / "runner")
+
+
+@pytest.fixture
+def evidence(hub):
+    return PlainEvidence(hub.root)
 
 
 @pytest.fixture

@@ -1,1 +1,1 @@
-"""Help with writing a hub's files: `fix`, `template`, `rounds`, `from_samples` and `save`."""
+"""A team's commands: `template`, `fix`, and the library's `from_samples` and `save`."""

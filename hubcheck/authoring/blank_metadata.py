@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from hubcheck.files.yaml_reader import KeyPath
+from hubcheck.files.yaml.reader import KeyPath
 from hubcheck.hub.json_schema import JsonSchema
 from hubcheck.texts import Few, Name, Text, translate
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hubcheck.data.forecast_file import read_forecast_file, table_loader
+from hubcheck.contents.forecast_file import read_forecast_file, table_loader
 from hubcheck.files.formats import CONVERTED_SUFFIXES
 from hubcheck.files.sources import Entry, entry_on_disk
 from hubcheck.files.workbook import workbook_as_csv
@@ -29,7 +29,7 @@ def converted_path(hub: Hub, path: str) -> str:
     return f"{stem}.{'csv' if 'csv' in formats else formats[0]}"
 
 
-def as_csv(hub: Hub, path: str, entry: Entry) -> Entry:
+def table_as_csv(hub: Hub, path: str, entry: Entry) -> Entry:
     """Return a file's table as CSV. Raises Unreadable if a workbook does not give one."""
     if suffix_of(path).lower() == "csv":
         return entry

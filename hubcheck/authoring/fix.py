@@ -6,22 +6,22 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hubcheck.authoring.converting import (
-    as_csv,
     converted_path,
     needs_converting,
     round_in_name,
+    table_as_csv,
     would_lose_values,
 )
-from hubcheck.checker import Checker
-from hubcheck.data.contents import HubContents
-from hubcheck.data.forecast_file import read_forecast_file, table_loader
+from hubcheck.checking.checker import Checker
+from hubcheck.checking.selection import Selection, locate_all, select
+from hubcheck.contents.contents import HubContents
+from hubcheck.contents.forecast_file import read_forecast_file, table_loader
 from hubcheck.files.encoding import decode
 from hubcheck.files.sources import Entry, Overlay
 from hubcheck.files.writers import table_bytes
 from hubcheck.findings import FileReport, Finding, Report, Unreadable, error, translated
 from hubcheck.hub.hub import Hub, StrPath
 from hubcheck.hub.paths import FileKind, file_name, suffix_of
-from hubcheck.selection import Selection, locate_all, select
 from hubcheck.texts import Name, printable
 
 
@@ -116,7 +116,7 @@ def _convert(checker: Checker, path: str, source: Path) -> Mend:
     ):  # Excel's mark on an open workbook.
         return _mend_in_place(checker, path, source)
     try:
-        table = as_csv(hub, path, entry)
+        table = table_as_csv(hub, path, entry)
     except Unreadable as stop:
         return refusal(stop.findings)
     new_path = converted_path(hub, path)

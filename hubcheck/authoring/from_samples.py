@@ -6,16 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from hubcheck import frames
+from hubcheck.analysis import frames
 from hubcheck.columns import Column, Floats, group
-from hubcheck.data.date_rules import date_rules_for
+from hubcheck.contents.merged import date_rules_for
 from hubcheck.errors import problem
 from hubcheck.hub.cells import Cells, as_date, spell
+from hubcheck.hub.end_dates import DateRule
 from hubcheck.hub.hub import Hub, StrPath, open_hub
 from hubcheck.hub.rows import RowRules
-from hubcheck.hub.settings import DateRule
 from hubcheck.hub.tasks import ModelTask
-from hubcheck.loading.typed_tables import typed_table
 from hubcheck.texts import Name, Text
 
 
@@ -33,7 +32,7 @@ def from_samples(
     opened = open_hub(hub)
     chosen_round = round_of(opened, samples, round_id)
     rules = opened.row_rules(chosen_round)
-    date_rules = date_rules_for(opened, chosen_round, lambda _: None)
+    date_rules, notes = date_rules_for(opened, chosen_round)
     draws = frames.numbers_of(samples, "value")
     columns = {name: frames.cells_of(samples[name]) for name in opened.task_columns if name in samples}
     tasks = group(columns.values(), len(samples))
@@ -54,14 +53,14 @@ def from_samples(
         values.append(quantiles.clip(bounds.lowest, bounds.highest))
         rows += [task | {"output_type": "quantile", "output_type_id": level} for level in levels]
     if cut_count:
-        frames.warn(Text("load.cut", count=cut_count))
+        notes.append(Text("load.cut", count=cut_count))
 
     names = [name for name in (*opened.task_columns, "output_type", "output_type_id") if name in rows[0]]
-    table = typed_table(
+    table = frames.typed_table(
         opened, {name: Column(np.arange(len(rows)), [row[name] for row in rows]) for name in names}
     )
     table["value"] = np.concatenate(values)
-    return table
+    return frames.with_notes(table, notes)
 
 
 def round_of(hub: Hub, table: pd.DataFrame, named: dt.date | str | None = None) -> str:

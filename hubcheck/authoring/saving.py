@@ -6,14 +6,14 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from hubcheck import frames
+from hubcheck.analysis import frames
 from hubcheck.authoring.from_samples import round_of
 from hubcheck.authoring.template import refuse_wrong_name
-from hubcheck.checker import Checker, content_errors
-from hubcheck.data.contents import HubContents
-from hubcheck.data.forecast_file import read_forecast_in_memory
-from hubcheck.data.merged import forecasts_of_model
-from hubcheck.data.models import Models
+from hubcheck.checking.checker import Checker, content_errors
+from hubcheck.contents.contents import HubContents
+from hubcheck.contents.forecast_file import read_forecast_in_memory
+from hubcheck.contents.merged import forecasts_of_model
+from hubcheck.contents.models import Models
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.readers import table_in_memory
@@ -48,11 +48,10 @@ def save(forecast: pd.DataFrame, model: str, *, hub: Hub | StrPath | None = None
     content = table_bytes(file.forecast.to_arrow(), name.suffix)
     _refuse_errors(content_errors(opened, Entry.holding(content), name))
 
-    for finding in findings:
-        if not finding.is_note:
-            frames.warn(_with_hint(finding))
+    notes = [_with_hint(finding) for finding in findings if not finding.is_note]
     if opened.paths.has_metadata and not Models(opened, opened.files).is_registered(model):
-        frames.warn(Text("load.unregistered", model=Name(model)))
+        notes.append(Text("load.unregistered", model=Name(model)))
+    frames.warn(notes)
     path = opened.root / published_path(opened, name)
     write_atomically(path, content)
     return path

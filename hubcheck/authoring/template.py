@@ -1,38 +1,44 @@
 """A new model's metadata and one round's rows, to be filled in."""
 
+from collections.abc import Iterator
+
 from hubcheck.authoring.blank_metadata import blank_metadata
-from hubcheck.data.date_rules import date_rules_for
-from hubcheck.data.models import Models
+from hubcheck.authoring.blank_rows import blank_outputs, tasks_to_write
+from hubcheck.checking.rules.names import model_name_findings
+from hubcheck.contents.models import Models
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.writers import csv_text
 from hubcheck.findings import error
-from hubcheck.hub.blank_rows import blank_outputs, blank_tasks
+from hubcheck.hub.cells import Cells
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, metadata_paths, model_of
-from hubcheck.rules.names import model_name_findings
-from hubcheck.texts import Name, Say, Text
+from hubcheck.hub.rows import RowRules
+from hubcheck.hub.tasks import ModelTask
+from hubcheck.texts import Name, Text
 
 
 def write_templates(
-    hub: Hub, model: str, round_id: str | None, folder: str | None, lang: str, say: Say
-) -> None:
-    """Write those of a model's two files that do not exist yet."""
+    hub: Hub, model: str, round_id: str | None, folder: str | None, lang: str
+) -> Iterator[Text]:
+    """Write those of a model's two files that do not exist yet, and yield a line on each."""
     refuse_wrong_name(hub, model)
     round_id = round_id or hub.calendar.open_or_next().round_id
     pattern, *other_patterns = hub.paths.patterns_of(folder)
-    rows = _blank_forecast(hub, round_id, say)
+    tasks, notes = tasks_to_write(hub, round_id)
+    yield from notes
     if hub.metadata_schema:
-        _write_unless_present(
-            hub, metadata_paths(model), blank_metadata(hub.metadata_schema, model, lang), say
+        yield _write_unless_present(
+            hub, metadata_paths(model), blank_metadata(hub.metadata_schema, model, lang)
         )
     stem = ForecastName(round_id, model, "", pattern).stem
-    _write_unless_present(hub, [f"{stem}.{suffix}" for suffix in ("csv", *hub.formats(round_id))], rows, say)
+    paths = [f"{stem}.{suffix}" for suffix in ("csv", *hub.formats(round_id))]
+    yield _write_unless_present(hub, paths, _blank_forecast(hub.row_rules(round_id), tasks))
     if other_patterns:
-        say(Text("saved.first-folder", choices=list(hub.paths.folder_names.values())))
+        yield Text("saved.first-folder", choices=list(hub.paths.folder_names.values()))
     if "csv" not in hub.formats(round_id):
-        say(Text("template.convert", format=Name(hub.formats(round_id)[0]), path=Name(f"{stem}.csv")))
-    say(Text("template.next", closes=hub.calendar.window(round_id).closes, zone=Name(hub.admin.timezone)))
+        yield Text("template.convert", format=Name(hub.formats(round_id)[0]), path=Name(f"{stem}.csv"))
+    yield Text("template.next", closes=hub.calendar.window(round_id).closes, zone=Name(hub.admin.timezone))
 
 
 def refuse_wrong_name(hub: Hub, model: str) -> None:
@@ -45,20 +51,18 @@ def refuse_wrong_name(hub: Hub, model: str) -> None:
         raise problem("refused", message=faults[0].message, hint=faults[0].hint)
 
 
-def _write_unless_present(hub: Hub, possible_paths: list[str], content: str, say: Say) -> None:
+def _write_unless_present(hub: Hub, possible_paths: list[str], content: str) -> Text:
     """Write to the first of the paths that a file could have, unless it has any of them."""
     for path in possible_paths:
         if hub.files.get(path):
-            say(Text("template.kept", path=Name(path)))
-            return
+            return Text("template.kept", path=Name(path))
     write_atomically(hub.root / possible_paths[0], content)
-    say(Text("template.wrote", path=Name(possible_paths[0])))
+    return Text("template.wrote", path=Name(possible_paths[0]))
 
 
-def _blank_forecast(hub: Hub, round_id: str, say: Say) -> str:
-    rules = hub.row_rules(round_id)
+def _blank_forecast(rules: RowRules, tasks: list[tuple[ModelTask, Cells]]) -> str:
     lines = [list(rules.columns.values())]
-    for model_task, task in blank_tasks(rules, round_id, date_rules_for(hub, round_id, say), say):
+    for model_task, task in tasks:
         for output in blank_outputs(rules, model_task):
             cells = {name: cell or "NA" for name, cell in (task | output).items()} | {"value": ""}
             lines.append([cells[name] for name in rules.columns])

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from hubcheck.cli import arguments, commands
-from hubcheck.cli.commands import Status
+from hubcheck.cli.commands import ExitStatus
 from hubcheck.cli.console import Console
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.texts import Name
@@ -23,10 +23,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = int(command(args, console))
         sys.stdout.flush()
     except KeyboardInterrupt:
-        return Status.INTERRUPTED
+        return ExitStatus.INTERRUPTED
     except BrokenPipeError:  # The reader has gone, as after `| head`.
         _discard_output()
-        return Status.COULD_NOT_RUN
+        return ExitStatus.COULD_NOT_RUN
     except Exception as failure:
         is_unexpected = not isinstance(failure, HubcheckError)
         if is_unexpected and os.environ.get("HUBCHECK_DEBUG"):
@@ -34,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Even a bug ends in a sentence and status 2. A traceback's status 1 would blame the submitter.
         error = _as_hubcheck_error(failure)
         console.remark(error.text)
-        return Status.COULD_NOT_RUN
+        return ExitStatus.COULD_NOT_RUN
     return status
 
 

@@ -9,20 +9,21 @@ from argparse import Namespace
 from enum import IntEnum
 from pathlib import Path
 
-from hubcheck import api
+from hubcheck.checking import library
+from hubcheck.checking.selection import locate_all
 from hubcheck.cli.console import Console, can_show
+from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
-from hubcheck.files.runner import append_line
 from hubcheck.findings import Report, translated
 from hubcheck.hub.hub import Hub, HubSource, find_root
 from hubcheck.hub.settings import EnsembleMethod
-from hubcheck.report.annotations import render_annotations
+from hubcheck.report.actions import append_line, render_annotations
 from hubcheck.report.markdown import Markdown
-from hubcheck.selection import locate_all
+from hubcheck.report.summary import Concern, each_once, summary_as_markdown
 from hubcheck.texts import Text
 
 
-class Status(IntEnum):
+class ExitStatus(IntEnum):
     OK = 0
     INVALID_FILE = 1
     COULD_NOT_RUN = 2
@@ -37,8 +38,8 @@ def _hub_of_paths(args: Namespace) -> Hub:
     return Hub(args.hub or find_root(*map(Path, args.paths), Path()), args.config)
 
 
-def check(args: Namespace, console: Console) -> Status:
-    report = api.check(
+def check(args: Namespace, console: Console) -> ExitStatus:
+    report = library.check(
         args.paths,
         hub=args.hub,
         config=args.config,
@@ -49,7 +50,7 @@ def check(args: Namespace, console: Console) -> Status:
         progress=console.progress,
     )
     print(_rendered(report, args.format, console))
-    return Status.OK if report.ok else Status.INVALID_FILE
+    return ExitStatus.OK if report.ok else ExitStatus.INVALID_FILE
 
 
 def _rendered(report: Report, output_format: str, console: Console) -> str:
@@ -65,7 +66,7 @@ def _rendered(report: Report, output_format: str, console: Console) -> str:
             return console.terminal.render(report)
 
 
-def explain(args: Namespace, console: Console) -> Status:
+def explain(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.report import rules
 
     if args.rule:
@@ -74,14 +75,14 @@ def explain(args: Namespace, console: Console) -> Status:
         print(rules.rule_reference(console.lang))
     else:
         print(rules.list_rules(console.lang))
-    return Status.OK
+    return ExitStatus.OK
 
 
-def fix(args: Namespace, console: Console) -> Status:
+def fix(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.authoring.fix import plan_fixes
 
     hub = _hub_of_paths(args)
-    status = Status.OK
+    status = ExitStatus.OK
     for mend in plan_fixes(hub, args.paths, console.lang):
         if mend.content is not None and not args.diff:
             write_atomically(mend.file, mend.content)
@@ -91,39 +92,44 @@ def fix(args: Namespace, console: Console) -> Status:
         if diff:
             print(diff)
         if not mend.after.ok:
-            status = Status.INVALID_FILE
+            status = ExitStatus.INVALID_FILE
     return status
 
 
-def template(args: Namespace, console: Console) -> Status:
+def template(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.authoring.template import write_templates
 
-    write_templates(_hub(args), args.model, args.round, args.folder, console.lang, console.say)
-    return Status.OK
+    console.say_all(write_templates(_hub(args), args.model, args.round, args.folder, console.lang))
+    return ExitStatus.OK
 
 
-def submit(args: Namespace, console: Console) -> Status:
-    from hubcheck.github.submit.sending import Sender
+def submit(args: Namespace, console: Console) -> ExitStatus:
 
-    def show(report: Report) -> None:
-        print(console.terminal.render(translated(report, console.lang)))
+    from hubcheck.github.submit import sending
 
     hub = _hub_of_paths(args)
-    sender = Sender(hub, console.say, show, args.dry_run)
-    is_valid = sender.submit(locate_all(hub.root, args.paths), args.repo, os.environ)
-    return Status.OK if is_valid else Status.INVALID_FILE
+    status = ExitStatus.OK
+    for said in sending.submit(
+        hub, locate_all(hub.root, args.paths), args.repo, os.environ, dry_run=args.dry_run
+    ):
+        if isinstance(said, Report):
+            print(console.terminal.render(translated(said, console.lang)))
+            status = ExitStatus.OK if said.ok else ExitStatus.INVALID_FILE
+        else:
+            console.say(said)
+    return status
 
 
-def pr(args: Namespace, console: Console) -> Status:
-    from hubcheck.github.bot import run_bot
+def pr(args: Namespace, console: Console) -> ExitStatus:
+    from hubcheck.github.bot.run import run_bot
 
     source = HubSource.on_disk(args.hub, args.config)
     print(run_bot(source, os.environ, args.number, dry_run=args.dry_run, terminal=console.terminal))
-    return Status.OK
+    return ExitStatus.OK
 
 
-def waiting(args: Namespace, console: Console) -> Status:
-    from hubcheck.github.waiting import waiting_pull_requests
+def waiting(args: Namespace, console: Console) -> ExitStatus:
+    from hubcheck.github.pull_requests import waiting_pull_requests
 
     hub = _hub(args)
     round_id = hub.calendar.chosen(args.round).round_id
@@ -132,98 +138,104 @@ def waiting(args: Namespace, console: Console) -> Status:
         console.warn(Text("waiting.some", number=str(number), round=round_id))
     if not numbers:
         console.say(Text("waiting.none", round=round_id))
-    return Status.OK
+    return ExitStatus.OK
 
 
-def weekly(args: Namespace, console: Console) -> Status:
-    from hubcheck.weekly.summary import Summary
-    from hubcheck.weekly.week import run_week
+def weekly(args: Namespace, console: Console) -> ExitStatus:
 
-    summary = Summary(console.say, console.warn)
-    choices = {"round_id": args.round, "replace": args.replace, "site": args.site}
-    run_week(_hub(args), os.environ, summary, lang=console.lang, **choices)
-    append_line(os.environ.get("GITHUB_STEP_SUMMARY"), summary.as_markdown(console.lang))
-    return Status.COULD_NOT_RUN if summary.has_failed else Status.OK
+    from hubcheck.rounds.week import Week
+
+    week = Week(_hub(args), os.environ, args.round, args.replace, args.site, console.lang)
+    lines = []
+    for line in each_once(week.run()):
+        lines.append(line)
+        if line.concern is Concern.DONE:
+            console.say(line.text)
+        else:
+            console.warn(line.text)
+    append_line(os.environ.get("GITHUB_STEP_SUMMARY"), summary_as_markdown(lines, console.lang))
+    has_failed = any(line.concern is Concern.FAILED for line in lines)
+    return ExitStatus.COULD_NOT_RUN if has_failed else ExitStatus.OK
 
 
-def init(args: Namespace, console: Console) -> Status:
+def init(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.starter.new_hub import start_hub
     from hubcheck.starter.plan import Plan
 
     places = tuple(args.places) if args.places else None
     plan = Plan(args.name, args.target, args.unit, places, args.weekday, args.due, args.zone)
-    start_hub(args.folder, plan, args.action, demo=args.demo, say=console.say)
-    return Status.OK
+    console.say_all(start_hub(args.folder, plan, args.action, demo=args.demo))
+    return ExitStatus.OK
 
 
-def adopt(args: Namespace, console: Console) -> Status:
+def adopt(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.starter.adopting import adopt_hub
 
-    adopt_hub(args.folder, args.action, console.lang, console.say)
-    return Status.OK
+    console.say_all(adopt_hub(args.folder, args.action, console.lang))
+    return ExitStatus.OK
 
 
-def rounds(args: Namespace, console: Console) -> Status:
-    from hubcheck.authoring.rounds import extend_rounds, list_rounds, running_out
+def rounds(args: Namespace, console: Console) -> ExitStatus:
+    from hubcheck.rounds.adding import extend_rounds, list_rounds, running_out
 
     hub = _hub(args)
     if args.through:
-        console.say(extend_rounds(hub, args.through, console.say))
-        return Status.OK
+        console.say_all(extend_rounds(hub, args.through))
+        return ExitStatus.OK
     warning = running_out(hub)
     if warning:
         console.warn(warning)
-    for line in list_rounds(hub):
-        console.say(line)
-    return Status.OK
+    console.say_all(list_rounds(hub))
+    return ExitStatus.OK
 
 
-def target(args: Namespace, console: Console) -> Status:
-    from hubcheck.target.importing import import_target
+def target(args: Namespace, console: Console) -> ExitStatus:
+    from hubcheck.surveillance.importing import import_target
 
-    import_target(_hub(args), args.source, args.as_of, force=args.force, say=console.say)
-    return Status.OK
+    console.say_all(import_target(_hub(args), args.source, args.as_of, force=args.force))
+    return ExitStatus.OK
 
 
-def baseline(args: Namespace, console: Console) -> Status:
-    from hubcheck.modelling.baseline import build_baseline
+def baseline(args: Namespace, console: Console) -> ExitStatus:
 
-    build_baseline(
-        _hub(args), args.round, args.out, folder=args.folder, replace=args.replace, say=console.say
+    from hubcheck.rounds.baseline import write_baseline
+
+    console.say_all(
+        write_baseline(_hub(args), args.round, args.out, folder=args.folder, replace=args.replace)
     )
-    return Status.OK
+    return ExitStatus.OK
 
 
-def ensemble(args: Namespace, console: Console) -> Status:
-    from hubcheck.modelling.ensemble import build_ensemble
+def ensemble(args: Namespace, console: Console) -> ExitStatus:
+    from hubcheck.rounds.closing import plan_closing
+    from hubcheck.rounds.ensemble import close_round, write_ensemble_elsewhere
 
+    if args.folder and not args.out:
+        raise problem("folder-without-out")
+    hub = _hub(args)
     method = EnsembleMethod(args.method) if args.method else None
-    build_ensemble(
-        _hub(args),
-        args.round,
-        args.out,
-        method=method,
-        folder=args.folder,
-        replace=args.replace,
-        say=console.say,
-    )
-    return Status.OK
+    closing = plan_closing(hub, hub.calendar.chosen(args.round), replace=args.replace)
+    if args.out:
+        console.say_all(write_ensemble_elsewhere(hub, closing, method, args.out, args.folder))
+    else:
+        console.say_all(close_round(hub, closing, method))
+    return ExitStatus.OK
 
 
-def score(args: Namespace, console: Console) -> Status:
+def score(args: Namespace, console: Console) -> ExitStatus:
+    from hubcheck.analysis.scoring import choices
+    from hubcheck.analysis.scoring.hub_scores import Wanted, score_hub
+    from hubcheck.analysis.scoring.leaderboard import leaderboard
     from hubcheck.report import tables
-    from hubcheck.scoring import choices
-    from hubcheck.scoring.hub_scores import Selection, score_hub
-    from hubcheck.scoring.leaderboard import leaderboard
 
     hub = _hub(args)
     by = list(dict.fromkeys(args.by))
     choices.check_groups(hub, by)
     scorer = choices.choose_scorer(hub, args.output_type, args.metrics, args.scale, args.across)
     conditions = choices.choose_conditions(hub, args.where, args.set, args.target)
-    selection = Selection(args.first, args.last, conditions, args.outside)
-    scores = score_hub(hub, [scorer], selection, console.progress)
-    table, notes = leaderboard(hub, scores, by=by, baseline=args.baseline, real_time=args.real_time)
+    wanted = Wanted(args.first, args.last, conditions, args.outside)
+    scores = score_hub(hub, [scorer], wanted, console.progress)
+    table, notes = leaderboard(scores, scorer, by=by, baseline=args.baseline, real_time=args.real_time)
     if args.format == "csv":
         print(tables.as_csv(table.drop(columns="n_later")), end="", flush=True)
     elif len(table):
@@ -232,11 +244,16 @@ def score(args: Namespace, console: Console) -> Status:
         console.remark(note)
     # A young hub's workflow runs a plain `score` before there is any truth, and must not fail for that.
     is_particular = args.where or args.set or args.outside or args.output_type or args.metrics
-    return Status.COULD_NOT_RUN if table.empty and is_particular else Status.OK
+    return ExitStatus.COULD_NOT_RUN if table.empty and is_particular else ExitStatus.OK
 
 
-def dashboard(args: Namespace, console: Console) -> Status:
-    from hubcheck.dashboard.building import build_dashboard
+def dashboard(args: Namespace, console: Console) -> ExitStatus:
 
-    build_dashboard(_hub(args), args.out, console.lang, console.say, console.progress)
-    return Status.OK
+    from hubcheck.analysis.scoring.hub_scores import score_hub
+    from hubcheck.dashboard.boards import scorers_for
+    from hubcheck.dashboard.building import write_dashboard
+
+    hub = _hub(args)
+    scores = score_hub(hub, scorers_for(hub), progress=console.progress)
+    console.say_all(write_dashboard(scores, args.out, console.lang))
+    return ExitStatus.OK

@@ -5,9 +5,10 @@ import locale
 import os
 import sys
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from hubcheck.report.annotations import as_warning
+from hubcheck.report.actions import as_warning
 from hubcheck.report.terminal import Terminal
 from hubcheck.texts import Text, translate
 
@@ -81,6 +82,11 @@ class Console:
     def say(self, text: Text) -> None:
         """Print to standard output."""
         print(translate(text, self.lang))
+
+    def say_all(self, texts: Iterable[Text]) -> None:
+        """Print each line as it comes."""
+        for text in texts:
+            self.say(text)
 
     def remark(self, text: Text) -> None:
         """Print to standard error."""

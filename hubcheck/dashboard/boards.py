@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubcheck import frames
+from hubcheck.analysis import frames
+from hubcheck.analysis.conditions import all_hold, conditions_of
+from hubcheck.analysis.scoring.choices import choose_scorer, output_types_of
+from hubcheck.analysis.scoring.hub_scores import HubScores
+from hubcheck.analysis.scoring.leaderboard import choose_baseline, in_real_time, leaderboard, ranked_table
+from hubcheck.analysis.scoring.ranking import Scored
+from hubcheck.analysis.scoring.scorer import ScoreColumn, Scorer, Statistic
+from hubcheck.contents.merged import file_counts
 from hubcheck.dashboard.figures import figures
-from hubcheck.data.conditions import all_hold, conditions_of
 from hubcheck.hub.hub import Hub
-from hubcheck.scoring.choices import choose_scorer, output_types_of
-from hubcheck.scoring.hub_scores import HubScores
-from hubcheck.scoring.leaderboard import choose_baseline, in_real_time, standings, wanted_baseline
-from hubcheck.scoring.ranking import Scored
-from hubcheck.scoring.scorer import ScoreColumn, Scorer, Summary
+from hubcheck.hub.own_models import wanted_baseline
+from hubcheck.texts import Text
 
 # The page offers to score only so many of the last rounds.
 _PERIODS = (12, 4)
@@ -46,10 +49,18 @@ class Boards:
     def __init__(self, hub: Hub, scores: HubScores) -> None:
         self._hub = hub
         self._scores = scores
-        self._wanted_baseline = wanted_baseline(hub)
+        self._wanted_baseline = wanted_baseline(hub, file_counts(hub))
         self._contests = list(self._split())
         self.parts: dict[str, object] = {}
         self.contests = [self._describe(target, scored) for target, scored in self._contests]
+
+    @property
+    def notes(self) -> list[Text]:
+        """What `hubcheck score` says of each output type that has forecasts, when it keeps targets apart."""
+        scores = self._scores
+        sent = [scorer for name, scorer in scores.scorers.items() if len(scores.forecasts[name])]
+        boards = [leaderboard(scores, scorer, by=self._hub.roles.targets) for scorer in sent]
+        return scores.notes + [note for board in boards for note in board.notes]
 
     def _split(self) -> Iterator[tuple[list[str | None], Scored]]:
         targets = self._hub.roles.targets
@@ -105,18 +116,20 @@ class Boards:
         wanted = self._wanted_baseline
         baseline = choose_baseline(hub, scored, wanted)
         horizon = hub.roles.horizon
-        unrivalled = scored.unrivalled() - {baseline}
+        alone = scored.alone() - {baseline}
 
         def ranked(chosen: Scored, *by: str) -> pd.DataFrame:
-            table = standings(hub, chosen, baseline, by)
-            skills = [column.name for column in chosen.scorer.columns if column.summary is not Summary.MEAN]
-            table.loc[table["model_id"].isin(unrivalled), skills] = np.nan
+            table = ranked_table(hub, chosen, baseline, by)
+            skills = [
+                column.name for column in chosen.scorer.columns if column.statistic is not Statistic.MEAN
+            ]
+            table.loc[table["model_id"].isin(alone), skills] = np.nan
             return table
 
         by_horizon = _rows_by(ranked(scored, horizon), horizon) if horizon else []
 
         metric = scored.scorer.columns[0].metric
-        brief_columns = [ScoreColumn(metric, Summary.SCALED_SKILL), ScoreColumn(metric, Summary.MEAN)]
+        brief_columns = [ScoreColumn(metric, Statistic.SCALED_SKILL), ScoreColumn(metric, Statistic.MEAN)]
         brief = replace(scored, scorer=replace(scored.scorer, columns=brief_columns))
         places = [name for name in hub.roles.subjects if name not in hub.roles.targets]
         splits = {}
@@ -141,7 +154,7 @@ class Boards:
             means = [pd.DataFrame(columns=columns)]
             for target, scored in self._contests:
                 if scored.scorer.output_type == output_type:
-                    table = standings(hub, scored, choose_baseline(hub, scored, self._wanted_baseline))
+                    table = ranked_table(hub, scored, choose_baseline(hub, scored, self._wanted_baseline))
                     means.append(table.assign(**dict(zip(hub.roles.targets, target, strict=True)))[columns])
             forecasts = self._scores.forecasts[output_type]
             if number == 0 or len(forecasts):

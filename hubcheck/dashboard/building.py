@@ -1,40 +1,41 @@
 """Writing the site. Its data is scripts, since a page that is opened as a file cannot fetch JSON."""
 
+from collections.abc import Iterator
 from importlib import resources
 from itertools import chain
 from pathlib import Path
 
-from hubcheck.dashboard.boards import Boards, scorers_for
+from hubcheck.analysis.scoring.hub_scores import HubScores
+from hubcheck.dashboard.boards import Boards
 from hubcheck.dashboard.charts import Charts
 from hubcheck.dashboard.figures import literal
+from hubcheck.dashboard.models import ModelsPart
 from hubcheck.dashboard.places import subject_names
-from hubcheck.dashboard.standings import Standings
 from hubcheck.files.atomic import write_atomically
-from hubcheck.hub.hub import Hub
 from hubcheck.report.tables import as_csv
-from hubcheck.scoring.hub_scores import score_hub
-from hubcheck.submissions import Progress
-from hubcheck.texts import Name, Say, Text
+from hubcheck.texts import Name, Text, translate
 from hubcheck.texts.catalogue import LANGUAGES, templates
 
 
-def build_dashboard(hub: Hub, out: Path, lang: str, say: Say, progress: Progress | None = None) -> None:
-    """Score the hub, and write the site into the folder `out`."""
-    scores = score_hub(hub, scorers_for(hub), progress=progress)
-    standings = Standings(hub, scores.files)
+def write_dashboard(scores: HubScores, out: Path, lang: str) -> Iterator[Text]:
+    """Write the site into the folder `out`, from the scores of `scorers_for`. Yield its notes."""
+    hub = scores.hub
+    models = ModelsPart(hub, scores.files)
     boards = Boards(hub, scores)
-    charts = Charts(hub, scores, standings.charted, standings.ensemble)
+    charts = Charts(hub, scores, models.charted, models.ensemble)
 
-    downloads = boards.downloads() | standings.downloads() | {"observations": charts.observations_table()}
+    downloads = boards.downloads() | models.downloads() | {"observations": charts.observations_table()}
     for name, table in downloads.items():
         # Without the mark, Excel takes Chinese names for another encoding.
         write_atomically(out / "data" / f"{name}.csv", as_csv(table).encode("utf-8-sig"))
     for name, part in chain(charts.parts(), boards.parts.items()):
         write_atomically(out / f"{name}.js", f"HUB.parts[{literal(name)}] = {literal(part)};\n")
 
+    names_by_subject, notes_on_names = subject_names(hub)
+    notes = list(dict.fromkeys([*boards.notes, *notes_on_names]))
     subjects = [
         {"name": name, "isTarget": name in hub.roles.targets, "cells": list(names.items())}
-        for name, names in subject_names(hub, say).items()
+        for name, names in names_by_subject.items()
     ]
     built = hub.calendar.now()
     version = int(built.timestamp())
@@ -49,13 +50,17 @@ def build_dashboard(hub: Hub, out: Path, lang: str, say: Say, progress: Progress
         "subjects": subjects,
         "horizon": hub.roles.horizon,
         "contests": boards.contests,
+        "notes": [_in_all_languages(note) for note in notes],
         "parts": {},
     }
-    write_atomically(out / "hub.js", f"const HUB = {literal(data | charts.data() | standings.data())};\n")
+    write_atomically(out / "hub.js", f"const HUB = {literal(data | charts.data() | models.data())};\n")
     _copy_pages(out, version)
-    for note in scores.notes:
-        say(note)
-    say(Text("site.done", path=Name(out / "index.html")))
+    yield from notes
+    yield Text("site.done", path=Name(out / "index.html"))
+
+
+def _in_all_languages(note: Text) -> dict[str, object]:
+    return note.as_data() | {"text": {lang: translate(note, lang) for lang in LANGUAGES}}
 
 
 def _copy_pages(out: Path, version: int) -> None:

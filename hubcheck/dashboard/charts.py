@@ -6,14 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from hubcheck.analysis.scoring.hub_scores import SHOWN_LEVELS, HubScores
+from hubcheck.contents.observations import Observations
 from hubcheck.dashboard.figures import figures
-from hubcheck.data.observations import Observations
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.cells import Cell, Cells
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.tasks import PROBABILITY_TYPES, TargetMetadata
-from hubcheck.scoring.hub_scores import HubScores
-from hubcheck.scoring.shapes import SHOWN_LEVELS
 
 # A subject's cells, in the order of the hub's subjects.
 Panel = tuple[Cell, ...]
@@ -61,7 +60,7 @@ class Charts:
         return [tuple(map(cells.get, self._subjects)) for cells, _ in self._truth.observations.all_series()]
 
     def _series(self, observations: Observations | None, panel: Panel) -> dict[dt.date, float]:
-        is_in_another_unit = self._target_of(panel).target_type == "compositional" and self._truth.has_counts
+        is_in_another_unit = self._target_cells(panel) in self._truth.counted_shares
         if observations is None or is_in_another_unit:
             return {}
         return observations.series_for(self._cells(panel)).by_date()

@@ -4,15 +4,15 @@ import json
 import math
 from collections.abc import Iterable
 
-Figure = float | str | None
+JsonNumber = float | str | None
 
 
-def figures(values: Iterable[float], digits: int = 6) -> list[Figure]:
+def figures(values: Iterable[float], digits: int = 6) -> list[JsonNumber]:
     """Return numbers short, with None for NaN. JSON has no infinity, so that is text."""
     return [_figure(value, digits) for value in values]
 
 
-def _figure(value: float, digits: int) -> Figure:
+def _figure(value: float, digits: int) -> JsonNumber:
     if math.isnan(value):
         return None
     return "Infinity" if math.isinf(value) else float(f"{value:.{digits}g}")

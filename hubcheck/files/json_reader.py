@@ -6,7 +6,7 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 from typing import Any
 
-from hubcheck.files.yaml_reader import Document, KeyPath
+from hubcheck.files.yaml.reader import Document, KeyPath
 from hubcheck.findings import Unreadable, at_lines, error, warning
 
 _STRING = r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"'

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hubcheck.columns import to_arrow
-from hubcheck.files.csv_header import split
+from hubcheck.files.csv.header import split
 from hubcheck.files.sources import Entry
 
 # Targets are imported on different days, so the versions of so many days before the newest are kept too.

@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 
 from hubcheck.errors import problem
-from hubcheck.files.csv_reader import read_csv
+from hubcheck.files.csv.reader import read_csv
 from hubcheck.files.formats import SIGNATURE_BYTES, format_of, refuse_all_but_text
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from itertools import islice, zip_longest
 from typing import Any, BinaryIO
 
-from hubcheck.files.csv_header import LINES_SEARCHED
+from hubcheck.files.csv.header import LINES_SEARCHED
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import plain_name

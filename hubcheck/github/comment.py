@@ -1,16 +1,17 @@
 """The bot's one comment: finding it, what is stored in it, and keeping it the only one."""
 
 import base64
+import datetime as dt
+import hashlib
 import re
 from contextlib import suppress
 from enum import IntEnum
 
 from github.Issue import Issue
 from github.IssueComment import IssueComment
-from pydantic import TypeAdapter
+from pydantic import BaseModel, TypeAdapter
 
 from hubcheck.github.connection import FAILURES, persistently, unless_absent
-from hubcheck.github.waivers import Waiver
 
 BOT_ID = 41898282  # github-actions[bot]
 # GitHub refuses a comment of more than 65,536 characters.
@@ -20,6 +21,21 @@ _MOST_WAIVERS_KEPT = 20
 _MARKER = re.compile(r"<!-- hubcheck(?: (?P<waivers>[A-Za-z0-9+/=]+))? -->")
 # Nor at the very end.
 _VERDICT = re.compile(r"<!-- (?P<grade>PASSED|WARNED|FAILED) (?P<commit>\w+) -->\Z")
+
+
+class Waiver(BaseModel):
+    user: str
+    reason: str
+    at: dt.datetime
+    # The versions that it covers, as keys from `version_key`.
+    versions: list[str]
+
+
+def version_key(path: str, blob_id: str) -> str:
+    """Return a key for one version of a file, short enough for hundreds to fit in the comment."""
+    return hashlib.sha256(f"{blob_id} {path}".encode()).hexdigest()[:24]
+
+
 _WAIVERS = TypeAdapter(list[Waiver])
 
 

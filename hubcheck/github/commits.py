@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 from github.Repository import Repository
 
+from hubcheck.deadline.evidence import ABSENT
 from hubcheck.files.sources import GIT_MODES, Entry, EntryKind
 from hubcheck.github.connection import unless_absent
 
-# The blob id of a file that is not there.
-ABSENT = ""
 _MOST_BYTES_KEPT = 300_000_000
 
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http import HTTPStatus
 from typing import TypeVar
 
@@ -10,9 +10,10 @@ from github import Auth, Github, GithubException, GithubRetry
 from github.Repository import Repository
 from requests import RequestException
 
+from hubcheck.deadline.evidence import Forgotten
 from hubcheck.errors import problem
 from hubcheck.github.event import Access
-from hubcheck.texts import Name
+from hubcheck.texts import Name, Text
 
 Result = TypeVar("Result")
 FAILURES = (GithubException, RequestException)
@@ -81,13 +82,21 @@ def describe(failure: Exception) -> Name:
 
 
 @contextmanager
-def unless_absent() -> Iterator[None]:
-    """Skip the rest of the `with` block if GitHub does not have what is asked for."""
+def absence_is_forgetting() -> Iterator[None]:
+    """Raise Forgotten if GitHub does not have what is asked for."""
     try:
         yield
     except GithubException as failure:
         if failure.status not in (HTTPStatus.NOT_FOUND, HTTPStatus.UNPROCESSABLE_ENTITY):
             raise
+        raise Forgotten(Text("problem.github", detail=describe(failure))) from failure
+
+
+@contextmanager
+def unless_absent() -> Iterator[None]:
+    """Skip the rest of the `with` block if GitHub does not have what is asked for."""
+    with suppress(Forgotten), absence_is_forgetting():
+        yield
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from github.PullRequest import PullRequest
 from github.Repository import Repository
 from github.WorkflowRun import WorkflowRun
 
+from hubcheck.deadline.evidence import Push
 from hubcheck.github.commits import Commits
 from hubcheck.github.connection import PAGE_SIZE, unless_absent
 from hubcheck.github.event import Event
@@ -20,13 +21,6 @@ from hubcheck.github.event import Event
 STATUS_CONTEXT = "hubcheck"
 TRUSTED_EVENT = "pull_request_target"
 Item = TypeVar("Item", bound=GithubObject)
-
-
-class Push(NamedTuple):
-    at: dt.datetime
-    commit: str
-    # False if the commit is only known to have been there by then.
-    is_exact: bool = True
 
 
 class Status(NamedTuple):

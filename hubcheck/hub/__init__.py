@@ -1,1 +1,5 @@
-"""What a hub asks for: its configuration, its rows and metadata, its paths and deadlines."""
+"""A hub's configuration, and what it means.
+
+It offers `Hub`, and through it the `Calendar`, `Paths`, `Roles`, `RowRules` and `EndDates`.
+`own_models` says which model is the baseline, and which the ensemble.
+"""

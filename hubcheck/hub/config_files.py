@@ -9,7 +9,7 @@ from hubcheck.errors import HubcheckError
 from hubcheck.files.json_reader import parse_json, read_json
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import HubFiles
-from hubcheck.files.yaml_reader import Document, KeyPath, read_yaml
+from hubcheck.files.yaml.reader import Document, KeyPath, read_yaml
 from hubcheck.findings import Finding, Unreadable, at_lines, error
 from hubcheck.hub.model_errors import model_findings
 from hubcheck.texts import Few, Name, Text, dotted

@@ -7,7 +7,7 @@ import re
 from typing import Any
 
 Schema = dict[str, Any]
-Version = tuple[int, int, int]
+SchemaVersion = tuple[int, int, int]
 
 VERSIONS = [(2, 0, 0), (2, 0, 1), (3, 0, 0), (3, 0, 1), (4, 0, 0), (5, 0, 0), (5, 1, 0), (6, 0, 0)]
 ROUND_ID = r"^([0-9]{4}-[0-9]{2}-[0-9]{2}|[A-Za-z0-9_]+)$"
@@ -27,14 +27,14 @@ _FILE_FORMATS: Schema = {"type": "array", "items": {"enum": ["csv", "parquet", "
 _R_TYPES = ["character", "double", "integer", "logical", "Date"]
 
 
-def schema_address(file_name: str, version: Version = VERSIONS[-1]) -> str:
+def schema_address(file_name: str, version: SchemaVersion = VERSIONS[-1]) -> str:
     """Return the `schema_version` of a file such as tasks.json."""
     number = ".".join(map(str, version))
     name = file_name.removesuffix(".json")
     return f"https://raw.githubusercontent.com/hubverse-org/schemas/main/v{number}/{name}-schema.json"
 
 
-def stated_version(data: object) -> Version | None:
+def stated_version(data: object) -> SchemaVersion | None:
     """Return the version that a file's `schema_version` names, known or not."""
     address = data.get("schema_version") if isinstance(data, dict) else None
     number = re.search(r"/v(\d{1,3})\.(\d{1,3})\.(\d{1,3})/", str(address))
@@ -46,7 +46,7 @@ def is_right_address(address: object, file_name: str) -> bool:
     return match is not None and f"{match['name']}.json" == file_name
 
 
-def schema_for(file_name: str, version: Version) -> Schema | None:
+def schema_for(file_name: str, version: SchemaVersion) -> Schema | None:
     """Return the schema of a file in a version, or None if that version does not have the file."""
     if version not in VERSIONS:
         return None
@@ -78,7 +78,7 @@ def _also_requires(key: str, *, when: str, equals: object) -> Schema:
 # tasks.json
 
 
-def _tasks(version: Version) -> Schema:
+def _tasks(version: SchemaVersion) -> Schema:
     optional: Schema = {}
     if version >= (3, 0, 1):
         optional["output_type_id_datatype"] = {"enum": ["auto", *_R_TYPES]}
@@ -88,7 +88,7 @@ def _tasks(version: Version) -> Schema:
     return _object({"schema_version": _TEXT, "rounds": rounds}, optional, closed=True)
 
 
-def _round(version: Version) -> Schema:
+def _round(version: SchemaVersion) -> Schema:
     required = {
         "round_id_from_variable": _BOOLEAN,
         "round_id": _TEXT,
@@ -103,7 +103,7 @@ def _round(version: Version) -> Schema:
     return _object(required, optional, closed=version < (3, 0, 0) or version >= (6, 0, 0))
 
 
-def _submissions_due(version: Version) -> Schema:
+def _submissions_due(version: SchemaVersion) -> Schema:
     """Describe two numbers of days from a column's date, or else two dates."""
     any_day: Schema = {}
     due = _object({"start": any_day, "end": any_day}, {"relative_to": _TEXT}, closed=version >= (4, 0, 0))
@@ -114,7 +114,7 @@ def _submissions_due(version: Version) -> Schema:
     }
 
 
-def _model_task(version: Version) -> Schema:
+def _model_task(version: SchemaVersion) -> Schema:
     output_types = {
         name: _output_type(name, version) for name in ("mean", "median", "quantile", "cdf", "pmf")
     }
@@ -127,7 +127,7 @@ def _model_task(version: Version) -> Schema:
     return _object(required, closed=version >= (4, 0, 0))
 
 
-def _task_ids(version: Version) -> Schema:
+def _task_ids(version: SchemaVersion) -> Schema:
     """Describe the task ids. Those with the hubverse's standard names have values of a fixed type."""
     value_types = dict.fromkeys(["origin_date", "forecast_date", "target_date", "target_end_date"], _DATE)
     value_types |= dict.fromkeys(["location", "target", "age_group"], _TEXT)
@@ -142,7 +142,7 @@ def _task_ids(version: Version) -> Schema:
     return {"type": "object", "properties": standard, "additionalProperties": values({})}
 
 
-def _output_type(name: str, version: Version) -> Schema:
+def _output_type(name: str, version: SchemaVersion) -> Schema:
     item = _output_type_id(name, version)
     if version >= (4, 0, 0):
         listed = {"type": "null"} if name in ("mean", "median") else _list(item, may_be_null=False)
@@ -159,7 +159,7 @@ def _output_type(name: str, version: Version) -> Schema:
     return _object({"output_type_id": ids, "value": _value(name, version)}, closed=False)
 
 
-def _output_type_id(name: str, version: Version) -> Schema:
+def _output_type_id(name: str, version: SchemaVersion) -> Schema:
     if name in ("mean", "median"):
         return {"enum": ["NA"]}
     if name == "quantile":
@@ -176,7 +176,7 @@ def _output_type_id(name: str, version: Version) -> Schema:
     return cdf_step
 
 
-def _value(name: str, version: Version) -> Schema:
+def _value(name: str, version: SchemaVersion) -> Schema:
     closed = version >= (4, 0, 0)
     if name in ("cdf", "pmf"):
         return _object(
@@ -187,7 +187,7 @@ def _value(name: str, version: Version) -> Schema:
     )
 
 
-def _samples(version: Version) -> Schema:
+def _samples(version: SchemaVersion) -> Schema:
     if version < (3, 0, 0):
         return _output_type("sample", version)
     closed = version >= (4, 0, 0)
@@ -208,7 +208,7 @@ def _samples(version: Version) -> Schema:
     return _object({"output_type_id_params": parameters} | beside, closed=closed)
 
 
-def _target_metadata(version: Version) -> Schema:
+def _target_metadata(version: SchemaVersion) -> Schema:
     target_keys: Schema = {"type": ["object", "null"]}
     if version >= (4, 0, 0):
         target_keys["additionalProperties"] = _TEXT
@@ -233,7 +233,7 @@ def _target_metadata(version: Version) -> Schema:
 # admin.json
 
 
-def _admin(version: Version) -> Schema:
+def _admin(version: SchemaVersion) -> Schema:
     closed = version >= (6, 0, 0)
     required = {
         "schema_version": _TEXT,

@@ -7,7 +7,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from hubcheck.files.yaml_reader import Document, KeyPath
+from hubcheck.files.yaml.reader import Document, KeyPath
 from hubcheck.findings import Finding, error
 from hubcheck.texts import Name, Text, dotted
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from hubcheck.hub.calendar import Calendar
 from hubcheck.hub.cells import DataType
+from hubcheck.hub.end_dates import DateRule
 from hubcheck.hub.paths import FOLDER_COLUMN
 from hubcheck.hub.settings import FILE as SETTINGS_FILE
-from hubcheck.hub.settings import DateRule, Settings
+from hubcheck.hub.settings import Settings
 from hubcheck.hub.stock_checks import FILE as STOCK_FILE
 from hubcheck.hub.stock_checks import StockChecks
 from hubcheck.hub.tasks import Tasks

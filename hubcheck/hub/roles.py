@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hubcheck.hub.cells import DataType
-from hubcheck.hub.settings import DateRule
+from hubcheck.hub.end_dates import DateRule
 from hubcheck.hub.tasks import Round
 
 # The hubverse's own names, for a hub that states no others.

@@ -5,19 +5,17 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from hubcheck.hub.cells import Cell, CellType, DataType, as_date, as_integer, distinct, simplest_type, typed
+from hubcheck.hub.cells import Cell, CellType, DataType, distinct, simplest_type, typed
+from hubcheck.hub.end_dates import DateRule, EndDates
 from hubcheck.hub.roles import Roles, resolve_roles
-from hubcheck.hub.settings import DateRule, Settings
-from hubcheck.hub.tasks import Bounds, ModelTask, OutputType, Round, TargetMetadata, Tasks
+from hubcheck.hub.settings import Settings
+from hubcheck.hub.tasks import Bounds, ModelTask, OutputType, Round, Tasks
 
 OUTPUT_COLUMNS = ("output_type", "output_type_id", "value")
-# How a date rule differs from the weekly one, by the target's `time_unit`.
-_STEPS = {"day": {"step_days": 1}, "month": {"step_months": 1}, "year": {"step_months": 12}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,35 +125,6 @@ class RowRules:
         return [rule for rule in dict.fromkeys(stated) if rule.columns <= set(self.round.task_ids)]
 
     @cached_property
-    def _usual_date_rules(self) -> list[tuple[TargetMetadata | None, DateRule]]:
-        """For each target that is forecast in steps, the round's date plus the horizon in its unit."""
-        targets = [
-            target for task in self.round.model_tasks for target in task.target_metadata if target.time_unit
-        ]
-        weekly = DateRule(start=self.round.id_column or "")
-        rules: list[tuple[TargetMetadata | None, DateRule]] = [
-            (target, weekly.model_copy(update=_STEPS.get(target.time_unit or "", {}))) for target in targets
-        ]
-        return rules or [(None, weekly)]
-
-    @property
-    def usual_date_rule(self) -> DateRule:
-        """That of the first target. It is every target's, unless `has_mixed_steps`."""
-        return self._usual_date_rules[0][1]
-
-    @cached_property
-    def has_mixed_steps(self) -> bool:
-        return len({rule.formula for _, rule in self._usual_date_rules}) > 1
-
-    def end_date(self, round_id: str | None, task: Mapping[str, Cell]) -> dt.date | None:
-        """Return the day that a task is about, or None if it has none, as a season's peak has not.
-
-        Without a column of end dates, it is the round's date plus the horizon.
-        """
-        if self.roles.end_date:
-            return as_date(task.get(self.roles.end_date))
-        if not self.roles.horizon:
-            return None
-        own_rules = (rule for target, rule in self._usual_date_rules if target and target.describes(task))
-        rule = self.settings.dates or next(own_rules, self.usual_date_rule)
-        return rule.end_for(as_date(round_id), as_integer(task.get(self.roles.horizon)))
+    def end_dates(self) -> EndDates:
+        roles = self.roles
+        return EndDates(self.round, roles.horizon, roles.end_date, self.date_rules, self.settings.dates)

@@ -5,15 +5,13 @@ Default sections come from `model_construct`, which spares the building of a val
 
 import datetime as dt
 import re
-from calendar import monthrange
-from collections.abc import Mapping
 from enum import StrEnum
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, PositiveInt, StrictBool
 
 from hubcheck.files.limits import Limits
-from hubcheck.hub.cells import Cell, as_date, as_integer
+from hubcheck.hub.end_dates import DateRule
 from hubcheck.hub.tasks import Bounds, Config
 from hubcheck.texts import Name, Text
 
@@ -65,7 +63,7 @@ class WaiverEnd(Section):
     time: ClockTime
 
 
-class Waivers(Section):
+class WaiverSettings(Section):
     allowed: StrictBool = True
     until: WaiverEnd | None = None
     any_time_for: list[str] = []
@@ -75,7 +73,7 @@ class Deadline(Section):
     time: ClockTime = dt.time(23, 59, 59)
     extensions: dict[str, Extension] = {}
     exempt: list[str] = []
-    waivers: Waivers = Waivers.model_construct()
+    waivers: WaiverSettings = WaiverSettings.model_construct()
 
 
 class Names(Section):
@@ -94,78 +92,16 @@ class Names(Section):
         return self.has_right_form(model) and not self.overlong_parts(model)
 
 
-class Layout(Section):
+class LayoutSettings(Section):
     paths: list[Annotated[str, AfterValidator(_path_pattern)]] = []
     columns: dict[Literal["output_type", "output_type_id", "value"], str] = {}
-
-
-def months_later(start: dt.date, months: int, day_of_month: int | None = None) -> dt.date:
-    """Return a day of a later month: by default the start's day, or the last if the start is a last."""
-    if day_of_month is None:
-        is_month_end = start.day == monthrange(start.year, start.month)[1]
-        day_of_month = 31 if is_month_end else start.day
-    year, month = divmod(12 * start.year + start.month - 1 + months, 12)
-    return dt.date(year, month + 1, min(day_of_month, monthrange(year, month + 1)[1]))
-
-
-def _signed(number: int) -> str:
-    if number == 0:
-        return ""
-    return f" + {number}" if number > 0 else f" - {-number}"
-
-
-class DateRule(Section):
-    """end = start + step_days x horizon + offset_days, or the same in months."""
-
-    start: str = "reference_date"
-    end: str = "target_end_date"
-    horizon: str | None = "horizon"
-    step_days: int = 7
-    offset_days: int = 0
-    # If set, it takes the place of `step_days`.
-    step_months: PositiveInt | None = None
-    offset_months: int = 0
-    # 31 is any month's last day. None keeps the start's day, or goes from a month's end to a month's end.
-    day_of_month: int | None = Field(default=None, ge=1, le=31)
-
-    @property
-    def columns(self) -> set[str]:
-        return {name for name in (self.start, self.end, self.horizon) if name is not None}
-
-    @property
-    def formula(self) -> str:
-        """The rule in words, such as `reference_date + 7 x horizon - 4`."""
-        formula = self.start
-        if self.step_months:
-            formula += f" + ({self.step_months} x {self.horizon}{_signed(self.offset_months)}) months"
-            formula += f", day {self.day_of_month}" if self.day_of_month else ""
-        elif self.horizon:
-            formula += f" + {self.step_days} x {self.horizon}"
-        return formula + _signed(self.offset_days)
-
-    def end_for(self, start: dt.date | None, horizon: int | None) -> dt.date | None:
-        """Return the end date, or None if the start or the horizon is missing."""
-        if start is None or horizon is None:
-            return None
-        try:
-            if self.step_months:
-                months = self.step_months * horizon + self.offset_months
-                return months_later(start, months, self.day_of_month) + dt.timedelta(self.offset_days)
-            return start + dt.timedelta(self.step_days * horizon + self.offset_days)
-        except (OverflowError, ValueError):
-            return None
-
-    def end_of_row(self, cells: Mapping[str, Cell]) -> dt.date | None:
-        """Return the end date that a row with these cells must have."""
-        horizon = as_integer(cells.get(self.horizon)) if self.horizon else 0
-        return self.end_for(as_date(cells.get(self.start)), horizon)
 
 
 class ExtraBounds(Section, Bounds):
     where: dict[str, str] = {}
 
 
-class Metadata(Section):
+class MetadataSettings(Section):
     required: StrictBool = True
     standard: StrictBool = False
     max_designated: PositiveInt | None = None
@@ -226,7 +162,7 @@ class EnsembleMethod(StrEnum):
     LINEAR_POOL = "linear-pool"
 
 
-class LeftOut(Section):
+class LeaveOut(Section):
     """A maintainer's decision that one model is not in one round's ensemble."""
 
     round: Annotated[str, BeforeValidator(str)]
@@ -234,14 +170,14 @@ class LeftOut(Section):
     reason: str = Field(min_length=1)
 
 
-class Ensemble(Section):
+class EnsembleSettings(Section):
     model: ModelName = "hub-ensemble"
     method: EnsembleMethod = EnsembleMethod.MEDIAN
     # None leaves it to the models' metadata.
     members: list[str] | None = None
     # A member that is not listed has the weight 1.
     weights: dict[str, Annotated[float, Field(gt=0, allow_inf_nan=False)]] = {}
-    leave_out: list[LeftOut] = []
+    leave_out: list[LeaveOut] = []
     min_members: PositiveInt = 1
     rebuild: StrictBool = True
 
@@ -282,15 +218,15 @@ class Settings(Section):
     version: Literal[1] = 1
     deadline: Deadline = Deadline.model_construct()
     names: Names = Names.model_construct()
-    layout: Layout = Layout.model_construct()
+    layout: LayoutSettings = LayoutSettings.model_construct()
     dates: DateRule | None = None
     bounds: list[ExtraBounds] = []
-    metadata: Metadata = Metadata.model_construct()
+    metadata: MetadataSettings = MetadataSettings.model_construct()
     rules: list[Annotated[str, Field(pattern=r"^[\w/-]+\.py:\w+$")]] = []
     limits: Limits = Limits.model_construct()
     bot: Bot = Bot.model_construct()
     sources: Annotated[list[Source], BeforeValidator(_none_one_or_several)] = Field([], alias="source")
     baseline: Baseline = Baseline.model_construct()
-    ensemble: Ensemble = Ensemble.model_construct()
+    ensemble: EnsembleSettings = EnsembleSettings.model_construct()
     scores: Scores = Scores.model_construct()
     dashboard: Dashboard = Dashboard.model_construct()

@@ -7,7 +7,8 @@ from typing import Any
 from pydantic import ConfigDict, RootModel, ValidationError
 
 from hubcheck.hub.config_files import ConfigFolder
-from hubcheck.hub.settings import DateRule, Section
+from hubcheck.hub.end_dates import DateRule
+from hubcheck.hub.settings import Section
 from hubcheck.hub.tasks import Config
 from hubcheck.texts import Text
 

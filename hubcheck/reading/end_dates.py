@@ -9,9 +9,8 @@ from hubcheck.columns import Column, Mask, group
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import Cell, Cells, as_date, spell
-from hubcheck.hub.end_date_gaps import evident_date_rules
+from hubcheck.hub.end_dates import DateRule
 from hubcheck.hub.rows import RowRules
-from hubcheck.hub.settings import DateRule
 from hubcheck.reading.refused import (
     Refused,
     as_reported,
@@ -121,7 +120,7 @@ def excuse_unlisted_dates(
     if name is None or not has_unreported(columns[name]):
         return columns, []
     column = columns[name]
-    for rule in evident_date_rules(rules):
+    for rule in rules.end_dates.evident_rules:
         horizons = columns[rule.horizon] if rule.horizon else Column.constant(None, table.rows)
         right_ends = [
             spell(rule.end_of_row({rule.start: round_id, rule.horizon or "": cell}))

@@ -7,9 +7,9 @@ from typing import Any
 
 from hubcheck.files.encoding import LINE_END, decode, hidden_gbk
 from hubcheck.files.sources import Entry
-from hubcheck.files.yaml_reader import Document, libyaml_can_read, read_yaml
-from hubcheck.files.yaml_repair import repair_yaml
-from hubcheck.files.yaml_values import TypingMistake
+from hubcheck.files.yaml.reader import Document, libyaml_can_read, read_yaml
+from hubcheck.files.yaml.repair import repair_yaml
+from hubcheck.files.yaml.values import TypingMistake
 from hubcheck.findings import Finding, PastLimit, Unreadable, at_lines, error, warning
 from hubcheck.hub.hub import Hub
 from hubcheck.reading.schema_findings import METADATA_RULES, schema_findings

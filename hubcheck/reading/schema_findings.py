@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from hubcheck.files.yaml_reader import Document, KeyPath
+from hubcheck.files.yaml.reader import Document, KeyPath
 from hubcheck.findings import Finding, at_lines, error
 from hubcheck.hub.json_schema import JsonSchema
 from hubcheck.texts import Few, Name, Text, dotted

@@ -6,7 +6,6 @@ from hubcheck.columns import Column, Mask, group
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import Cell, CellType, as_date, as_integer, spell
-from hubcheck.hub.end_date_gaps import evident_date_rules
 from hubcheck.hub.rows import RowRules
 from hubcheck.reading.levels import levels_meant, levels_rounded
 from hubcheck.reading.refused import Refused, as_reported, as_written, has_unreported, is_refused
@@ -90,7 +89,7 @@ def read_horizons(
         # The first few are listed by chance. Their end dates must not get the blame.
         refused = [Refused.of(as_written(cell)) for cell in cells[name].values]
         return cells | {name: cells[name].relabelled(refused)}, []
-    rule = next((rule for rule in evident_date_rules(rules) if rule.horizon == name), None)
+    rule = next((rule for rule in rules.end_dates.evident_rules if rule.horizon == name), None)
     if rule is None:
         return cells, []
     horizons = cells[name]

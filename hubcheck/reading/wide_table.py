@@ -11,7 +11,6 @@ from hubcheck.columns import Codes, Column, to_arrow
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import Cells, CellType, DataType, spell
-from hubcheck.hub.end_date_gaps import evident_date_rules
 from hubcheck.hub.rows import RowRules
 from hubcheck.reading.dates import ORDERS
 from hubcheck.reading.levels import levels_meant
@@ -115,7 +114,7 @@ def _with_other_half_of_dates(
     table: Table, name: str, cells: Column, rules: RowRules, round_id: str | None
 ) -> Table:
     """Add the end dates to horizons that were spread, or the reverse. A wide table has no place for both."""
-    for rule in evident_date_rules(rules):
+    for rule in rules.end_dates.evident_rules:
         if rule.horizon is None or name not in (rule.horizon, rule.end):
             continue
         other = rule.end if name == rule.horizon else rule.horizon

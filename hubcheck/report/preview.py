@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hubcheck.columns import Codes, group
-from hubcheck.data.forecast import Forecast
-from hubcheck.data.observations import Observations
+from hubcheck.contents.forecast import Forecast
+from hubcheck.contents.observations import Observations
 from hubcheck.hub.cells import Cells
 from hubcheck.texts import Few, Text, markdown
 
@@ -25,7 +25,7 @@ _STYLE = (
 _GREY, _LIGHT_BLUE, _DARK_BLUE = "#b6bec8", "#8cb8ee", "#0969da"
 
 # A step is known by its end date, or else by its horizon.
-Step = dt.date | float
+ShownStep = dt.date | float
 
 
 class Fan(NamedTuple):
@@ -43,8 +43,8 @@ class Preview:
     """One target at one place, over time."""
 
     subject: Few
-    fans: dict[Step, Fan]
-    observed: dict[Step, float]
+    fans: dict[ShownStep, Fan]
+    observed: dict[ShownStep, float]
 
     @classmethod
     def of(cls, forecast: Forecast, observations: Observations | None) -> Preview | None:
@@ -53,10 +53,10 @@ class Preview:
         if not len(predictions):
             return None
         tasks = [forecast.task_of(prediction) for prediction in predictions]
-        end_dates = [forecast.rules.end_date(forecast.round_id, task) for task in tasks]
+        end_dates = [forecast.rules.end_dates.of(forecast.round_id, task) for task in tasks]
         dates = [day for day in end_dates if day]
         has_dates = len(dates) == len(tasks)
-        steps: list[Step] = list(dates) if has_dates else forecast.steps_ahead[predictions].tolist()
+        steps: list[ShownStep] = list(dates) if has_dates else forecast.steps_ahead[predictions].tolist()
 
         fans = {step: _fan(forecast, prediction) for step, prediction in zip(steps, predictions, strict=True)}
         subject = {name: tasks[0][name] for name in forecast.rules.roles.subjects}
@@ -65,7 +65,7 @@ class Preview:
         return cls(forecast.describe(subject), fans, observed)
 
     @property
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[ShownStep]:
         return sorted({*self.observed, *self.fans})
 
     def render(self, lang: str, *, with_chart: bool) -> str:
@@ -145,14 +145,14 @@ def _fan(forecast: Forecast, prediction: int) -> Fan:
     return Fan._make(by_level.get(str(level), np.nan) for level in LEVELS)
 
 
-def _observed(observations: Observations, subject: Cells, dates: list[dt.date]) -> dict[Step, float]:
+def _observed(observations: Observations, subject: Cells, dates: list[dt.date]) -> dict[ShownStep, float]:
     """Return the figures for the forecast's own period, and a few before it."""
     figures = observations.series_for(subject).through(dates[-1]).last(len(dates) + LEAD_IN).by_date()
     lead_in = [day for day in figures if day < dates[0]][-LEAD_IN:]
     return {day: figure for day, figure in figures.items() if day >= dates[0] or day in lead_in}
 
 
-def _short_label(step: Step) -> str:
+def _short_label(step: ShownStep) -> str:
     return f"{step:%m-%d}" if isinstance(step, dt.date) else f"{step:g}"
 
 

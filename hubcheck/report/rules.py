@@ -3,9 +3,10 @@
 import textwrap
 from typing import NamedTuple
 
+import hubcheck.checking.configuration.rules  # noqa: F401 (It declares them.)
+from hubcheck.checking.rules.registry import RULES, Rule, rules_of
 from hubcheck.errors import problem
 from hubcheck.findings import Family
-from hubcheck.rules.registry import RULES, Rule, rules_of
 from hubcheck.texts import Text, translate
 from hubcheck.texts.catalogue import sections
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubcheck.columns import concatenate, group
-from hubcheck.data.forecast import Forecast
+from hubcheck.contents.forecast import Forecast
 from hubcheck.texts import Few, Text
 
 

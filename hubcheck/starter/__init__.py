@@ -1,1 +1,1 @@
-"""`init`: the files of a new hub, and a synthetic season to try it on."""
+"""Setting a hub up. It offers `start_hub` for `init`, and `adopt_hub`."""

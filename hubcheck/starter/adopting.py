@@ -1,6 +1,7 @@
 """Bringing an existing hub over to hubcheck."""
 
 import textwrap
+from collections.abc import Iterator
 from pathlib import Path
 
 import yaml
@@ -11,12 +12,12 @@ from hubcheck.hub.hub import Hub
 from hubcheck.starter.proposals import Proposal, propose_dates, propose_own_models
 from hubcheck.starter.source_proposals import propose_sources
 from hubcheck.starter.workflows import UNKNOWN_ACTION, choose_action, workflows
-from hubcheck.texts import Name, Say, Text, translate
+from hubcheck.texts import Name, Text, translate
 
 _LINE_LENGTH = 110
 
 
-def adopt_hub(folder: Path | None, action: str | None, lang: str, say: Say) -> None:
+def adopt_hub(folder: Path | None, action: str | None, lang: str) -> Iterator[Text]:
     """Write hubcheck.yml and the workflows, as far as the hub lacks them, and list what is left to decide."""
     action = choose_action(action)
     hub = Hub(folder)
@@ -27,10 +28,10 @@ def adopt_hub(folder: Path | None, action: str | None, lang: str, say: Say) -> N
         proposals = [*propose_dates(hub), *propose_sources(hub), *propose_own_models(hub)]
     for path, content in ({settings_path: _settings_text(proposals, lang)} | files).items():
         if hub.files.get(path):
-            say(Text("adopt.kept", path=Name(path)))
+            yield Text("adopt.kept", path=Name(path))
         else:
             write_atomically(hub.root / path, content)
-            say(Text("template.wrote", path=Name(path)))
+            yield Text("template.wrote", path=Name(path))
 
     questions = [question for proposal in proposals for question in proposal.questions]
     questions.append(
@@ -38,9 +39,9 @@ def adopt_hub(folder: Path | None, action: str | None, lang: str, say: Say) -> N
     )
     if action == UNKNOWN_ACTION:
         questions.append(Text("init.action", action=Name(action)))
-    say(Text("adopt.questions"))
+    yield Text("adopt.questions")
     for question in questions:
-        say(Text("adopt.question", question=question))
+        yield Text("adopt.question", question=question)
 
 
 def _settings_text(proposals: list[Proposal], lang: str) -> str:

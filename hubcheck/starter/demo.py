@@ -8,16 +8,17 @@ from statistics import NormalDist
 import numpy as np
 import yaml
 
+from hubcheck.authoring.blank_rows import blank_outputs, tasks_to_write
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.writers import csv_text
-from hubcheck.hub.blank_rows import blank_outputs, blank_tasks
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.cells import Cells
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, metadata_paths
-from hubcheck.modelling.baseline import build_baseline
-from hubcheck.modelling.ensemble import build_ensemble
-from hubcheck.target.storing import ORACLE, SERIES
+from hubcheck.rounds.baseline import write_baseline
+from hubcheck.rounds.closing import plan_closing
+from hubcheck.rounds.ensemble import close_round
+from hubcheck.surveillance.storing import ORACLE, SERIES
 
 NAME = "Demo hub (synthetic data)"
 ROUNDS = 20
@@ -86,8 +87,9 @@ def fill(hub: Hub) -> None:
         late_models = [model for model in joined_models if number == model.late_round]
         for model in on_time_models:
             _write_forecast(hub, model, window, truth, random)
-        build_baseline(hub, window.round_id, None, replace=False, say=lambda _: None)
-        build_ensemble(hub, window.round_id, None, method=None, replace=False, say=lambda _: None)
+        # Nobody needs the notes on made-up forecasts.
+        list(write_baseline(hub, window.round_id))
+        list(close_round(hub, plan_closing(hub, window)))
         for model in late_models:
             _write_forecast(hub, model, window, truth, random)
 
@@ -138,7 +140,8 @@ def _write_forecast(
     log_error = random.normal(model.drift, model.error)
 
     rows: list[list[object]] = [list(rules.columns)]
-    for model_task, task_cells in blank_tasks(rules, window.round_id, rules.date_rules, lambda _: None):
+    tasks, _ = tasks_to_write(hub, window.round_id)
+    for model_task, task_cells in tasks:
         end_date = dt.date.fromisoformat(task_cells["target_end_date"] or "")
         uncertainty = _uncertainty(task_cells)
         median = truth[end_date] * np.exp(log_error * uncertainty)

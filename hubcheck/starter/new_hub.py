@@ -1,5 +1,6 @@
 """Starting a new hub. One that was interrupted can be started again."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from hubcheck.errors import problem
@@ -10,13 +11,14 @@ from hubcheck.hub.paths import METADATA_FOLDER, TARGET_FOLDER
 from hubcheck.starter import demo as season
 from hubcheck.starter.plan import Plan
 from hubcheck.starter.workflows import UNKNOWN_ACTION, choose_action, starter_file, workflows
-from hubcheck.texts import Name, Say, Text
+from hubcheck.texts import Name, Text
 
 # It is written first and removed last, so it shows that all else in the folder is an earlier try's.
 _UNFINISHED = ".hubcheck-init"
 
 
-def start_hub(folder: Path, plan: Plan, action: str | None, *, demo: bool, say: Say) -> None:
+def start_hub(folder: Path, plan: Plan, action: str | None, *, demo: bool) -> Iterator[Text]:
+    """Write a new hub's files, and yield what to do next."""
     action = choose_action(action)
     if demo and plan != Plan():
         raise problem("demo-options")
@@ -34,9 +36,9 @@ def start_hub(folder: Path, plan: Plan, action: str | None, *, demo: bool, say: 
         season.fill(hub)
     (folder / _UNFINISHED).unlink()
 
-    say(Text("init.demo" if demo else "init.done", path=Name(folder)))
+    yield Text("init.demo" if demo else "init.done", path=Name(folder))
     if action == UNKNOWN_ACTION and not demo:
-        say(Text("init.action", action=Name(action)))
+        yield Text("init.action", action=Name(action))
 
 
 def _files(plan: Plan, past_rounds: int) -> dict[str, str]:

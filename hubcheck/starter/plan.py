@@ -5,11 +5,11 @@ import json
 from dataclasses import dataclass
 from zoneinfo import available_timezones
 
-from hubcheck.authoring.rounds import with_rounds
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.json_writer import to_json
 from hubcheck.hub.calendar import WEEKDAYS
-from hubcheck.hub.settings import DateRule
+from hubcheck.hub.end_dates import DateRule
+from hubcheck.rounds.adding import with_rounds
 from hubcheck.starter.workflows import starter_file
 from hubcheck.texts import Text
 

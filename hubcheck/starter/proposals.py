@@ -5,14 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hubcheck.data.date_rules import rule_shown_by_forecasts
-from hubcheck.data.merged import merged_forecasts
-from hubcheck.data.models import Models
-from hubcheck.data.published import Published, published_baseline, published_ensemble
+from hubcheck.analysis.combining.for_the_hub import Combiner, rows_to_combine
+from hubcheck.analysis.usable_rows import Reader
+from hubcheck.contents.merged import dated_rows, file_counts, merged_forecasts
+from hubcheck.contents.models import Models
 from hubcheck.hub.hub import Hub
+from hubcheck.hub.own_models import Published, published_baseline, published_ensemble
 from hubcheck.hub.settings import EnsembleMethod
-from hubcheck.modelling.combining import Combiner, rows_to_combine
-from hubcheck.submissions import read_submissions
 from hubcheck.texts import Name, Text
 
 _MOST_FILES_READ = 200
@@ -36,7 +35,7 @@ def propose_dates(hub: Hub) -> Iterator[Proposal]:
     rules = hub.row_rules()
     if rules.date_rules or not (rules.roles.horizon and rules.roles.end_date):
         return
-    shown = rule_shown_by_forecasts(hub, rules, _MOST_FILES_READ)
+    shown = rules.end_dates.rule_shown_by(dated_rows(hub, rules, _MOST_FILES_READ))
     if shown is None:
         yield Proposal({}, [], questions=[Text("problem.no-date-rule", end=Name(rules.roles.end_date))])
         return
@@ -59,10 +58,15 @@ def propose_dates(hub: Hub) -> Iterator[Proposal]:
 def propose_own_models(hub: Hub) -> Iterator[Proposal]:
     """Propose the names of the baseline and the ensemble, and the ensemble's method."""
     models = Models(hub, hub.files)
-    baseline, ensemble = published_baseline(models), published_ensemble(models)
+    counts = file_counts(hub)
+    baseline = published_baseline(hub, counts)
+    ensemble = published_ensemble(hub, counts, models.combining_hub_models())
     if baseline:
         evidence = [Text("adopt.baseline", model=Name(baseline.model), count=baseline.file_count)]
-        questions = [Text("adopt.ask-baseline", model=Name(baseline.model)), *_ask_about_rivals(baseline)]
+        questions = [
+            Text("adopt.ask-baseline", model=Name(baseline.model)),
+            *_ask_about_alternatives(baseline),
+        ]
         yield Proposal({"scores": {"baseline": baseline.model}}, evidence, questions=questions)
     else:
         yield Proposal({}, [], questions=[Text("adopt.no-baseline")])
@@ -72,16 +76,9 @@ def propose_own_models(hub: Hub) -> Iterator[Proposal]:
         yield Proposal({}, [], questions=[Text("adopt.no-ensemble")])
 
 
-def _ask_about_rivals(published: Published) -> list[Text]:
-    if not published.rivals:
-        return []
-    return [
-        Text(
-            "adopt.ask-rivals",
-            model=Name(published.model),
-            rivals=[Name(rival) for rival in published.rivals],
-        )
-    ]
+def _ask_about_alternatives(published: Published) -> list[Text]:
+    others = [Name(model) for model in published.alternatives]
+    return [Text("adopt.ask-alternatives", model=Name(published.model), others=others)] if others else []
 
 
 def _propose_ensemble(hub: Hub, models: Models, published: Published) -> Proposal:
@@ -96,19 +93,21 @@ def _propose_ensemble(hub: Hub, models: Models, published: Published) -> Proposa
     is_certain = shares[method] >= _SHARE_THAT_CONVINCES
     questions = [] if is_certain else [Text("adopt.ask-members", model=Name(published.model))]
     settings = {"model": published.model, "method": method.value}
-    return Proposal({"ensemble": settings}, evidence, is_certain, questions + _ask_about_rivals(published))
+    return Proposal(
+        {"ensemble": settings}, evidence, is_certain, questions + _ask_about_alternatives(published)
+    )
 
 
 def _shares_reproduced(hub: Hub, models: Models, ensemble: str, round_id: str) -> dict[EnsembleMethod, float]:
     """Return the share of a published ensemble's quantiles that the median and the mean give."""
     shares = dict.fromkeys([EnsembleMethod.MEDIAN, EnsembleMethod.MEAN], 0.0)
     members, published = {}, None
-    for submission in read_submissions(hub, [round_id]):
-        model, forecast = submission.name.model, submission.forecast
-        if forecast and model == ensemble:
-            published = rows_to_combine(forecast, ()).query("output_type == 'quantile'")
-        elif forecast and not submission.errors and models.takes_part(model):
-            members[model] = rows_to_combine(forecast, models.designated_targets(model))
+    for submission in Reader(hub).merged(lambda name: name.round_id == round_id):
+        model = submission.name.model
+        if submission.forecast and model == ensemble:
+            published = rows_to_combine(submission).query("output_type == 'quantile'")
+        elif submission.forecast and not submission.errors and models.takes_part(model):
+            members[model] = rows_to_combine(submission, models.designated_targets(model))
     if published is None or published.empty or not members:
         return shares
 

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hubcheck.data.target_files import data_set_paths
+from hubcheck.contents.target_files import data_set_paths
 from hubcheck.hub.cells import as_date
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import TARGET_FOLDER, file_name, suffix_of
 from hubcheck.hub.target_config import TARGET_FORMATS, DataSet
 from hubcheck.starter.proposals import Proposal
-from hubcheck.target.download import MOST_BYTES
-from hubcheck.target.weeks import week_ends
+from hubcheck.surveillance.download import MOST_BYTES
+from hubcheck.surveillance.weeks import week_ends
 from hubcheck.texts import Name, Text
 
 _MOST_TABLES = 20

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -59,13 +59,21 @@ class Text(str):
         text.values = values
         return text
 
+    def as_data(self) -> dict[str, Any]:
+        """Return a note as JSON can hold it: its kind, its count, every name in it, and its sentence."""
+        lists = [value.items if isinstance(value, Few) else value for value in self.values.values()]
+        items = [item for value in lists for item in (value if isinstance(value, list) else [value])]
+        names = [str(item) for item in items if isinstance(item, Name) and item]
+        return {"kind": self.key, "count": self.values.get("count"), "names": names, "text": str(self)}
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Let a Text be copied and pickled with its key, its values and its language."""
         return Text._create, (self.key, self.values, str(self))
 
 
-# Shows a sentence to the user, while a command is at work.
-Say = Callable[[Text], None]
+def few_names(names: Iterable[object], shown: int = 5) -> Few:
+    """Return models, paths or columns as a list in a sentence: each once, and sorted."""
+    return Few([Name(name) for name in sorted(set(map(str, names)))], shown)
 
 
 def dotted(path: Sequence[str | int]) -> Name:

@@ -74,7 +74,7 @@ class TestLoading:
     def test_a_series_that_lacks_a_task_id_is_no_oracle(self, hub):
         hub.use_tasks(task({"quantile": output(0.5)}, horizon=optional(1), age=optional("young", "old")))
         hub.write(SERIES, f"target_end_date,observation\n{day(1)},11\n")
-        with pytest.warns(UserWarning, match="no column age"), pytest.raises(ValueError, match="nothing"):
+        with pytest.raises(ValueError, match="no column age"):
             hubcheck.load_oracle(hub.root)
 
 

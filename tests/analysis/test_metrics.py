@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from hubcheck.scoring.metrics.quantiles import (
+from hubcheck.analysis.scoring.metrics.quantiles import (
     absolute_error_of_median,
     interval_coverage,
     weighted_interval_score,
 )
-from hubcheck.scoring.predictions import Predictions
-from hubcheck.scoring.skill import relative_skill
+from hubcheck.analysis.scoring.predictions import Predictions
+from hubcheck.analysis.scoring.skill import relative_skill
 
 NAN = np.nan
 

@@ -195,7 +195,7 @@ class TestWhatItSays:
             (QUARTILES.assign(value=[1, None, 3]), truth(1), {}, "finite numbers"),
             (QUARTILES.assign(output_type_id=[25, 50, 75]), truth(1), {}, "level from 0 to 1"),
             (QUARTILES.assign(output_type="point"), truth(1), {}, "is not one of"),
-            (pd.concat([QUARTILES, QUARTILES[:1]]), truth(1), {}, "stands twice"),
+            (pd.concat([QUARTILES, QUARTILES[:1]]), truth(1), {}, "repeated rows"),
             (pd.concat([QUARTILES, predictions("mean", {None: 1})]), truth(1), {}, "one output type"),
             (QUARTILES, truth(1, location=1), {}, "read as text"),
             (QUARTILES, pd.concat([truth(1), truth(2)]), {}, "two different figures"),

@@ -188,7 +188,8 @@ def test_the_total_is_not_the_truth_of_each_age_group(hub, data_set):
     )
     outcome = hub.run("score", "--format", "csv")
     assert "lab-trend" not in outcome.out
-    assert "Left out 2 forecasts: the target data has no column age_group" in outcome.err
+    assert "the target data that has no column age_group" in outcome.err
+    assert "Left out 2 forecasts" in outcome.err
 
 
 def test_a_horizon_under_another_name_is_still_no_subject(hub):

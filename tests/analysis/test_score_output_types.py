@@ -129,4 +129,4 @@ class TestScores:
         hub.send("a-one", rows("mean", [None], 0.5))
         outcome = hub.run("score")
         assert outcome.out == ""
-        assert "forecast of shares" in outcome.err
+        assert "forecasts of shares" in outcome.err

@@ -109,6 +109,6 @@ def test_a_hub_that_takes_no_csv_gets_its_own_format(hub):
 
 
 def test_a_workbook_with_swapped_columns_is_written_as_it_is(hub):
-    swapped = [row | {"location": row["target"], "target": row["location"]} for row in china.rows()]
+    swapped = [row | {"location": row["target"], "target": "cn"} for row in china.rows()]
     assert hub.run("fix", save(hub, swapped)).status == 1
     assert hub.table(FORECAST)["target"].tolist() == [row["target"] for row in swapped]

@@ -98,7 +98,7 @@ def test_a_change_of_range_or_schema_or_of_nothing(hub):
 def test_past_a_limit_it_says_how_many_files_it_tried(hub, monkeypatch):
     hub.write(china.path(round_id=ROUNDS[1]), rows(ROUNDS[1]))
     hub.commit()
-    monkeypatch.setattr("hubcheck.configuration.spoiling.MOST_FILES", 1)
+    monkeypatch.setattr("hubcheck.checking.configuration.spoiling.MOST_FILES", 1)
     hub.write(TASKS, with_ids(hub, location=optional("01")))
     since(hub).only("spoils-merged", ROUNDS[1], severity="warning")
     assert "Only 1 of the 2" in since(hub).out

@@ -55,7 +55,7 @@ def test_a_file_that_cannot_be_written(hub, monkeypatch):
 
 def test_a_bug_of_our_own(hub, monkeypatch):
     monkeypatch.delenv("HUBCHECK_DEBUG")
-    monkeypatch.setattr("hubcheck.api.select", lambda *_: 1 / 0)
+    monkeypatch.setattr("hubcheck.checking.library.select", lambda *_: 1 / 0)
     assert_stops(hub.run("check"), "hubcheck itself failed")
 
 
@@ -85,7 +85,7 @@ def test_an_import_without_a_source(hub):
 
 
 def test_a_source_that_is_too_large(hub, monkeypatch):
-    monkeypatch.setattr("hubcheck.target.download.MOST_BYTES", 10)
+    monkeypatch.setattr("hubcheck.surveillance.download.MOST_BYTES", 10)
     assert_stops(hub.run("target", hub.write("source.csv", "x" * 11)), "larger than 10 bytes")
 
 

@@ -35,7 +35,7 @@ class TestTruth:
         hub.configure(scores={"exclude": [{"where": where, "reason": "A backlog"}]})
         outcome = hub.run("score", "--format", "csv")
         assert len(table(outcome.out)) == count
-        assert "A backlog" in outcome.err
+        assert ("A backlog" in outcome.err) == (count == 0)
 
     def test_a_baseline_names_a_series_that_has_stopped(self, hub):
         observe(

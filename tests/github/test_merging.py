@@ -64,6 +64,7 @@ def test_a_strangers_forecast_for_a_team_needs_review(pr, github):
 
 
 def test_once_the_round_is_on_record_a_maintainer_decides(pr, hub, github):
+    hub.send("other-team", forecast())
     pr.arrive(VALID, MONDAY)
     hub.run("ensemble", "--round", china.ROUND)
     pr.dispatch(THURSDAY)

@@ -5,12 +5,11 @@ import pytest
 
 from support import china
 from support.china import FORECAST, METADATA, forecast, metadata
-from support.pull_request import FRIDAY, LAST_SECOND, MONDAY, THURSDAY, TUESDAY
+from support.pull_request import FRIDAY, LAST_SECOND, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
 
 FIRST, SECOND, THIRD = ({FORECAST: forecast(median=median)} for median in (11, 12, 13))
 INVALID = {FORECAST: china.edited(2, value=-1)}
 NOTE = {"note.md": "Hello"}
-WEDNESDAY = "2026-01-07T10:00:00+08:00"
 
 
 @pytest.fixture

@@ -32,7 +32,7 @@ def test_a_row_with_an_unlisted_derived_date_is_not_loaded(hub):
     hub.use_tasks(model_task, derived_task_ids=["target_end_date"])
     rows = grid("mean", [None], horizon=[1], target_end_date=[china.day(1)])
     hub.write(china.FORECAST, rows + grid("mean", [None], horizon=[2], target_end_date=["soon"]))
-    with pytest.warns(UserWarning, match="Left out rows"):
+    with pytest.warns(UserWarning, match="Left out 1 row"):
         assert hubcheck.load_forecasts(hub.root).horizon.tolist() == [1]
 
 

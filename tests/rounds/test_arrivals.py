@@ -1,6 +1,7 @@
 """`hubcheck weekly`: arrival decides what is real-time, not merging."""
 
 import hashlib
+import json
 
 import pytest
 
@@ -175,12 +176,9 @@ def test_a_record_of_version_1_stands(pr, hub, set_clock):
     hub.write(FORECAST, FIRST[FORECAST])
     set_clock(THURSDAY)
     hub.run("ensemble")
-    with hub.editing(RECORD) as written:
-        assert written["version"] == 1
-        assert written.pop("method") == "median"
-        assert written.pop("weights") == {}
+    keys_of_version_1 = ["round", "built_at", "members", "files"]
+    hub.write(RECORD, json.dumps({"version": 1} | {key: hub.record()[key] for key in keys_of_version_1}))
     stored = hub.read(RECORD)
-    assert list(hub.record()) == ["version", "round", "built_at", "members", "files"]
     assert pr.weekly(FRIDAY).status == 0
     assert hub.read(RECORD) == stored
     assert is_real_time(hub)

@@ -54,7 +54,7 @@ class TestEnsemble:
     def test_the_record_has_each_file_with_its_hash(self, hub):
         hub.build("ensemble")
         record = hub.record()
-        assert record["version"] == 1
+        assert record["version"] == 3
         assert record["members"] == ["b-model", "c-model", "lab-trend"]
         assert record["files"] == {
             path: hashlib.sha256(content).hexdigest()
@@ -84,7 +84,7 @@ class TestEnsemble:
 
     def test_a_record_of_an_unknown_version_is_left_alone(self, hub):
         hub.build("ensemble")
-        hub.edit_json(RECORD, version=3)
+        hub.edit_json(RECORD, version=99)
         before, outcome = hub.snapshot(), hub.build("ensemble")
         assert outcome.status == 2
         assert hub.snapshot() == before

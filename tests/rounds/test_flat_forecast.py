@@ -5,8 +5,8 @@ import datetime as dt
 import numpy as np
 import pytest
 
-from hubcheck.data.observations import Series
-from hubcheck.modelling.flat_forecast import FlatForecast
+from hubcheck.contents.observations import Series
+from hubcheck.rounds.flat_forecast import FlatForecast
 
 START = dt.date(2026, 1, 3)
 

@@ -63,7 +63,7 @@ def test_an_interrupted_init_can_be_run_again(tmp_path, monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("hubcheck.starter.demo.build_ensemble", interrupt)
+        patch.setattr("hubcheck.starter.demo.close_round", interrupt)
         assert run("init", tmp_path, "--demo").status == 130
     assert run("init", tmp_path, "--demo").status == 0
     assert Workspace(tmp_path).run("check", "--strict").status == 0

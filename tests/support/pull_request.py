@@ -13,6 +13,7 @@ from support.workspace import Workspace
 # In Beijing, around the deadline of the round 2026-01-10.
 MONDAY = "2026-01-05T10:00:00+08:00"
 TUESDAY = "2026-01-06T10:00:00+08:00"
+WEDNESDAY = "2026-01-07T10:00:00+08:00"
 LAST_SECOND = "2026-01-07T23:59:59+08:00"
 MIDNIGHT = "2026-01-08T00:00:00+08:00"
 THURSDAY = "2026-01-08T10:00:00+08:00"

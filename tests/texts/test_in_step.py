@@ -5,9 +5,9 @@ import runpy
 
 import pytest
 
+from hubcheck.checking.rules.registry import RULES, rules_of
 from hubcheck.findings import Family
 from hubcheck.report.rules import Explanation
-from hubcheck.rules.registry import RULES, rules_of
 from hubcheck.texts import PLACEHOLDER
 from hubcheck.texts.catalogue import LANGUAGES, sections, templates
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from hubcheck.data.configuration import FILE_NAMES
+from hubcheck.checking.configuration.loading import FILE_NAMES
 from hubcheck.files.sources import Entry, HubFiles
 from hubcheck.github.commits import Commits, entry_is_version
 from hubcheck.hub.hub import Hub
-from hubcheck.texts import Say, Text
+from hubcheck.texts import Text
 
 
 @dataclass(frozen=True)
@@ -28,15 +28,14 @@ class DefaultBranch:
         return entry_is_version(self.copy.get(path), self.commits.blob_id(self.commit, path))
 
 
-def current_hub(local: Hub, branch: DefaultBranch, say: Say) -> Hub:
+def current_hub(local: Hub, branch: DefaultBranch) -> tuple[Hub, list[Text]]:
     """Open the hub with GitHub's files and rules. Rules in Python are run only if the team has them too."""
     source = replace(local.source, files=branch)
     prefix = local.config.prefix
     if not prefix or branch.get(f"{prefix}tasks.json") is None:
         # The configuration is not in the hub's repository, as with --config.
-        return local.with_files(branch)
+        return local.with_files(branch), []
     paths = {*branch.under(prefix.rstrip("/")), *(prefix + name for name in FILE_NAMES)}
     is_current = all(map(branch.is_as_in_copy, paths))
-    if not is_current:
-        say(Text("submit.stale"))
-    return Hub.open(source, runs_python_rules=is_current)
+    notes = [] if is_current else [Text("submit.stale")]
+    return Hub.open(source, runs_python_rules=is_current), notes

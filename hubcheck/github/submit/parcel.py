@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
+from hubcheck.checking.selection import select
 from hubcheck.errors import problem
 from hubcheck.files.sources import Entry, entry_on_disk
 from hubcheck.hub.hub import Hub
@@ -14,8 +15,7 @@ from hubcheck.hub.paths import (
     model_of,
     suffix_of,
 )
-from hubcheck.selection import select
-from hubcheck.texts import Few, Name, Say, Text
+from hubcheck.texts import Few, Name, Text
 
 # GitHub's API refuses a file from about this size on.
 LARGEST_FILE = 40_000_000
@@ -23,7 +23,7 @@ LARGEST_FILE = 40_000_000
 Parcel = dict[str, bytes]
 
 
-def pack(hub: Hub, paths: Iterable[Path], say: Say) -> Parcel:
+def pack(hub: Hub, paths: Iterable[Path]) -> tuple[Parcel, list[Text]]:
     """Read the files that are named, and of a folder the forecasts whose round is open."""
     parcel: Parcel = {}
     left_out = []
@@ -37,11 +37,10 @@ def pack(hub: Hub, paths: Iterable[Path], say: Say) -> Parcel:
             content = _read(entry_on_disk(file.resolve()), place)
             if parcel.setdefault(place, content) != content:
                 raise problem("two-for-one-place", path=Name(place))
-    if left_out:
-        say(Text("submit.left-out", count=len(left_out), names=Few(sorted(left_out, reverse=True), 3)))
     if not parcel:
         raise problem("nothing-to-send")
-    return parcel
+    names = Few(sorted(left_out, reverse=True), 3)
+    return parcel, [Text("submit.left-out", count=len(left_out), names=names)] if left_out else []
 
 
 def with_new_metadata(parcel: Parcel, local: Hub, current: Hub, waiting: Collection[str]) -> Parcel:

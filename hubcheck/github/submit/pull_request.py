@@ -2,7 +2,7 @@
 
 import base64
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from http import HTTPStatus
@@ -12,11 +12,12 @@ from github.GitCommit import GitCommit
 from github.PullRequest import PullRequest
 from github.Repository import Repository
 
+from hubcheck.deadline.evidence import ABSENT
 from hubcheck.errors import problem
-from hubcheck.github.commits import ABSENT, Commits
+from hubcheck.github.commits import Commits
 from hubcheck.github.connection import persistently
 from hubcheck.github.submit.parcel import Parcel
-from hubcheck.texts import Name, Say, Text
+from hubcheck.texts import Name, Text
 
 # GitHub says that a new fork can take five minutes.
 FORK_ATTEMPTS = 100
@@ -72,9 +73,9 @@ class Upstream:
             if blob_id not in (ABSENT, self.commits.blob_id(self.tip, path))
         }
 
-    def push(self, branch: str, title: str, parcel: Parcel, kept: dict[str, str], say: Say) -> None:
+    def push(self, branch: str, title: str, parcel: Parcel, kept: dict[str, str]) -> None:
         """Point the branch at one commit on top of the hub's, with the parcel and the `kept` blobs."""
-        home = self.repository if self._may_push else self._ready_fork(say)
+        home = self._home
         blob_ids = dict(kept)
         for path, content in parcel.items():
             encoded = base64.b64encode(content).decode()
@@ -106,16 +107,20 @@ class Upstream:
 
         return persistently(find_or_open)
 
-    def _ready_fork(self, say: Say) -> Repository:
-        """Return the user's fork, whatever its name. If there is none, wait while GitHub makes it."""
-        fork = persistently(self.repository.create_fork)
+    @cached_property
+    def _home(self) -> Repository:
+        """Where the branch lives: in the hub, or in the user's fork, whatever its name."""
+        return self.repository if self._may_push else persistently(self.repository.create_fork)
+
+    def wait_for_fork(self) -> Iterator[Text]:
+        """Make the user's fork if one is needed, and wait while GitHub fills it."""
         for attempt in range(FORK_ATTEMPTS):
-            if _has_commits(fork):
-                return fork
+            if self._may_push or _has_commits(self._home):
+                return
             if attempt == 0:
-                say(Text("submit.forking", fork=Name(fork.full_name)))
+                yield Text("submit.forking", fork=Name(self._home.full_name))
             time.sleep(SECONDS_BETWEEN_FORK_ATTEMPTS)
-        raise problem("fork-not-ready", fork=Name(fork.full_name))
+        raise problem("fork-not-ready", fork=Name(self._home.full_name))
 
 
 def _has_commits(fork: Repository) -> bool:

@@ -1,14 +1,14 @@
 """The steps of `submit`: choose the files, check them as the bot will, and send what is new."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from http import HTTPStatus
 from pathlib import Path
 
 from github import GithubException
 
-from hubcheck.checker import Checker
-from hubcheck.data.contents import HubContents
+from hubcheck.checking.checker import Checker
+from hubcheck.contents.contents import HubContents
+from hubcheck.deadline.judgement import stopped_clock
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.sources import Entry, Overlay
 from hubcheck.findings import Report
@@ -21,78 +21,85 @@ from hubcheck.github.submit.pull_request import Upstream
 from hubcheck.github.submit.update import plan_update
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import FileKind, team_of
-from hubcheck.rules.deadline import stopped_clock
-from hubcheck.texts import Few, Name, Say, Text
+from hubcheck.texts import Few, Name, Text
 
 
-@dataclass(frozen=True)
-class Sender:
-    """Sends files from a team's copy of the hub. `show` gets the report on them."""
+def submit(
+    local: Hub,
+    paths: Sequence[Path],
+    repository: str | None,
+    environment: Mapping[str, str],
+    *,
+    dry_run: bool,
+) -> Iterator[Text | Report]:
+    """Open or update the team's pull request. Yield the report on the files, and a line on each step.
 
-    local: Hub
-    say: Say
-    show: Callable[[Report], None]
-    dry_run: bool
+    Nothing is sent if a file is invalid.
+    """
+    access = find_access(local, repository, environment)
+    parcel, notes = pack(local, paths)
+    yield from notes
+    if not access.token:
+        yield from _without_github(local, parcel, access, dry_run=dry_run)
+        return
+    client = client_for(access)
+    try:
+        yield from _send(local, Upstream(client, client.get_repo(access.repository)), parcel, access, dry_run)
+    except FAILURES as failure:
+        raise _in_plain_words(failure, access) from None
 
-    def submit(self, paths: Sequence[Path], repository: str | None, environment: Mapping[str, str]) -> bool:
-        """Open or update the team's pull request. Return False, and send nothing, if a file is invalid."""
-        access = find_access(self.local, repository, environment)
-        parcel = pack(self.local, paths, self.say)
-        if not access.token:
-            return self._without_github(parcel, access)
-        client = client_for(access)
-        try:
-            return self._send(Upstream(client, client.get_repo(access.repository)), parcel, access)
-        except FAILURES as failure:
-            raise _in_plain_words(failure, access) from None
 
-    def _without_github(self, parcel: Parcel, access: Access) -> bool:
-        """Check against the team's own copy, so that a token is all that is left to get."""
-        if not self._passes(self.local, parcel, list(parcel)):
-            return False
-        if not self.dry_run:
-            raise problem("no-token")
-        self.say(Text("submit.unasked", paths=_listed(parcel), repository=Name(access.repository)))
-        return True
+def _without_github(local: Hub, parcel: Parcel, access: Access, *, dry_run: bool) -> Iterator[Text | Report]:
+    """Check against the team's own copy, so that a token is all that is left to get."""
+    report = _check_as_pushed_now(local, parcel, list(parcel))
+    yield report
+    if not report.ok:
+        yield Text("submit.invalid")
+    elif dry_run:
+        yield Text("submit.unasked", paths=_listed(parcel), repository=Name(access.repository))
+    else:
+        raise problem("no-token")
 
-    def _send(self, upstream: Upstream, parcel: Parcel, access: Access) -> bool:
-        default_branch = DefaultBranch(upstream.commits, upstream.tip, self.local.files)
-        hub = current_hub(self.local, default_branch, self.say)
-        update = plan_update(upstream, hub, self.local, parcel)
-        pull = update.pull
-        # A repeat changes nothing, so it is no fault even after the deadline.
-        if not update.new_paths:
-            self.say(Text("submit.unchanged", address=Name(pull.html_url)) if pull else Text("submit.merged"))
-            return True
 
-        with_kept_files = hub.with_files(Overlay(hub.files, update.kept_entries(upstream)))
-        if not self._passes(with_kept_files, update.changes, update.new_paths):
-            return False
-        _refuse_several_teams(hub, update.changes)
-        paths = _listed(update.changes)
-        if self.dry_run:
-            self.say(Text("submit.would", paths=paths, repository=Name(access.repository)))
-            return True
+def _send(
+    local: Hub, upstream: Upstream, parcel: Parcel, access: Access, dry_run: bool
+) -> Iterator[Text | Report]:
+    hub, notes = current_hub(local, DefaultBranch(upstream.commits, upstream.tip, local.files))
+    yield from notes
+    update = plan_update(upstream, hub, local, parcel)
+    pull = update.pull
+    # A repeat changes nothing, so it is no fault even after the deadline.
+    if not update.new_paths:
+        yield Text("submit.unchanged", address=Name(pull.html_url)) if pull else Text("submit.merged")
+        return
 
-        upstream.push(update.branch, update.title, update.changes, update.kept, self.say)
-        if pull:
-            self.say(Text("submit.updated", paths=paths, address=Name(pull.html_url)))
-        else:
-            opened = upstream.propose(update.branch, update.title, Text("submit.body"))
-            self.say(Text("submit.opened", paths=paths, address=Name(opened.html_url)))
-        return True
+    with_kept_files = hub.with_files(Overlay(hub.files, update.kept_entries(upstream)))
+    report = _check_as_pushed_now(with_kept_files, update.changes, update.new_paths)
+    yield report
+    if not report.ok:
+        yield Text("submit.invalid")
+        return
+    _refuse_several_teams(hub, update.changes)
+    paths = _listed(update.changes)
+    if dry_run:
+        yield Text("submit.would", paths=paths, repository=Name(access.repository))
+        return
 
-    def _passes(self, hub: Hub, parcel: Parcel, to_check: list[str]) -> bool:
-        """Check files as if they were pushed now, and show the report."""
-        files = Overlay(hub.files, {path: Entry.holding(content) for path, content in parcel.items()})
-        # Nothing but forecasts and metadata is sent, so any other file is judged as a forecast.
-        others = {path: FileKind.FORECAST for path in parcel if hub.paths.kind(path) is FileKind.OTHER}
-        checker = Checker(HubContents(hub, files), stopped_clock(hub, hub.calendar.now()), kinds=others)
-        report = Report(tuple(checker.check(path).report for path in to_check))
-        self.show(report)
-        if not report.ok:
-            self.say(Text("submit.invalid"))
-        return report.ok
+    yield from upstream.wait_for_fork()
+    upstream.push(update.branch, update.title, update.changes, update.kept)
+    if pull:
+        yield Text("submit.updated", paths=paths, address=Name(pull.html_url))
+    else:
+        opened = upstream.propose(update.branch, update.title, Text("submit.body"))
+        yield Text("submit.opened", paths=paths, address=Name(opened.html_url))
+
+
+def _check_as_pushed_now(hub: Hub, parcel: Parcel, to_check: list[str]) -> Report:
+    files = Overlay(hub.files, {path: Entry.holding(content) for path, content in parcel.items()})
+    # Nothing but forecasts and metadata is sent, so any other file is judged as a forecast.
+    others = {path: FileKind.FORECAST for path in parcel if hub.paths.kind(path) is FileKind.OTHER}
+    checker = Checker(HubContents(hub, files), stopped_clock(hub, hub.calendar.now()), kinds=others)
+    return Report(tuple(checker.check(path).report for path in to_check))
 
 
 def _refuse_several_teams(hub: Hub, parcel: Parcel) -> None:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from github.PullRequest import PullRequest
 
+from hubcheck.deadline.evidence import ABSENT
 from hubcheck.errors import problem
 from hubcheck.files.sources import Entry
-from hubcheck.github.commits import ABSENT, is_version
+from hubcheck.github.commits import is_version
 from hubcheck.github.submit.parcel import Parcel, model_at, with_new_metadata
 from hubcheck.github.submit.pull_request import Upstream
 from hubcheck.hub.hub import Hub

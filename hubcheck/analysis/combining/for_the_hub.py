@@ -1,0 +1,192 @@
+"""Combining the members' rows into a forecast that the hub takes: with its dates, types and samples."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from hubcheck.analysis.combining.rows import SamplePool, combine_rows
+from hubcheck.analysis.conditions import Condition
+from hubcheck.analysis.usable_rows import Submission
+from hubcheck.hub.rows import RowRules
+from hubcheck.hub.settings import EnsembleMethod
+from hubcheck.hub.tasks import ModelTask, SampleRule
+from hubcheck.texts import Few, Name, Text, few_names
+
+# A working column. No task id can have this name.
+_MODELLING_TASK = "#modelling_task"
+
+
+class Combined(NamedTuple):
+    rows: pd.DataFrame
+    # The models with at least one row in the result.
+    models: list[str]
+    notes: list[Text]
+
+
+def rows_to_combine(submission: Submission, targets: Collection[str] = ()) -> pd.DataFrame:
+    """Return a member's usable rows for some targets. No `targets` means all."""
+    assert submission.forecast
+    rules = submission.forecast.rules
+    is_for_the_targets = [Condition(tuple(rules.roles.targets), frozenset(targets))]
+    tables = [pd.DataFrame(columns=[*rules.columns, _MODELLING_TASK], dtype=object).astype({"value": float})]
+    for block, all_rows in submission.usable_rows_by_block(rules.id_types):
+        rows = all_rows.where(is_for_the_targets if targets and rules.roles.targets else [])
+        cells = {name: rows.columns[name].decoded() for name in submission.forecast.columns}
+        number = rules.round.model_tasks.index(block.model_task)
+        tables.append(
+            pd.DataFrame(cells, dtype=object).assign(value=rows.values, **{_MODELLING_TASK: number})
+        )
+    return pd.concat(tables[1:] or tables)
+
+
+@dataclass(frozen=True)
+class Combiner:
+    rules: RowRules
+    method: EnsembleMethod
+    # Of every member.
+    weights: Mapping[str, float]
+
+    def combine(self, members: dict[str, pd.DataFrame]) -> Combined:
+        """Combine each row that enough members give."""
+        given = pd.concat([rows.assign(model_id=model) for model, rows in members.items()], ignore_index=True)
+        date_columns = _following_columns(self.rules, given)
+        task_columns = [name for name in self.rules.round.task_ids if name not in date_columns]
+
+        used_parts = [given.iloc[:0]]
+        tables: list[pd.DataFrame] = []
+        notes = []
+        for number, of_task in given.groupby(_MODELLING_TASK):
+            model_task = self.rules.round.model_tasks[int(str(number))]
+            for rows, unit in self._usable_rows(model_task, of_task, task_columns):
+                used_parts.append(rows)
+                own_columns = ["model_id", *task_columns, "output_type", "output_type_id", "value"]
+                table, notes_on_rows = self._combine_type(model_task, rows[own_columns], unit, tables)
+                tables.append(table)
+                notes += notes_on_rows
+        used = pd.concat(used_parts)
+        if not tables:
+            return Combined(used, [], [])
+
+        usual_dates, dissenters = _usual_dates(used, task_columns, date_columns)
+        if dissenters:
+            notes.append(Text("ensemble.dates", models=few_names(dissenters)))
+        notes += _notes_on_unused(given, used, task_columns)
+        rows = usual_dates.merge(pd.concat(tables), on=task_columns)
+        return Combined(rows, sorted(set(used["model_id"])), list(dict.fromkeys(notes)))
+
+    def _usable_rows(
+        self, model_task: ModelTask, given: pd.DataFrame, task_columns: list[str]
+    ) -> Iterator[tuple[pd.DataFrame, list[str]]]:
+        """Yield the rows of each output type to combine, with the task ids that one sample stays within."""
+        is_sample = given["output_type"] == "sample"
+        samples, others = given[is_sample], given[~is_sample]
+        output = model_task.output_type.get("sample")
+        # Optional samples would make the file many times larger, and are no median or mean.
+        wants_samples = self.method is EnsembleMethod.LINEAR_POOL or others.empty
+        if output and output.samples and len(samples) and (output.required or wants_samples):
+            samples, unit = _with_one_span(samples, output.samples, task_columns)
+            samples = self._of_enough_members(samples, unit)
+            if output.required:
+                others = others.merge(samples[task_columns].drop_duplicates(), on=task_columns)
+            if len(samples):
+                yield samples, unit
+        for output_type, rows in others.groupby("output_type", sort=False):
+            # Without one of its categories a pmf would not sum to 1.
+            alike = task_columns if output_type == "pmf" else [*task_columns, "output_type_id"]
+            usable = self._of_enough_members(rows, alike)
+            if len(usable):
+                yield usable, []
+
+    def _of_enough_members(self, rows: pd.DataFrame, alike: list[str]) -> pd.DataFrame:
+        member_count = rows.groupby(["output_type", *alike], dropna=False)["model_id"].transform("nunique")
+        return rows[member_count >= self.rules.settings.ensemble.min_members]
+
+    def _combine_type(
+        self, model_task: ModelTask, rows: pd.DataFrame, sample_unit: list[str], earlier: list[pd.DataFrame]
+    ) -> tuple[pd.DataFrame, list[Text]]:
+        output_type = rows["output_type"].iloc[0]
+        output = model_task.output_type[output_type]
+        if output_type == "cdf":
+            steps = self.rules.ids_in_order("cdf", output)
+            rows = rows.assign(output_type_id=pd.Categorical(rows["output_type_id"], steps, ordered=True))
+        most_samples = output.samples.max_samples_per_task if output.samples else None
+        table, notes = combine_rows(rows, self.method, self.weights, SamplePool(most_samples, sample_unit))
+        ids = table["output_type_id"].astype(object)
+        if output.samples:
+            # No two modelling tasks may share a sample id.
+            taken = sum(int((other["output_type"] == "sample").sum()) for other in earlier)
+            ids = (ids.astype(int) + taken).astype(str).astype(object)
+        values = table["value"].round() if output.value.is_integer else table["value"]
+        return table.assign(output_type_id=ids, value=values), notes
+
+
+def _notes_on_unused(given: pd.DataFrame, used: pd.DataFrame, task_columns: list[str]) -> Iterator[Text]:
+    """Name the output types and the tasks of the members' rows that are not in the result."""
+    types = set(given["output_type"]) - set(used["output_type"])
+    if types:
+        yield Text("ensemble.types", types=few_names(types))
+    all_tasks, kept_tasks = given[task_columns].drop_duplicates(), used[task_columns].drop_duplicates()
+    tasks = pd.concat([all_tasks, kept_tasks]).drop_duplicates(keep=False).itertuples(index=False)
+    names = [Name(" ".join(str(cell) for cell in task if pd.notna(cell))) for task in tasks]
+    if names:
+        yield Text("ensemble.thin", count=len(names), tasks=Few(names, 10))
+
+
+def _with_one_span(
+    samples: pd.DataFrame, rule: SampleRule, task_columns: list[str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return samples that all cover the same tasks, and the task ids that each stays within.
+
+    Trajectories stay as long as all members have them. If they differ even within the hub's own unit, only
+    those with the widest span are kept.
+    """
+    per_sample = samples.groupby(["model_id", "output_type_id"])[task_columns].nunique(dropna=False)
+    spanned_by_all = [name for name in task_columns if (per_sample[name] > 1).all()]
+    must_span = [name for name in task_columns if name not in (rule.compound_taskid_set or task_columns)]
+    for spanned in (list(dict.fromkeys(spanned_by_all + must_span)), must_span):
+        unit = [name for name in task_columns if name not in spanned]
+        has_widest_span = _has_widest_span(samples, unit, spanned)
+        if has_widest_span.all():
+            break
+    return samples[has_widest_span], unit
+
+
+def _has_widest_span(samples: pd.DataFrame, unit: list[str], spanned: list[str]) -> "pd.Series[bool]":
+    """Mark the rows of each model and unit that cover the same tasks as the one that covers most."""
+    step = samples.groupby(["output_type", *spanned], dropna=False).ngroup()
+    offer = samples.groupby(["model_id", *unit], dropna=False).ngroup()
+    spans = {number: frozenset(steps) for number, steps in step.groupby(offer)}
+    widest = max(spans.values(), key=len)
+    return offer.isin([number for number, span in spans.items() if span == widest])
+
+
+def _following_columns(rules: RowRules, given: pd.DataFrame) -> list[str]:
+    """Return the task ids that follow from the others, so that a member's mistake in one makes no new task.
+
+    An end date does so if every row has a horizon, and no member gives two dates for one.
+    """
+    columns = list(rules.derived_task_ids)
+    end_date, horizon = rules.roles.end_date, rules.roles.horizon
+    if end_date and horizon and end_date not in columns:
+        others = [name for name in rules.round.task_ids if name != end_date]
+        dated = given[given[end_date].notna()]
+        date_counts = dated.groupby(["model_id", *others], dropna=False)[end_date].nunique()
+        if dated[horizon].notna().all() and (date_counts == 1).all():
+            columns.append(end_date)
+    return [name for name in columns if name != rules.roles.round]
+
+
+def _usual_dates(
+    rows: pd.DataFrame, task_columns: list[str], date_columns: list[str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return the dates that most members give for each task, and the members that give others."""
+    columns = [*task_columns, *date_columns]
+    votes = rows[[*columns, "model_id"]].drop_duplicates().reset_index(drop=True)
+    support = votes.groupby(columns, dropna=False)["model_id"].transform("size")
+    most_support_first = votes.loc[support.sort_values(ascending=False, kind="stable").index]
+    usual = most_support_first.drop_duplicates(task_columns)[columns].sort_index()
+    compared = votes.merge(usual, how="left", on=columns, indicator="#agreement")
+    dissenters = compared.loc[compared["#agreement"] == "left_only", "model_id"]
+    return usual, sorted(set(dissenters))

@@ -1,0 +1,136 @@
+"""The library's `load_forecasts`, `load_observations` and `load_oracle`."""
+
+import datetime as dt
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from hubcheck.analysis import frames
+from hubcheck.analysis.conditions import Condition, checked_condition, column_choices, may_have_rows
+from hubcheck.analysis.usable_rows import Reader, notes_on_files
+from hubcheck.columns import Column, concatenate
+from hubcheck.contents.merged import misnamed_paths
+from hubcheck.contents.observations import Observations
+from hubcheck.contents.truth import hub_truth, series_figures
+from hubcheck.errors import problem
+from hubcheck.hub.cells import Cell, as_date, plain_id, spell
+from hubcheck.hub.hub import Hub, StrPath, open_hub
+from hubcheck.hub.tasks import PROBABILITY_TYPES
+from hubcheck.texts import Few, Text, few_names
+
+
+def load_forecasts(
+    hub: Hub | StrPath | None = None,
+    *,
+    models: Iterable[str] | None = None,
+    rounds: Iterable[dt.date | str] | None = None,
+    where: Mapping[str, object] | None = None,
+) -> pd.DataFrame:
+    """Return a hub's forecasts as one table, with `model_id` and the hubverse's columns in the hub's types.
+
+    `where` maps columns to a value or a list, as in `{"location": "01", "horizon": [0, 1]}`. Rows that the
+    hub does not allow are left out with a warning. Whether a file is valid as a whole is for `check` to say.
+    """
+    opened = open_hub(hub)
+    choices = column_choices(opened) | {"output_type": [name for name, _ in opened.tasks.outputs()]}
+    wanted = {"model_id": models, "round_id": rounds}
+    asked = [*((name, cells) for name, cells in wanted.items() if cells is not None), *(where or {}).items()]
+    conditions = [_condition(choices, name, cells) for name, cells in asked]
+
+    reader = Reader(opened, judges_validity=False)
+    submissions = reader.merged(partial(may_have_rows, conditions))
+    files = [submission.usable_rows().where(conditions) for submission in submissions if submission.forecast]
+    files = [rows for rows in files if rows.size]
+    is_whole_hub = models is None and rounds is None
+    notes = notes_on_files("score.misnamed", misnamed_paths(opened) if is_whole_hub else []) + reader.notes()
+    if not files:
+        raise problem("no-forecasts", reasons=Few(notes, separator="list.space"))
+
+    columns = {}
+    for name in _column_names(opened):
+        columns[name] = concatenate(
+            [rows.columns.get(name) or Column.constant(None, rows.size) for rows in files]
+        )
+    table = frames.typed_table(opened, columns)
+    table["value"] = np.concatenate([rows.values for rows in files])
+    return frames.with_notes(table, notes)
+
+
+def _condition(choices: Mapping[str, Iterable[Cell]], column: str, wanted: object) -> Condition:
+    if isinstance(wanted, Iterable) and not isinstance(wanted, str):
+        values = list(wanted)
+    else:
+        values = [wanted]
+    cells = frames.cells_of(pd.Series(values, dtype=object)).values
+    if column == "output_type_id":
+        return Condition((column,), frozenset([*cells, *map(plain_id, cells)]))
+    return checked_condition(choices, column, cells)
+
+
+def _column_names(hub: Hub) -> Iterator[str]:
+    yield "model_id"
+    if not all(entry.id_column for entry in hub.tasks.rounds):
+        yield "round_id"  # No task id tells these rounds apart.
+    yield from (*hub.task_columns, "output_type", "output_type_id")
+
+
+def load_observations(
+    hub: Hub | StrPath | None = None, *, as_of: dt.date | str | None = None
+) -> pd.DataFrame:
+    """Return the time series as it was known on a day, or else the newest: its task ids and `observation`.
+
+    Where the hub has no version that old, a warning says what was assumed.
+    """
+    opened = open_hub(hub)
+    observations = Observations.of(opened)
+    if observations is None:
+        raise problem("no-series")
+    notes = []
+    if as_of is not None:
+        day = as_date(spell(as_of))
+        if day is None:
+            raise problem("date", found=str(as_of))
+        delay = opened.settings.baseline.published_after_days
+        if not observations.has_version_by(day):
+            notes.append(Text("baseline.assumed", days=delay))
+        observations = observations.known_by(day, delay)
+    if observations.conflicting_days:
+        notes.append(Text("score.conflict", days=Few(observations.conflicting_days)))
+    figures = list(series_figures(opened, observations))
+    if not figures:
+        raise problem("no-series")
+    table = frames.table_of_cells(opened, [figure.cells for figure in figures])
+    table["observation"] = [figure.value for figure in figures]
+    return frames.with_notes(table, notes)
+
+
+def load_oracle(hub: Hub | StrPath | None = None) -> pd.DataFrame:
+    """Return the truth as the hubverse's oracle output: the hub's own, and where that is silent the series.
+
+    It is the truth that the command `score` uses. Figures that `scores.exclude` names are still in it.
+    """
+    opened = open_hub(hub)
+    known = hub_truth(opened)
+    offered = dict.fromkeys(name for name, _ in opened.tasks.outputs())
+    quantity_types: list[Cell] = [name for name in offered if name not in PROBABILITY_TYPES]
+    figures = list(known.truth.figures())
+    # Where a hub has only cdfs, the quantities that they are about have no output type.
+    quantities = [figure for figure in figures if not figure.output_type]
+    rows = [figure._replace(output_type=name) for name in quantity_types or [None] for figure in quantities]
+    rows += [figure for figure in figures if figure.output_type]
+    if not rows:
+        reasons = known.notes or [Text("score.no-truth")]
+        raise problem("nothing-scored", reason=Few(reasons, separator="list.space"))
+
+    cells = [
+        row.cells | {"output_type": row.output_type, "output_type_id": row.output_type_id} for row in rows
+    ]
+    table = frames.table_of_cells(opened, cells)
+    table["oracle_value"] = [row.value for row in rows]
+    notes = list(known.notes)
+    if opened.settings.scores.exclude:
+        reasons_to_exclude = few_names(exclusion.reason for exclusion in opened.settings.scores.exclude)
+        notes.append(Text("load.not-excluded", reasons=reasons_to_exclude))
+    return frames.with_notes(table, notes)

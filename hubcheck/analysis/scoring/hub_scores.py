@@ -1,0 +1,193 @@
+"""The scores of every single forecast in a hub, worked out one file at a time."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hubcheck.analysis.conditions import Condition, may_have_rows
+from hubcheck.analysis.scoring.output_types import SCORED_TYPES
+from hubcheck.analysis.scoring.ranking import Scored
+from hubcheck.analysis.scoring.scorer import IDS_GIVEN, IS_UNPAIRED, OMISSION, Categories, ScoredRows, Scorer
+from hubcheck.analysis.usable_rows import Progress, Reader, Submission, notes_on_files
+from hubcheck.checking.rules.registry import Step, any_blocks
+from hubcheck.columns import Column, group
+from hubcheck.contents.forecast import Block, Forecast
+from hubcheck.contents.merged import misnamed_paths
+from hubcheck.contents.records import Records, Timing
+from hubcheck.contents.truth import HubTruth, hub_truth
+from hubcheck.hub.hub import Hub
+from hubcheck.hub.paths import ForecastName
+from hubcheck.hub.rows import RowRules
+from hubcheck.texts import Few, Name, Text
+
+# The quantiles that the dashboard draws, by the names of their columns.
+SHOWN_LEVELS = {"q025": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q975": 0.975}
+Arrays = dict[str, np.ndarray]
+
+
+class ScoredFile(NamedTuple):
+    path: str
+    model_id: str
+    round_id: str
+    timing: Timing
+    is_valid: bool
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """Which forecasts to score. By default, all that the hub has."""
+
+    first_round: dt.date | None = None
+    last_round: dt.date | None = None
+    conditions: Sequence[Condition] = ()
+    outside_files: Sequence[Path] = ()
+
+
+@dataclass(frozen=True)
+class HubScores:
+    """`forecasts` has a table for each output type, with a row for each forecast, scored yet or not."""
+
+    hub: Hub
+    truth: HubTruth
+    scorers: dict[str, Scorer]
+    forecasts: dict[str, pd.DataFrame]
+    files: list[ScoredFile]
+    # Which files, rows and target data were left out.
+    notes: list[Text]
+
+    def scored(self, output_type: str) -> Scored:
+        task_columns = list(dict.fromkeys(["round_id", *self.hub.task_columns]))
+        return Scored.of(self.forecasts[output_type], self.scorers[output_type], task_columns)
+
+
+def score_hub(
+    hub: Hub, scorers: Sequence[Scorer], wanted: Wanted | None = None, progress: Progress | None = None
+) -> HubScores:
+    """Score the wanted forecasts, each by the scorer of its output type."""
+    wanted = wanted or Wanted()
+    truth = hub_truth(hub)
+    reader = Reader(hub, progress=progress)
+    by_type = {scorer.output_type: scorer for scorer in scorers}
+    parts: dict[str, list[Arrays]] = {output_type: [] for output_type in by_type}
+    files, replaced, of_other_types, invalid = [], [], [], []
+    for submission, timing, is_replaced in _submissions(reader, wanted):
+        path, name, forecast = submission.path, submission.name, submission.forecast
+        if not any_blocks(submission.errors, Step.CREDIT):
+            files.append(ScoredFile(path, name.model, name.round_id, timing, not submission.errors))
+        if forecast is None:
+            continue
+        if is_replaced:
+            replaced.append(path)
+            continue
+        if set(by_type).isdisjoint(forecast.columns["output_type"].values):
+            of_other_types.append(path)
+        elif submission.errors:
+            invalid.append(path)
+        for block, all_rows in submission.usable_rows_by_block(by_type):
+            rows = all_rows.labelled({"timing": timing.value}).where(wanted.conditions)
+            if rows.size:
+                scorer = by_type[block.output_name]
+                categories = _categories(forecast.rules, block, scorer)
+                scored = scorer.score(rows, truth.truth, categories, hub.settings.scores.exclude)
+                parts[block.output_name].append(_arrays_of(scored, scorer, forecast))
+
+    forecasts = {name: _joined(hub, scorer, parts[name]) for name, scorer in by_type.items()}
+    types = Few([Name(output_type) for output_type in by_type], separator="list.or")
+    notes = [
+        *notes_on_files("score.misnamed", misnamed_paths(hub)),
+        *reader.notes(),
+        *notes_on_files("score.replaced", replaced),
+        *notes_on_files("score.other-types", of_other_types, types=types),
+        *notes_on_files("score.invalid", invalid),
+        *(truth.notes or _why_nothing_is_observed(hub, truth, forecasts)),
+    ]
+    return HubScores(hub, truth, by_type, forecasts, files, notes)
+
+
+def _submissions(reader: Reader, wanted: Wanted) -> Iterator[tuple[Submission, Timing, bool]]:
+    """Yield each file of the wanted rounds, its timing, and whether a file from outside takes its place."""
+    first, last = wanted.first_round or dt.date.min, wanted.last_round or dt.date.max
+    round_ids = {window.round_id for window in reader.hub.calendar.windows if first <= window.day <= last}
+
+    def is_wanted(name: ForecastName) -> bool:
+        return name.round_id in round_ids and may_have_rows(wanted.conditions, name)
+
+    taken = set()
+    for submission in reader.outside(wanted.outside_files):
+        if is_wanted(submission.name):
+            yield submission, Timing.OUTSIDE, submission.name.stem in taken
+            taken.add(submission.name.stem)
+    records = Records(reader.hub)
+    for submission in reader.merged(is_wanted):
+        yield (
+            submission,
+            records.timing(submission.name.round_id, submission.path),
+            submission.name.stem in taken,
+        )
+
+
+def _categories(rules: RowRules, block: Block, scorer: Scorer) -> Categories:
+    if not scorer.scored_type.has_categories:
+        return Categories()
+    is_nominal = any(target.target_type == "nominal" for target in block.model_task.target_metadata)
+    return Categories(rules.ids_in_order(block.output_name, block.output), have_order=not is_nominal)
+
+
+def _arrays_of(scored: ScoredRows, scorer: Scorer, forecast: Forecast) -> Arrays:
+    """Return each prediction's task, its day, its scores, and what a chart needs of it."""
+    predictions, observed = scored.predictions, scored.observed
+    arrays = {name: column.decoded() for name, column in scored.tasks.items()}
+    arrays["day"] = _days(scored.tasks, forecast)
+    quantiles_at = scorer.scored_type.quantiles_at
+    if quantiles_at:
+        shown = {name: quantiles_at(predictions, level).copy() for name, level in SHOWN_LEVELS.items()}
+        return arrays | shown | {"observed": observed} | scored.scores
+
+    chances, truths = np.empty(len(observed), object), np.full(len(observed), None, object)
+    for row, values in enumerate(predictions.values):
+        chances[row] = (predictions.categories, values)
+        if observed[row] < len(predictions.categories):
+            truths[row] = predictions.categories[int(observed[row])]
+    return arrays | {"chances": chances, "observed": truths} | scored.scores
+
+
+def _days(tasks: dict[str, Column], forecast: Forecast) -> np.ndarray:
+    """Return the day that each task is about."""
+    roles = forecast.rules.roles
+    names = [name for name in (roles.end_date, roles.horizon, *roles.targets) if name]
+    times = group([tasks[name] for name in names], len(tasks["model_id"].codes))
+    cells = [{name: tasks[name][row] for name in names} for row in times.first]
+    return np.array([forecast.rules.end_dates.of(forecast.round_id, time) for time in cells], object)[
+        times.codes
+    ]
+
+
+def _why_nothing_is_observed(hub: Hub, truth: HubTruth, forecasts: dict[str, pd.DataFrame]) -> list[Text]:
+    tables = {name: table for name, table in forecasts.items() if len(table)}
+    if not tables or any(table["observed"].notna().any() for table in tables.values()):
+        return []
+    if all(SCORED_TYPES[name].has_categories for name in tables):
+        return [Text("score.no-categories")]
+    return [Text("score.no-truth" if hub.roles.end_date or not truth.observations else "score.other-days")]
+
+
+def _joined(hub: Hub, scorer: Scorer, parts: list[Arrays]) -> pd.DataFrame:
+    """Join the files' columns. A task id that a file's round lacks is NA."""
+    data_types: dict[str, type] = dict.fromkeys(
+        ["model_id", "round_id", "timing", *hub.task_columns, "day"], object
+    )
+    if scorer.scored_type.has_categories:
+        data_types |= {"chances": object, "observed": object}
+    else:
+        data_types |= dict.fromkeys([*SHOWN_LEVELS, "observed"], float)
+    data_types |= dict.fromkeys(scorer.metrics, float) | {OMISSION: object, IDS_GIVEN: int, IS_UNPAIRED: bool}
+    table = {}
+    for name, data_type in data_types.items():
+        pieces = [part[name] if name in part else np.full(len(part["day"]), None) for part in parts]
+        table[name] = np.concatenate([np.empty(0, data_type), *pieces])
+    return pd.DataFrame(table)

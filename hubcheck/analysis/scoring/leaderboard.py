@@ -1,0 +1,97 @@
+"""A hub's leaderboard: its models ranked against its baseline, with what the reader should know."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from hubcheck.analysis.scoring.hub_scores import HubScores
+from hubcheck.analysis.scoring.ranking import Scored
+from hubcheck.analysis.scoring.scorer import Scorer, Statistic
+from hubcheck.contents.merged import file_counts
+from hubcheck.contents.records import Timing
+from hubcheck.hub.hub import Hub
+from hubcheck.hub.own_models import baseline_or_stand_in, wanted_baseline
+from hubcheck.texts import Name, Text, few_names
+
+_SENT_LATER = [Timing.ADDED.value, Timing.CHANGED.value, Timing.SUPERSEDED.value]
+# Whoever names a file from outside wants it beside the real-time ones.
+_KEPT_AS_REAL_TIME = [Timing.REAL_TIME.value, Timing.OUTSIDE.value]
+
+
+class Leaderboard(NamedTuple):
+    table: pd.DataFrame
+    # What its reader should know.
+    notes: list[Text]
+
+
+def choose_baseline(hub: Hub, scored: Scored, wanted: str) -> str | None:
+    counts = {str(model): count for model, count in scored.rows["model_id"].value_counts().items()}
+    return baseline_or_stand_in(hub, wanted, Counter(counts))
+
+
+def in_real_time(scored: Scored) -> Scored:
+    return scored.only(scored.rows["timing"].isin(_KEPT_AS_REAL_TIME))
+
+
+def ranked_table(hub: Hub, scored: Scored, baseline: str | None, by: Sequence[str] = ()) -> pd.DataFrame:
+    """Rank the models within each combination of `by`, best first. Numbers rise, and NA comes last.
+
+    The last column, `n_later`, counts the forecasts that were added or changed after their round.
+    """
+    table = scored.rank(baseline, by)
+    is_later = scored.rows["timing"].isin(_SENT_LATER)
+    keys = [scored.rows[name] for name in (*by, "model_id")]
+    table["n_later"] = is_later.groupby(keys, dropna=False).sum().to_numpy()
+
+    first_metric = scored.scorer.columns[0].metric
+    merits = [
+        first_metric + statistic.value for statistic in Statistic if first_metric + statistic.value in table
+    ]
+    order = table[[*by, *merits]].copy()
+    for name in by:
+        if name in hub.tasks.task_ids and hub.tasks.data_types[name].is_numeric:
+            order[name] = order[name].astype(float)
+    table = table.loc[order.sort_values(list(order.columns), kind="stable").index]
+    return table.fillna(dict.fromkeys(by, "NA")).reset_index(drop=True)
+
+
+def leaderboard(
+    scores: HubScores,
+    scorer: Scorer,
+    *,
+    by: Sequence[str] = (),
+    baseline: str | None = None,
+    real_time: bool = False,
+) -> Leaderboard:
+    """Rank the models by some or all of the metrics that one output type was scored by."""
+    hub = scores.hub
+    scored = replace(scores.scored(scorer.output_type), scorer=scorer)
+    notes_on_timing = _notes_on_timing(scored.rows, are_dropped=real_time)
+    if real_time:
+        scored = in_real_time(scored)
+    mixed_targets = [name for name in hub.roles.targets if name not in by]
+    notes = scores.notes + scored.notes(mixed_targets) + notes_on_timing
+
+    wanted = baseline or wanted_baseline(hub, file_counts(hub))
+    used = choose_baseline(hub, scored, wanted)
+    if used is None:
+        notes.append(Text("score.nothing"))
+    elif any(column.statistic is Statistic.SCALED_SKILL for column in scorer.columns):
+        key = "score.baseline" if used == wanted else "score.stand-in"
+        notes.append(Text(key, wanted=Name(wanted), used=Name(used)))
+    return Leaderboard(ranked_table(hub, scored, used, by), notes)
+
+
+def _notes_on_timing(forecasts: pd.DataFrame, *, are_dropped: bool) -> list[Text]:
+    """Say which models have forecasts that are not real-time."""
+    notes = []
+    for value, rows in forecasts.groupby("timing"):
+        timing = Timing(str(value))
+        if timing is not Timing.REAL_TIME:
+            models = few_names(rows["model_id"].unique())
+            key = "score.dropped" if are_dropped and value not in _KEPT_AS_REAL_TIME else "score.marked"
+            notes.append(Text(key, count=len(rows), timing=timing.label, models=models))
+    return notes

@@ -1,1 +1,0 @@
-"""Checking a hub's configuration, and trying a change to it before it is merged."""

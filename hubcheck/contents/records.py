@@ -1,0 +1,181 @@
+"""What each round held when its ensemble was built. That tells a real-time forecast from a later one."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import Literal
+
+from pydantic import AwareDatetime, Field
+
+from hubcheck.errors import problem
+from hubcheck.files.atomic import write_atomically
+from hubcheck.hub.calendar import Window
+from hubcheck.hub.config_files import BrokenFile, ConfigFolder
+from hubcheck.hub.hub import Hub
+from hubcheck.hub.paths import file_name, folder_of, record_path
+from hubcheck.hub.settings import EnsembleMethod
+from hubcheck.hub.tasks import Config
+from hubcheck.texts import Name, Text
+
+# The format that is written. Older ones lack the later keys, and open as they are.
+VERSION = 3
+
+
+class Timing(StrEnum):
+    """How a merged file stands to its round's record. The values are those of `score --by timing`."""
+
+    REAL_TIME = "real-time"
+    ADDED = "added"
+    CHANGED = "changed"
+    # On time, but its team sent a later version in time.
+    SUPERSEDED = "superseded"
+    UNRECORDED = "unrecorded"
+    # A file that `score --with` names.
+    OUTSIDE = "outside"
+
+    @property
+    def label(self) -> Text:
+        return Text(f"timing.{self}")
+
+
+class OnTimeVersion(Config):
+    """The version of a forecast that counts, and the evidence for it."""
+
+    path: str
+    sha256: str
+    git_id: str
+    commit: str
+    pull_request: int
+    arrived_at: AwareDatetime
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """What a round's pull requests show."""
+
+    counting: list[OnTimeVersion]
+    # The paths of merged files that arrived late without a waiver, and of those that do not count.
+    late: list[str]
+    superseded: list[str]
+    # What needs a person.
+    notes: list[Text]
+
+
+class Record(Config):
+    version: Literal[1, 2, 3] = 1
+    round: str
+    built_at: AwareDatetime
+    members: list[str]
+    # The SHA-256 of each file, by its path.
+    files: dict[str, str]
+    # Records of earlier releases lack these two. Empty weights are equal ones.
+    method: EnsembleMethod | None = None
+    weights: dict[str, float] = Field(default_factory=dict)
+    # Version 2 adds those down to `rebuilt_at`. Without this one, the record never asks GitHub.
+    asked_github: bool | None = None
+    # The versions that count and were not merged when the record was made.
+    waiting: list[OnTimeVersion] = Field(default_factory=list)
+    superseded: list[str] = Field(default_factory=list)
+    # The reason for each model that a maintainer kept out of the ensemble.
+    left_out: dict[str, str] = Field(default_factory=dict)
+    rebuilt_at: AwareDatetime | None = None
+    # Version 3 adds the rest. A maintainer who replaces a record lets in all that the round then holds.
+    replaced: bool = False
+
+    def is_final(self, window: Window) -> bool:
+        """Say whether the record stands. One made before the deadline, or of an empty round, does not."""
+        return bool(self.members or self.waiting) and window.is_late(self.built_at)
+
+    def with_arrivals(self, hub: Hub, arrivals: Arrivals) -> "Record":
+        """Return the record with what the pull requests show."""
+        if self.replaced:
+            arrivals = replace(arrivals, late=[], superseded=[])
+        files = {path: sha256 for path, sha256 in self.files.items() if path not in arrivals.late}
+        # Where GitHub has forgotten a forecast, what is on record stays.
+        known_paths = {version.path for version in arrivals.counting}
+        waiting = [version for version in self.waiting if version.path not in known_paths]
+        for version in arrivals.counting:
+            is_on_record = {files.get(version.path), version.sha256} <= _hashes(hub, version.path)
+            if not is_on_record:
+                waiting.append(version)
+        evidence = {"asked_github": True, "waiting": waiting, "superseded": arrivals.superseded}
+        return self.model_copy(update={"files": files, **evidence})
+
+    def waiting_version(self, path: str, git_id: str) -> OnTimeVersion | None:
+        matches = [version for version in self.waiting if (version.path, version.git_id) == (path, git_id)]
+        return matches[0] if matches else None
+
+    def timing(self, hub: Hub, path: str) -> Timing:
+        hashes = _hashes(hub, path)
+        if any(version.path == path and version.sha256 in hashes for version in self.waiting):
+            return Timing.REAL_TIME
+        if path not in self.files:
+            return Timing.REAL_TIME if self._was_renamed(hub, hashes) else Timing.ADDED
+        if self.files[path] not in hashes:
+            return Timing.CHANGED
+        return Timing.SUPERSEDED if path in self.superseded else Timing.REAL_TIME
+
+    def _was_renamed(self, hub: Hub, hashes: set[str]) -> bool:
+        """Say whether these bytes are on record under a path that is gone, as after a model's renaming."""
+        real_time = {path: sha256 for path, sha256 in self.files.items() if path not in self.superseded}
+        return any(sha256 in hashes and hub.files.get(path) is None for path, sha256 in real_time.items())
+
+    def still_waiting(self, hub: Hub) -> list[OnTimeVersion]:
+        return [version for version in self.waiting if version.sha256 not in _hashes(hub, version.path)]
+
+    def newly_merged(self, hub: Hub) -> list[OnTimeVersion]:
+        """Return the waiting versions that the hub has now, and that no ensemble was built with yet."""
+        merged = [version for version in self.waiting if version.sha256 in _hashes(hub, version.path)]
+        return [version for version in merged if self.files.get(version.path) != version.sha256]
+
+
+@dataclass(frozen=True)
+class Records:
+    """A hub's round records. Each is read when it is first asked for."""
+
+    hub: Hub
+    _read: dict[str, Record | None] = field(default_factory=dict)
+
+    def of(self, round_id: str) -> Record | None:
+        if round_id not in self._read:
+            path = record_path(round_id)
+            folder = ConfigFolder(self.hub.files, f"{folder_of(path)}/", folder_of(path))
+            try:
+                self._read[round_id] = (
+                    folder.load(file_name(path), Record) if self.hub.files.get(path) else None
+                )
+            except BrokenFile as broken:
+                raise problem("record", path=Name(path), detail=broken.findings[0].message) from None
+        return self._read[round_id]
+
+    def timing(self, round_id: str, path: str) -> Timing:
+        record = self.of(round_id)
+        return record.timing(self.hub, path) if record else Timing.UNRECORDED
+
+
+def write_record(hub: Hub, window: Window, record: Record) -> bool:
+    """Write a round's record, and say whether it changed. One that says the same already keeps its time."""
+    old = Records(hub).of(window.round_id)
+    if old and window.is_late(old.built_at) == window.is_late(record.built_at):
+        unimportant = {"built_at", "version"}
+        if old.model_dump(exclude=unimportant) == record.model_dump(exclude=unimportant):
+            return False
+    content = record.model_copy(update={"version": VERSION}).model_dump_json(indent=2)
+    return write_atomically(hub.root / record_path(window.round_id), content + "\n")
+
+
+def sha256_of(hub: Hub, path: str) -> str:
+    entry = hub.files.get(path)
+    if not entry or not entry.is_file:
+        return ""
+    return hashlib.sha256(entry.read()).hexdigest()
+
+
+def _hashes(hub: Hub, path: str) -> set[str]:
+    """Return a file's SHA-256 as it is, and as it was if a checkout has changed its line ends."""
+    entry = hub.files.get(path)
+    if not entry or not entry.is_file:
+        return {""}
+    content = entry.read()
+    spellings = {content, content.replace(b"\r\n", b"\n")}
+    return {hashlib.sha256(spelling).hexdigest() for spelling in spellings}

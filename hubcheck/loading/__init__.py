@@ -1,1 +1,0 @@
-"""A hub's forecasts and target data as pandas tables."""

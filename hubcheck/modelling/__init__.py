@@ -1,1 +1,0 @@
-"""The hub's own models: the baseline and the ensemble."""

@@ -1,0 +1,124 @@
+"""Listing the coming rounds, and adding more to tasks.json."""
+
+import datetime as dt
+from collections.abc import Iterator
+from itertools import islice, pairwise, product, takewhile
+from typing import Any
+
+from hubcheck.contents.merged import date_rules_for
+from hubcheck.errors import problem
+from hubcheck.files.atomic import write_atomically
+from hubcheck.files.json_writer import to_json
+from hubcheck.hub.calendar import Window
+from hubcheck.hub.cells import as_date
+from hubcheck.hub.end_dates import DateRule, months_later
+from hubcheck.hub.hub import Hub
+from hubcheck.hub.tasks import Tasks
+from hubcheck.texts import Name, Text
+
+MOST_LISTED = 8
+MOST_ADDED = 2_000
+# The pace of new rounds is that of so many of the last ones.
+_ROUNDS_THAT_SET_THE_PACE = 5
+# The `task_ids` of a modelling task, as JSON has them.
+TaskIds = dict[str, dict[str, Any]]
+
+
+def _coming(hub: Hub) -> list[Window]:
+    now = hub.calendar.now()
+    return [window for window in hub.calendar.windows if not window.is_late(now)]
+
+
+def list_rounds(hub: Hub) -> list[Text]:
+    """Return a line for each of the next rounds, and one for how many are left."""
+    coming = _coming(hub)
+    lines = []
+    for window in coming[:MOST_LISTED]:
+        if window.is_open(hub.calendar.now()):
+            lines.append(Text("rounds.open", round=window.round_id, closes=window.closes))
+        else:
+            lines.append(
+                Text("rounds.coming", round=window.round_id, opens=window.opens, closes=window.closes)
+            )
+    last = hub.calendar.windows[-1].round_id
+    return [*lines, Text("rounds.last", count=len(coming), last=last, zone=Name(hub.admin.timezone))]
+
+
+def running_out(hub: Hub) -> Text | None:
+    """Return a warning if few rounds are left."""
+    count = len(_coming(hub))
+    return Text("rounds.few", count=count) if count < MOST_LISTED else None
+
+
+def extend_rounds(hub: Hub, through: dt.date) -> list[Text]:
+    """Add rounds at the pace of the last ones, to each modelling task that has the last one."""
+    last_round = hub.calendar.windows[-1].round_id
+    entry = hub.rounds[last_round]
+    last_date = as_date(last_round)
+    if not entry.id_column or not last_date or not entry.submissions_due.relative_to:
+        raise problem("fixed-rounds")
+
+    recent = sorted(filter(None, map(as_date, entry.ids)))[-_ROUNDS_THAT_SET_THE_PACE:]
+    new_dates = list(islice(takewhile(lambda day: day <= through, _next_dates(recent)), MOST_ADDED + 1))
+    count = len(new_dates)
+    if count > MOST_ADDED:
+        raise problem("too-many-rounds", limit=MOST_ADDED)
+    if count < 1:
+        return [Text("rounds.same", last=last_round)]
+
+    date_rules, notes = date_rules_for(hub, last_round)
+    end_date = hub.row_rules(last_round).roles.end_date
+    if end_date and not date_rules:
+        raise problem("no-date-rule", end=Name(end_date))
+    data = hub.config.json("tasks.json")
+    for model_task in data["rounds"][hub.tasks.rounds.index(entry)]["model_tasks"]:
+        if last_round in _listed(model_task["task_ids"][entry.id_column]):
+            model_task["task_ids"] = with_rounds(
+                model_task["task_ids"], entry.id_column, new_dates, date_rules
+            )
+    hub.config.validate("tasks.json", Tasks, data)
+    write_atomically(hub.source.config_path / "tasks.json", to_json(data) + "\n")
+    return [*notes, Text("rounds.added", count=count, last=new_dates[-1])]
+
+
+def _next_dates(recent: list[dt.date]) -> Iterator[dt.date]:
+    """Yield the dates that continue these: by months if each is a month's same or last day, else by days."""
+    day, one_day = recent[-1], dt.timedelta(1)
+    gaps = [later - earlier for earlier, later in pairwise(recent)]
+    step = min(gaps, default=dt.timedelta(weeks=1))
+    months = round(step.days / 30.4)
+    are_month_ends = all((date + one_day).day == 1 for date in recent)
+    is_monthly = step.days >= 28 and (
+        are_month_ends or ({date.day for date in recent} == {day.day} and day.day <= 28)
+    )
+    if not is_monthly and any(gap % step for gap in gaps):
+        raise problem("uneven-rounds", rounds=recent)
+    while day.year < 9000:
+        if is_monthly:
+            day = months_later(day, months, 31 if are_month_ends else day.day)
+        else:
+            day += step
+        yield day
+
+
+def with_rounds(task_ids: TaskIds, round_column: str, days: list[dt.date], rules: list[DateRule]) -> TaskIds:
+    """Return a modelling task's ids with more rounds, and with the end dates that follow from them."""
+    new_dates = {round_column: set(days)}
+    for rule in rules:
+        if rule.start == round_column:
+            horizons = _listed(task_ids.get(rule.horizon, {})) if rule.horizon else [0]
+            ends = [rule.end_for(day, horizon) for day, horizon in product(days, horizons) if horizon != "NA"]
+            new_dates[rule.end] = set(filter(None, ends))
+
+    extended = dict(task_ids)
+    for name, dates in new_dates.items():
+        if dates and name in task_ids:
+            unlisted = sorted(set(map(str, dates)) - set(_listed(task_ids[name])))
+            extended[name] = task_ids[name] | {
+                "optional": [*(task_ids[name].get("optional") or ()), *unlisted]
+            }
+    return extended
+
+
+def _listed(values: dict[str, Any]) -> list[Any]:
+    return [*(values.get("required") or ()), *(values.get("optional") or ())]

@@ -1,6 +1,0 @@
-"""Warnings for a valid forecast that is probably not what its team meant to send."""
-
-from hubcheck.rules.plausibility import level  # isort: skip
-from hubcheck.rules.plausibility import exports, horizons
-
-__all__ = ["exports", "horizons", "level"]

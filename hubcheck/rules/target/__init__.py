@@ -1,5 +1,0 @@
-"""Target data: what holds for both data sets, for the time series, and for the oracle output."""
-
-from hubcheck.rules.target import oracle, tables, time_series
-
-__all__ = ["oracle", "tables", "time_series"]

@@ -1,1 +1,0 @@
-"""Scores: a table of metrics, each forecast's scores, and leaderboards."""

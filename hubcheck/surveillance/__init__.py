@@ -1,0 +1,1 @@
+"""Importing surveillance data as target data. It offers `import_target`."""

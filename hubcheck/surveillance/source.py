@@ -1,0 +1,154 @@
+"""Reading a surveillance table, as the hub's `source` setting maps it."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hubcheck.errors import HubcheckError, problem
+from hubcheck.files.readers import read_table
+from hubcheck.files.sources import Entry
+from hubcheck.files.table import Origin, plain_name
+from hubcheck.findings import Finding, Unreadable, errors_among
+from hubcheck.hub.cells import CellType, DataType
+from hubcheck.hub.hub import Hub
+from hubcheck.hub.settings import Source
+from hubcheck.reading.cells import CellReader, findings_on
+from hubcheck.reading.expected import Expected
+from hubcheck.reading.header import MatchedTable, match_columns
+from hubcheck.reading.listed import not_allowed
+from hubcheck.reading.numbers import read_numbers
+from hubcheck.reading.refused import is_refused
+from hubcheck.report.wording import where
+from hubcheck.surveillance.weeks import WEEK_NUMBER, last_day_of_week, usual_week_numbers
+from hubcheck.texts import Few, Name, Text
+
+
+def refusal(reason: object) -> HubcheckError:
+    """Make the exception for a source that cannot be used."""
+    return problem("source", reason=reason)
+
+
+def read_figures(hub: Hub, mapping: Source, content: bytes) -> tuple[pd.DataFrame, list[Text]]:
+    """Return a source's figures: their date, the mapped task ids and `observation`.
+
+    Faults of form are read past, and rows that the hub cannot use are left out and named.
+    """
+    try:
+        figures, notes = _read_columns(hub, mapping, _chosen_rows(hub, mapping, content))
+    except Unreadable as stop:
+        raise _refusal_for(stop.findings[-1]) from None
+    dates = figures[hub.observation_date]
+    try:
+        shifted = {day: dt.date.fromisoformat(day) + dt.timedelta(mapping.shift_days) for day in set(dates)}
+    except OverflowError as fault:
+        raise refusal(Name(fault)) from None
+    figures[hub.observation_date] = dates.map(shifted).map(str)
+    return figures.assign(**mapping.constants).dropna(subset="observation").drop_duplicates(), notes
+
+
+def _chosen_rows(hub: Hub, mapping: Source, content: bytes) -> MatchedTable:
+    """Return the rows that `source.where` chooses."""
+    limits = hub.settings.limits
+    names = [mapping.date, mapping.value, *mapping.where, *mapping.columns.values()]
+    file_format = "parquet" if content.startswith(b"PAR1") else "csv"
+    table = read_table(Entry.holding(content), file_format, names, [plain_name(mapping.value)], limits)
+    matched, findings = match_columns(table, Expected(names, others_allowed=True))
+    for finding in errors_among(findings):
+        if not finding.fixable:
+            raise refusal(Text("source.columns", detail=finding.message))
+
+    reader = CellReader(matched, limits)
+    is_chosen = np.ones(matched.table.rows, bool)
+    for name, wanted in mapping.where.items():
+        is_chosen &= reader.read(name, CellType(DataType.TEXT, tuple(wanted))).cells.among(set(wanted))
+    if not is_chosen.any():
+        cells = [
+            Text("cell", name=Name(name), value=", ".join(wanted)) for name, wanted in mapping.where.items()
+        ]
+        raise refusal(Text("source.no-rows", cells=Few(cells)))
+    is_chosen &= ~reader.texts(mapping.value).where(_is_a_dash)
+    # No other reader depends on the types in which a source stores its columns.
+    chosen = replace(matched.table.without(~is_chosen), origin=Origin.MEMORY)
+    return replace(matched, table=chosen)
+
+
+def _is_a_dash(text: object) -> bool:
+    """Say whether a cell is one of the signs that reports print for a week without a figure."""
+    return isinstance(text, str) and text.strip() in ("-", "--", "–", "—", ".", "..", "…")
+
+
+def _read_columns(hub: Hub, mapping: Source, matched: MatchedTable) -> tuple[pd.DataFrame, list[Text]]:
+    if not matched.table.rows:
+        raise refusal(Text("source.no-figures"))
+    reader = CellReader(matched, hub.settings.limits, [mapping.date])
+    dates, notes = _read_dates(hub, mapping, reader)
+    columns = {hub.observation_date: dates}
+    is_usable = np.ones(matched.table.rows, bool)
+    for name, source_name in mapping.columns.items():
+        cell_type = CellType(DataType.TEXT, hub.allowed(name))
+        if name in hub.tasks.task_ids:
+            cell_type = CellType(hub.tasks.data_types[name], hub.tasks.rounds[-1].allowed(name))
+        cells = reader.read(source_name, cell_type).cells
+        is_unknown = cells.where(is_refused)
+        if is_unknown.all():
+            raise _refusal_for(not_allowed(matched.table, source_name, cells, is_unknown, cell_type))
+        if is_unknown.any():
+            unknown = sorted({str(text) for text in reader.texts(source_name).take(is_unknown).decoded()})
+            notes.append(Text("source.skipped", name=Name(name), cells=Few(unknown, 20)))
+        is_usable &= ~is_unknown
+        columns[name] = cells.decoded()
+
+    percentages = hub.row_rules().is_percentage
+    numbers, findings = read_numbers(
+        matched, mapping.value, hub.settings.limits, percentages=percentages, may_be_missing=True
+    )
+    values = np.where(np.isfinite(numbers.values), numbers.values, np.nan)
+    unreadable = [finding for finding in errors_among(findings) if not finding.fixable]
+    unreadable_count = sum(finding.count for finding in unreadable)
+    # Go on only if each such cell has become a gap, and most cells are figures.
+    if unreadable_count > min(np.isnan(values).sum(), np.isfinite(values).sum()):
+        raise _refusal_for(unreadable[0])
+    for finding in unreadable:
+        notes.append(Text("source.odd", reason=_with_place(finding)))
+    return pd.DataFrame(columns | {"observation": values})[is_usable].copy(), notes
+
+
+def _read_dates(hub: Hub, mapping: Source, reader: CellReader) -> tuple[np.ndarray, list[Text]]:
+    texts = [str(text) for text in reader.texts(mapping.date).decoded()]
+    if not WEEK_NUMBER.fullmatch(texts[0].strip()):
+        cell_type = CellType(DataType.DATE)
+        column = reader.read(mapping.date, cell_type)
+        _stop_at_faults(findings_on(reader.matched.table, [column]))
+        is_unknown = column.cells.where(is_refused)
+        if is_unknown.any():
+            raise _refusal_for(
+                not_allowed(reader.matched.table, mapping.date, column.cells, is_unknown, cell_type)
+            )
+        return column.cells.decoded(), []
+
+    numbering = mapping.weeks or usual_week_numbers(hub)
+    days = {text: last_day_of_week(text, numbering) if numbering else None for text in texts}
+    for text, day in days.items():
+        if day is None:
+            raise refusal(Text("source.week", found=text))
+    notes = [] if mapping.weeks else [Text("source.weeks-assumed", numbering=Name(numbering))]
+    return np.array([str(days[text]) for text in texts], object), notes
+
+
+def _stop_at_faults(findings: list[Finding]) -> None:
+    for finding in errors_among(findings):
+        if not finding.fixable:
+            raise _refusal_for(finding)
+
+
+def _refusal_for(finding: Finding) -> HubcheckError:
+    return refusal(_with_place(finding))
+
+
+def _with_place(finding: Finding) -> str:
+    lines = where(finding)
+    if lines is None:
+        return finding.message
+    return Text("problem.fault", place=lines, detail=finding.message)

@@ -1,1 +1,0 @@
-"""Importing surveillance data as target data."""

@@ -1,1 +1,0 @@
-"""All of the week's work, in one command."""
