@@ -40,8 +40,7 @@ def load_forecasts(
     conditions = [_condition(choices, name, cells) for name, cells in asked]
 
     reader = Reader(opened, judges_validity=False)
-    submissions = reader.merged(partial(may_have_rows, conditions))
-    files = [submission.usable_rows().where(conditions) for submission in submissions if submission.forecast]
+    files = [rows.where(conditions) for rows in reader.merged_rows(partial(may_have_rows, conditions))]
     files = [rows for rows in files if rows.size]
     is_whole_hub = models is None and rounds is None
     notes = notes_on_files("score.misnamed", misnamed_paths(opened) if is_whole_hub else []) + reader.notes()

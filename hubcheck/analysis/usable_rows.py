@@ -1,6 +1,8 @@
 """The one reader of a hub's forecasts: each file's usable rows, and the reasons for what it drops."""
 
+from collections import ChainMap
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +18,7 @@ from hubcheck.contents.forecast import Block, Forecast
 from hubcheck.contents.forecast_file import read_named_forecast
 from hubcheck.contents.merged import merged_forecasts
 from hubcheck.errors import problem
+from hubcheck.files.csv.joined import join_csv
 from hubcheck.files.readers import FORMATS
 from hubcheck.files.sources import Folder
 from hubcheck.findings import Family, Finding, errors_among
@@ -27,6 +30,8 @@ from hubcheck.texts import Name, Text, few_names
 
 # Is told the number of files done, and their total.
 Progress = Callable[[int, int], None]
+# What each file's name says, by its path.
+Names = dict[str, ForecastName]
 # Whether a file is valid as a whole takes these, and half of the time.
 _RULES_ON_THE_WHOLE = [Family.ROWS, Family.VALUES, Family.SAMPLES, Family.HUB]
 
@@ -120,7 +125,50 @@ class Reader:
 
     def merged(self, is_wanted: Callable[[ForecastName], bool]) -> Iterator[Submission]:
         """Yield the hub's files whose names are wanted."""
-        names = {path: name for path, name in merged_forecasts(self.hub).items() if is_wanted(name)}
+        return self._one_by_one(self._names(is_wanted))
+
+    def merged_rows(self, is_wanted: Callable[[ForecastName], bool]) -> list[Rows]:
+        """Return the usable rows of each such file. Where it can, this reads a round's files at once."""
+        names = self._names(is_wanted)
+        batches: dict[tuple[str, str, str], Names] = {}
+        for path, name in names.items():
+            batches.setdefault((name.round_id, name.pattern, name.suffix), {})[path] = name
+        # Arrow parses one batch while Python reads the cells of another.
+        with ThreadPoolExecutor(2) as pool:
+            rows = dict(ChainMap(*pool.map(self._all_at_once, batches.values())))
+        for submission in self._one_by_one({path: name for path, name in names.items() if path not in rows}):
+            if submission.forecast:
+                rows[submission.path] = submission.usable_rows()
+        return [rows[path] for path in names if path in rows]
+
+    def _all_at_once(self, names: Names) -> dict[str, Rows]:
+        """Read CSV files as one table, which is much quicker. At any fault, return none of them."""
+        path, name = next(iter(names.items()))
+        entries = [entry for entry in map(self.hub.files.get, names) if entry and entry.is_file]
+        is_csv = name.suffix == "csv" and "csv" in self.hub.formats(name.round_id)
+        joined = join_csv(entries) if is_csv and len(entries) == len(names) > 1 else None
+        if joined is None:
+            return {}
+        file = read_named_forecast(self.hub, joined.entry, name)
+        if file.forecast is None or file.findings:
+            return {}
+        all_rows = Submission(path, name, [], file.forecast).usable_rows()
+        if not all_rows.size == file.forecast.size == sum(joined.line_counts):
+            return {}
+        rows = {}
+        ends = np.cumsum(joined.line_counts)
+        for (path, name), start, end in zip(names.items(), ends - joined.line_counts, ends, strict=True):
+            if not any_blocks(self._checker.check_name(path, name, name.round_id).findings, Step.SCORING):
+                columns = {
+                    column: cells.take(slice(start, end)) for column, cells in all_rows.columns.items()
+                }
+                rows[path] = Rows(columns, all_rows.values[start:end]).labelled({"model_id": name.model})
+        return rows
+
+    def _names(self, is_wanted: Callable[[ForecastName], bool]) -> Names:
+        return {path: name for path, name in merged_forecasts(self.hub).items() if is_wanted(name)}
+
+    def _one_by_one(self, names: Names) -> Iterator[Submission]:
         for done, checked in enumerate(self._checker.check_all(list(names)), 1):
             yield self._noted(Submission.of(checked.path, names[checked.path], checked))
             if self.progress:

@@ -165,7 +165,7 @@ class Checker:
             of_content = self.check_content(path, self.contents.forecast_file(path, name, load_table))
 
         of_rows = of_content.forecast.round_id if of_content.forecast else None
-        of_name = self._run(ForecastPath(path, name, of_rows) if name else UnnamedForecast(path, of_rows))
+        of_name = self.check_name(path, name, of_rows)
 
         is_edit = self.contents.is_pull_request and self.hub.files.get(path) is not None
         judgement = self._judge_time(path, name, Action.EDIT if is_edit else Action.ADD)
@@ -174,6 +174,12 @@ class Checker:
             families.append(Family.DEADLINE)
         findings = of_name.findings + of_content.findings + judgement.findings
         return replace(of_content, findings=findings, families=families, punctuality=judgement.punctuality)
+
+    def check_name(self, path: str, name: ForecastName | None, round_of_rows: str | None) -> Results:
+        """Check a forecast's name and folder."""
+        return self._run(
+            ForecastPath(path, name, round_of_rows) if name else UnnamedForecast(path, round_of_rows)
+        )
 
     def check_content(self, path: str, file: ForecastFile) -> CheckedFile:
         """Check what a forecast says, whatever its name and its time."""

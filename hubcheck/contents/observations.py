@@ -11,6 +11,7 @@ import numpy as np
 
 from hubcheck.columns import Codes, Column, Floats, Groups, Mask, concatenate, group
 from hubcheck.contents.forecast import day_numbers
+from hubcheck.contents.newest_versions import is_newest_version
 from hubcheck.contents.target_files import readable_files
 from hubcheck.hub.cells import Cell, Cells
 from hubcheck.hub.hub import Hub
@@ -169,16 +170,13 @@ class Observations:
     def _newest(self) -> tuple[Codes, Mask]:
         """The row of each figure's newest version, by series and day, and whether another contradicts it."""
         dated = np.flatnonzero(self.days > 0)
-        newest_first = dated[np.argsort(-self.versions[dated], kind="stable")]
-        days = Groups(self.days[newest_first], dt.date.max.toordinal() + 1)
-        figures = group([self._series_of_row.take(newest_first), days], len(newest_first))
-        newest = newest_first[figures.first]
-        newest_of_row = newest[figures.codes]
-        is_same_version = self.versions[newest_first] == self.versions[newest_of_row]
-        differs = np.abs(self.values[newest_first] - self.values[newest_of_row]) > 0
-        is_contradicted = np.zeros(len(newest), bool)
-        is_contradicted[figures.codes[is_same_version & differs]] = True
-        return newest, is_contradicted
+        days = Groups(self.days[dated], dt.date.max.toordinal() + 1)
+        figures = group([self._series_of_row.take(dated), days], len(dated))
+        is_newest = is_newest_version(figures, self.versions[dated])
+        rows, figures = dated[is_newest], figures.take(is_newest)
+        newest = rows[figures.first]
+        differs = np.abs(self.values[rows] - self.values[newest[figures.codes]]) > 0
+        return newest, figures.take(differs).counts > 0
 
     @cached_property
     def _series_by_key(self) -> dict[tuple[Cell, ...], Series]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubcheck.columns import Mask, concatenate, group, has_repeats
-from hubcheck.files.newest_versions import newest_partitions, newest_rows
+from hubcheck.contents.newest_versions import newest_partitions, newest_rows
 from hubcheck.files.sources import HubFiles
 from hubcheck.findings import Unreadable
 from hubcheck.hub.hub import Hub

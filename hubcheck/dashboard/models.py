@@ -22,7 +22,7 @@ class ModelsPart:
     def __init__(self, hub: Hub, files: list[ScoredFile]) -> None:
         self._hub = hub
         models = Models(hub, hub.files)
-        names = sorted({file.model_id for file in files}, key=str.lower)
+        names = sorted({file.model_id for file in files}, key=lambda name: (name.lower(), name))
         self._models = [_describe(models, name) for name in names]
         counts = file_counts(hub)
         ensemble = published_ensemble(hub, counts, models.combining_hub_models())

@@ -7,8 +7,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from hubcheck.analysis import frames
 from hubcheck.checking.checker import Checker
+from hubcheck.columns import group
 from hubcheck.contents.contents import HubContents
+from hubcheck.contents.forecast import day_numbers
+from hubcheck.contents.newest_versions import is_newest_version
 from hubcheck.contents.target_files import data_set_paths
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
@@ -69,8 +73,9 @@ class Store:
 
     def newest(self, series: pd.DataFrame) -> pd.DataFrame:
         """Return the newest row for each figure."""
-        in_order = series.sort_values([*self.unit, "as_of"], na_position="first")
-        return in_order.drop_duplicates(self.unit, keep="last")
+        figures = group([frames.cells_of(series[name]) for name in self.unit], len(series))
+        is_newest = is_newest_version(figures, day_numbers(frames.cells_of(series["as_of"])))
+        return series[is_newest].sort_values(self.unit)
 
     def write(self, series: pd.DataFrame | None, figures: pd.DataFrame) -> Iterator[Text]:
         """Write the series unless it is None, and the oracle of `figures`. Nothing, if either is invalid."""

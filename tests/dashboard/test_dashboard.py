@@ -304,3 +304,8 @@ def test_it_opens_at_a_place_that_the_ensemble_covers(hub, visit):
     for model, place in {"a-trend": "01", "lab-trend": "02", "hub-ensemble": "03"}.items():
         hub.write(china.path(model), grid("quantile", [0.5], 2, location=[place], horizon=[1]))
     expect_medians(visit(), {"hub-ensemble": 2})
+
+
+def test_a_list_of_places_that_cannot_be_read_is_named(hub, tmp_path):
+    hub.write("auxiliary-data/locations.csv", "location,name\n01," + "x" * 200_000)
+    assert "places are shown by their codes" in hub.run("dashboard", "--out", tmp_path).out

@@ -8,6 +8,7 @@ import pandas as pd
 from hubcheck.analysis import frames
 from hubcheck.analysis.scoring.output_types import SCORED_TYPES
 from hubcheck.columns import Column, group
+from hubcheck.contents.newest_versions import is_newest_version
 from hubcheck.contents.oracles import Figure
 from hubcheck.contents.truth import Truth
 from hubcheck.errors import problem
@@ -60,11 +61,9 @@ def _newest_figures(
     ids = frames.cells_of(rows["output_type_id"]) if figure_type else nothing
     ids = ids.relabelled([plain_id(cell) for cell in ids.values])
     versions = frames.cells_of(rows["as_of"]) if "as_of" in rows else nothing
-    ranks = {
-        version: rank for rank, version in enumerate(sorted(versions.values, key=lambda cell: cell or ""))
-    }
-    age = pd.Series(np.array([ranks[version] for version in versions.values])[versions.codes])
-    is_newest = age == age.groupby(group([*cells.values(), ids], len(rows)).codes).transform("max")
+    in_order = sorted(versions.values, key=lambda cell: cell or "")
+    ranks = np.array([in_order.index(version) for version in versions.values])[versions.codes]
+    is_newest = is_newest_version(group([*cells.values(), ids], len(rows)), ranks)
 
     for row in np.flatnonzero(is_newest & ~np.isnan(values)):
         task = {name: column[row] for name, column in cells.items()}

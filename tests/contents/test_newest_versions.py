@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from hubcheck.files import newest_versions
+from hubcheck.contents import newest_versions
 from hubcheck.files.sources import Entry
 
 from support import china

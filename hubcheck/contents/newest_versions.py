@@ -1,7 +1,7 @@
-"""The newest versions of a large time series, found without reading the older ones.
+"""Which version of a figure is the newest, and finding those of a large series without reading the rest.
 
 Each `as_of` holds the whole series, so the file grows with every import. A check needs only recent figures.
-Whatever does not have the expected form is returned whole.
+A file that does not have the expected form is read whole.
 """
 
 import datetime as dt
@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubcheck.columns import to_arrow
+from hubcheck.columns import Codes, Groups, Mask, to_arrow
 from hubcheck.files.csv.header import split
 from hubcheck.files.sources import Entry
 
@@ -27,6 +27,13 @@ FEWEST_PARTITIONS = 50
 _PLACES_PROBED = 64
 _LONGEST_LINE = 10_000
 _VERSION_FOLDER = re.compile(r"/as_of=([0-9]{4}-[0-9]{2}-[0-9]{2})/")
+
+
+def is_newest_version(figures: Groups, versions: Codes) -> Mask:
+    """Mark the rows that have the highest version of their figure. Several rows may share it."""
+    newest = np.zeros(figures.size, np.int64)
+    np.maximum.at(newest, figures.codes, versions)
+    return np.asarray(versions == newest[figures.codes])
 
 
 def newest_partitions(paths: list[str]) -> list[str]:
