@@ -1,6 +1,8 @@
 """The one exception that users see."""
 
-from hubcheck.texts import Text
+import os
+
+from hubcheck.texts import Name, Text
 
 
 class HubcheckError(ValueError):
@@ -22,3 +24,15 @@ def nothing_yet(key: str, /, **values: object) -> NothingYet:
 def problem(key: str, /, **values: object) -> HubcheckError:
     """Make the exception for the text `key` of problems.toml."""
     return HubcheckError(Text(f"problem.{key}", **values))
+
+
+def as_hubcheck_error(failure: Exception) -> HubcheckError:
+    """Turn any exception into a sentence for the user. HUBCHECK_DEBUG lets a bug through."""
+    if isinstance(failure, HubcheckError):
+        return failure
+    if isinstance(failure, OSError):
+        return problem("system", detail=Name(failure))
+    if os.environ.get("HUBCHECK_DEBUG"):
+        raise failure
+    detail = f"{type(failure).__name__}: {failure}"
+    return problem("bug", detail=Name(detail))

@@ -24,8 +24,11 @@ from hubcheck.texts import Few, Name, Text
 FORECAST_COLUMNS = ("model_id", "output_type", "output_type_id", "value")
 # Levels that differ beyond these decimals differ only by noise, such as that of single precision.
 LEVEL_DECIMALS = 6
+# Rounding each chance can move their sum so far from 1.
+MOST_CHANCE_LOST = 0.01
 _LOADED_TYPES = ARROW_TYPES | {DataType.INTEGER: pa.int64(), DataType.TEXT: pa.large_string()}
 # The hubverse's usual names.
+USUAL_SUBJECTS = ("target", "location", "age_group", "scenario_id", "clade", FOLDER_COLUMN)
 _ROUND_NAMES = ("reference_date", "origin_date", "forecast_date", "nowcast_date")
 _END_DATE_NAMES = ("target_end_date", "target_date")
 
@@ -81,6 +84,17 @@ def require_one_model(table: pd.DataFrame, argument: str) -> None:
         raise problem("several-models", argument=Name(argument), models=Few(models))
 
 
+def only_samples(table: pd.DataFrame, argument: str) -> tuple[pd.DataFrame, list[Text]]:
+    """Return the rows that are draws. In a table without output types, all are."""
+    if "output_type" not in table:
+        return table, []
+    samples = table[table["output_type"] == "sample"]
+    if samples.empty:
+        raise problem("no-samples", argument=Name(argument))
+    others = len(table) - len(samples)
+    return samples, [Text("load.not-samples", count=others)] if others else []
+
+
 def numbers_of(table: pd.DataFrame, name: str, *, may_be_missing: bool = False) -> Floats:
     """Return a column of finite numbers. Raises HubcheckError if it holds anything else."""
     numbers = pd.to_numeric(table[name], errors="coerce").to_numpy(float, na_value=np.nan)
@@ -128,6 +142,48 @@ def rows_of(forecasts: pd.DataFrame) -> Rows:
     if is_quantile.any():
         levels_of(rows.columns["output_type_id"].take(is_quantile).compacted())
     return rows
+
+
+def with_leading_zeros(*tables: pd.DataFrame) -> tuple[list[pd.DataFrame], list[Text]]:
+    """Return tables in which a code such as 01 has its zero back, where some row still has it."""
+    mended, notes = list(tables), []
+    for name in task_ids_of(tables[0]):
+        columns = {number: cells_of(table[name]) for number, table in enumerate(tables) if name in table}
+        cells = {cell for column in columns.values() for cell in column.values if cell and cell.isdecimal()}
+        padded = {str(int(cell)): cell for cell in sorted(cells) if cell[0] == "0" and 1 < len(cell) < 20}
+        # A table of texts that has both spellings means two different things by them.
+        for number, column in columns.items():
+            if _spells_out_both(tables[number], column, padded):
+                padded = {}
+        meant = {bare: cell for bare, cell in padded.items() if bare in cells}
+        if meant:
+            notes.append(
+                Text("load.zeros", column=Name(name), found=Few(list(meant)), meant=Few(list(meant.values())))
+            )
+            for number, column in columns.items():
+                relabelled = Column(column.codes, [meant.get(cell, cell) for cell in column.values])
+                mended[number] = mended[number].assign(**{name: relabelled.decoded()})
+    return mended, notes
+
+
+def _spells_out_both(table: pd.DataFrame, column: Column, padded: Mapping[str, str]) -> bool:
+    """Say whether one model, or a table without models, has a code both with and without its zero."""
+    twins = [(bare, cell) for bare, cell in padded.items() if {bare, cell} <= set(column.values)]
+    if not twins or "model_id" not in table:
+        return bool(twins)
+    models = table["model_id"]
+    return any(set(models[column.among({bare})]) & set(models[column.among({cell})]) for bare, cell in twins)
+
+
+def columns_about_models(columns: Mapping[str, Column], names: Iterable[str]) -> list[str]:
+    """Return those columns that differ between models and never within one, as a team's name does."""
+    models = columns["model_id"]
+    varying = [name for name in names if 1 < len(columns[name].values) <= len(models.values)]
+    return [
+        name
+        for name in varying
+        if group([models, columns[name]], len(models.codes)).size == len(models.values)
+    ]
 
 
 def roles_of(tasks: Mapping[str, Column], observed_by: Collection[str] = ()) -> Roles:

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from hubcheck.analysis import frames
+from hubcheck.analysis.checked_truth import checked_truth
 from hubcheck.analysis.conditions import Condition, checked_condition, column_choices, may_have_rows
 from hubcheck.analysis.usable_rows import Reader, notes_on_files
 from hubcheck.columns import Column, concatenate
 from hubcheck.contents.merged import misnamed_paths
 from hubcheck.contents.observations import Observations
-from hubcheck.contents.truth import hub_truth, series_figures
+from hubcheck.contents.truth import series_figures
 from hubcheck.errors import problem
 from hubcheck.hub.cells import Cell, as_date, plain_id, spell
 from hubcheck.hub.hub import Hub, StrPath, open_hub
@@ -39,7 +40,7 @@ def load_forecasts(
     asked = [*((name, cells) for name, cells in wanted.items() if cells is not None), *(where or {}).items()]
     conditions = [_condition(choices, name, cells) for name, cells in asked]
 
-    reader = Reader(opened, judges_validity=False)
+    reader = Reader(opened, judges_validity=False, conditions=conditions)
     files = [rows.where(conditions) for rows in reader.merged_rows(partial(may_have_rows, conditions))]
     files = [rows for rows in files if rows.size]
     is_whole_hub = models is None and rounds is None
@@ -111,7 +112,7 @@ def load_oracle(hub: Hub | StrPath | None = None) -> pd.DataFrame:
     It is the truth that the command `score` uses. Figures that `scores.exclude` names are still in it.
     """
     opened = open_hub(hub)
-    known = hub_truth(opened)
+    known = checked_truth(opened)
     offered = dict.fromkeys(name for name, _ in opened.tasks.outputs())
     quantity_types: list[Cell] = [name for name in offered if name not in PROBABILITY_TYPES]
     figures = list(known.truth.figures())

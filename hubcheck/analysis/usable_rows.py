@@ -1,7 +1,7 @@
 """The one reader of a hub's forecasts: each file's usable rows, and the reasons for what it drops."""
 
 from collections import ChainMap
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,6 +11,7 @@ import numpy as np
 
 from hubcheck.analysis.conditions import Condition, all_hold
 from hubcheck.checking.checker import CheckedFile, Checker
+from hubcheck.checking.rules.gaps import lacks_only_output_types
 from hubcheck.checking.rules.registry import Step, any_blocks
 from hubcheck.columns import Column, Floats, Mask
 from hubcheck.contents.contents import HubContents
@@ -76,6 +77,13 @@ class Submission:
         errors = errors_among(checked.findings)
         return cls(path, name, errors, None if any_blocks(errors, Step.SCORING) else checked.forecast)
 
+    @property
+    def can_be_a_member(self) -> bool:
+        """Whether it is valid, or would be with one more output type. Its predictions are then all sound."""
+        return self.forecast is not None and (
+            not self.errors or lacks_only_output_types(self.forecast, self.errors)
+        )
+
     @cached_property
     def is_usable(self) -> Mask:
         """The rows that the hub allows, and whose value is a number."""
@@ -84,6 +92,16 @@ class Submission:
         for column in filter(has_refused, self.forecast.columns.values()):
             is_usable &= ~refused_rows(column)
         return is_usable
+
+    def count_of_lost_rows(self, conditions: Iterable[Condition]) -> int:
+        """Count the rows that are not usable. One with a refused cell may have been meant to be any."""
+        assert self.forecast
+        is_lost, columns = ~self.is_usable, self.forecast.columns
+        for condition in conditions if is_lost.any() else ():
+            if set(condition.columns) <= set(columns):
+                is_unclear = np.logical_or.reduce([refused_rows(columns[name]) for name in condition.columns])
+                is_lost &= condition.holds(columns, len(is_lost)) | is_unclear
+        return int(is_lost.sum()) + self.forecast.table.unread_rows
 
     def usable_rows(self, among: Mask | None = None) -> Rows:
         assert self.forecast
@@ -115,6 +133,8 @@ class Reader:
     # Without it, `errors` are only those of a file's name and cells.
     judges_validity: bool = True
     progress: Progress | None = None
+    # Rows for which these surely do not hold are not missed, and so not counted.
+    conditions: Sequence[Condition] = ()
     _unreadable: list[str] = field(default_factory=list)
     _lost_rows: dict[str, int] = field(default_factory=dict)
 
@@ -199,7 +219,7 @@ class Reader:
         if submission.forecast is None:
             self._unreadable.append(submission.path)
         else:
-            lost = int((~submission.is_usable).sum()) + submission.forecast.table.unread_rows
+            lost = submission.count_of_lost_rows(self.conditions)
             if lost:
                 self._lost_rows[submission.path] = lost
         return submission

@@ -29,10 +29,12 @@ def from_samples(
     """
     frames.require_columns(samples, ["value"], "samples")
     frames.require_one_model(samples, "samples")
+    samples, notes = frames.only_samples(samples, "samples")
     opened = open_hub(hub)
     chosen_round = round_of(opened, samples, round_id)
     rules = opened.row_rules(chosen_round)
-    date_rules, notes = date_rules_for(opened, chosen_round)
+    date_rules, notes_on_dates = date_rules_for(opened, chosen_round)
+    notes += notes_on_dates
     draws = frames.numbers_of(samples, "value")
     columns = {name: frames.cells_of(samples[name]) for name in opened.task_columns if name in samples}
     tasks = group(columns.values(), len(samples))

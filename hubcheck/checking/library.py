@@ -13,13 +13,13 @@ from hubcheck.checking.checker import Checker
 from hubcheck.checking.configuration.loading import FILE_NAMES, read_configuration
 from hubcheck.checking.selection import locate_all, select
 from hubcheck.contents.contents import HubContents
-from hubcheck.contents.forecast_file import read_forecast_in_memory
+from hubcheck.contents.forecast_file import ForecastFile, read_forecast_in_memory
 from hubcheck.deadline.judgement import Punctuality, informing_clock, stopped_clock, warning_clock
 from hubcheck.errors import problem
 from hubcheck.files import git
 from hubcheck.files.readers import table_in_memory
 from hubcheck.files.sources import Overlay
-from hubcheck.findings import FileReport, Report, translated
+from hubcheck.findings import FileReport, Report, Unreadable, translated
 from hubcheck.hub.config_files import BrokenFile
 from hubcheck.hub.hub import Hub, HubSource, StrPath, find_root
 from hubcheck.texts.catalogue import LANGUAGES
@@ -75,7 +75,10 @@ def check_table(
     """
     opened = hub if isinstance(hub, Hub) else Hub(hub, config)
     named_round = None if round_id is None else str(round_id)
-    file = read_forecast_in_memory(opened, table_in_memory(table), named_round)
+    try:
+        file = read_forecast_in_memory(opened, table_in_memory(table), named_round)
+    except Unreadable as stop:
+        file = ForecastFile(stop.findings)
     checked = Checker(HubContents(opened)).check_content("<table>", file)
     return _finished([checked.report], strict, lang)
 

@@ -10,11 +10,12 @@ from pathlib import Path
 import pyarrow as pa
 
 from hubcheck.contents.models import NAME_KEYS
+from hubcheck.contents.records import Records
 from hubcheck.errors import problem
 from hubcheck.files.readers import FORMATS
 from hubcheck.files.sources import Folder, HubFiles, Overlay, entry_on_disk
 from hubcheck.hub.hub import Hub, StrPath
-from hubcheck.hub.paths import METADATA_FOLDER, METADATA_SUFFIXES, TARGET_FOLDER, FileKind
+from hubcheck.hub.paths import METADATA_FOLDER, METADATA_SUFFIXES, TARGET_FOLDER, FileKind, record_path
 from hubcheck.hub.target_config import DataSet
 from hubcheck.texts import Name
 
@@ -51,9 +52,10 @@ class Selection:
 
 
 def whole_hub(hub: Hub) -> list[str]:
-    """Return the paths of all submissions."""
+    """Return the paths of all submissions, and of the round records that are damaged."""
     paths = [path for folder in hub.paths.folders for path in hub.files.under(folder)]
-    return [path for path in paths if hub.paths.kind(path) is not FileKind.OTHER]
+    damaged = [record_path(round_id) for round_id in filter(Records(hub).damage, hub.rounds)]
+    return [path for path in paths if hub.paths.kind(path) is not FileKind.OTHER] + damaged
 
 
 def locate(root: Path, given: StrPath) -> Path:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from hubcheck.checking import library
 from hubcheck.checking.selection import locate_all
-from hubcheck.cli.console import Console, can_show
+from hubcheck.cli.console import Console, use_utf_8
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.findings import Report, translated
@@ -19,7 +19,7 @@ from hubcheck.hub.hub import Hub, HubSource, find_root
 from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.report.actions import append_line, render_annotations
 from hubcheck.report.markdown import Markdown
-from hubcheck.report.summary import Concern, each_once, summary_as_markdown
+from hubcheck.report.summary import Concern, summary_as_markdown
 from hubcheck.texts import Text
 
 
@@ -49,6 +49,8 @@ def check(args: Namespace, console: Console) -> ExitStatus:
         lang=console.lang,
         progress=console.progress,
     )
+    if args.format == "json":
+        use_utf_8()
     print(_rendered(report, args.format, console))
     return ExitStatus.OK if report.ok else ExitStatus.INVALID_FILE
 
@@ -56,7 +58,7 @@ def check(args: Namespace, console: Console) -> ExitStatus:
 def _rendered(report: Report, output_format: str, console: Console) -> str:
     match output_format:
         case "json":
-            is_unicode = can_show("✓中") and all(file.path.isprintable() for file in report.files)
+            is_unicode = all(file.path.isprintable() for file in report.files)
             return json.dumps(report.to_dict(), indent=1, ensure_ascii=not is_unicode)
         case "markdown":
             return Markdown(console.lang).render(report)
@@ -143,11 +145,13 @@ def waiting(args: Namespace, console: Console) -> ExitStatus:
 
 def weekly(args: Namespace, console: Console) -> ExitStatus:
 
-    from hubcheck.rounds.week import Week
+    from hubcheck.rounds.week import run_week
 
-    week = Week(_hub(args), os.environ, args.round, args.replace, args.site, console.lang)
+    source = HubSource.on_disk(args.hub, args.config)
     lines = []
-    for line in each_once(week.run()):
+    for line in run_week(
+        source, os.environ, args.round, replace=args.replace, site=args.site, lang=console.lang
+    ):
         lines.append(line)
         if line.concern is Concern.DONE:
             console.say(line.text)
@@ -237,14 +241,23 @@ def score(args: Namespace, console: Console) -> ExitStatus:
     scores = score_hub(hub, [scorer], wanted, console.progress)
     table, notes = leaderboard(scores, scorer, by=by, baseline=args.baseline, real_time=args.real_time)
     if args.format == "csv":
+        use_utf_8()
         print(tables.as_csv(table.drop(columns="n_later")), end="", flush=True)
     elif len(table):
         print(tables.as_text(table, console.lang), end="\n\n", flush=True)
     for note in notes:
         console.remark(note)
     # A young hub's workflow runs a plain `score` before there is any truth, and must not fail for that.
-    is_particular = args.where or args.set or args.outside or args.output_type or args.metrics
-    return ExitStatus.COULD_NOT_RUN if table.empty and is_particular else ExitStatus.OK
+    choices_made = (
+        args.first,
+        args.last,
+        conditions,
+        args.outside,
+        args.output_type,
+        args.metrics,
+        args.real_time,
+    )
+    return ExitStatus.COULD_NOT_RUN if table.empty and any(choices_made) else ExitStatus.OK
 
 
 def dashboard(args: Namespace, console: Console) -> ExitStatus:

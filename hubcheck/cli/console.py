@@ -26,6 +26,12 @@ def can_show(text: str) -> bool:
     return True
 
 
+def use_utf_8() -> None:
+    """Print UTF-8 from now on, whatever the console's encoding. Programs read CSV and JSON as that."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
 def _locale_name() -> str:
     """Return the name of the user's locale, such as `zh_CN.UTF-8`."""
     for variable in ("LC_ALL", "LC_MESSAGES", "LANG"):

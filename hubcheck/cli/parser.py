@@ -83,8 +83,8 @@ class Commands:
         if words[:1] == ["--version"]:
             _print_and_exit(f"hubcheck {import_module('importlib.metadata').version('hubcheck')}")
         position = 0
-        while position < len(words) and words[position] in _SHARED_FLAGS:
-            position += 2
+        while position < len(words) and words[position].partition("=")[0] in _SHARED_FLAGS:
+            position += 1 if "=" in words[position] else 2
         first_word = words[position] if position < len(words) else ""
         named = self._commands.get(first_word)
         if named:

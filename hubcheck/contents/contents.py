@@ -59,9 +59,9 @@ class HubContents:
         return self._known.get(day)
 
     @cached_property
-    def proposed_observations(self) -> Observations | None:
-        """Those among `files`."""
-        return Observations.from_files(self.hub, self._readable_target_files(DataSet.TIME_SERIES))
+    def all_observations(self) -> Observations | None:
+        """Every version of the time series among `files`."""
+        return Observations.from_files(self.hub, self.readable_target_files(DataSet.TIME_SERIES))
 
     def forecast_file(self, path: str, name: ForecastName | None, load_table: TableLoader) -> ForecastFile:
         """Read a forecast. Forecasts are large, so only its fingerprint is kept."""
@@ -89,7 +89,7 @@ class HubContents:
             self._target_files[path] = read_target_file(self.hub, path, entry, data_set)
         return self._target_files[path]
 
-    def _readable_target_files(self, data_set: DataSet) -> list[TargetFile]:
+    def readable_target_files(self, data_set: DataSet) -> list[TargetFile]:
         files = []
         for path in table_paths(self.hub, self.files, data_set):
             with suppress(Unreadable):
@@ -100,7 +100,7 @@ class HubContents:
         """Return the rows of a file of target data that stand twice, in it or among its partitions."""
         layout = Storage.of(file.path)
         if (file.data_set, layout) not in self._repeats:
-            files = self._readable_target_files(file.data_set)
+            files = self.readable_target_files(file.data_set)
             partitions = [other for other in files if Storage.of(other.path) == layout]
             self._repeats[file.data_set, layout] = find_repeats(partitions)
         return self._repeats[file.data_set, layout].get(file.path)

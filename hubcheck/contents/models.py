@@ -90,12 +90,16 @@ class Models:
         return [str(user).lower().removeprefix("@") for user in users if user]
 
     def is_designated(self, model: str) -> bool:
-        return self.about(model).get("designated_model") is True
+        return self._may_have("designated_model") and self.about(model).get("designated_model") is True
 
     def designated_targets(self, model: str) -> list[str]:
         """Return the targets for which a model is in the ensemble. None listed means all."""
         listed = self.about(model).get("designated_targets")
-        if self.hub.settings.ensemble.members is not None or not listed:
+        if (
+            self.hub.settings.ensemble.members is not None
+            or not listed
+            or not self._may_have("designated_targets")
+        ):
             return []
         return [str(target) for target in listed] if isinstance(listed, list) else [str(listed)]
 
@@ -116,9 +120,13 @@ class Models:
         models = [model for model in map(model_of, self.paths) if not self.is_designated(model)]
         return [model for model in models if self.about(model).get("ensemble_of_hub_models") is True]
 
+    def _may_have(self, key: str) -> bool:
+        """Say whether a key has a meaning in this hub. One that a team adds to the schema's has none."""
+        schema = self.hub.metadata_schema
+        return schema is None or key in schema.at(()).get("properties", {})
+
     @cached_property
     def _has_designation(self) -> bool:
-        schema = self.hub.metadata_schema
-        if schema and "designated_model" in schema.at(()).get("properties", {}):
-            return True
+        if self.hub.metadata_schema:
+            return self._may_have("designated_model")
         return any("designated_model" in self.metadata(path).file.data for path in self.paths)

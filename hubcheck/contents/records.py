@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import AwareDatetime, Field
 
-from hubcheck.errors import problem
+from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.config_files import BrokenFile, ConfigFolder
@@ -134,22 +134,37 @@ class Records:
     """A hub's round records. Each is read when it is first asked for."""
 
     hub: Hub
+    # The note on each damaged record that has been met, by its round.
+    damaged: dict[str, Text] = field(default_factory=dict)
     _read: dict[str, Record | None] = field(default_factory=dict)
 
     def of(self, round_id: str) -> Record | None:
+        """Return a round's record. Raises HubcheckError if it is damaged."""
         if round_id not in self._read:
             path = record_path(round_id)
             folder = ConfigFolder(self.hub.files, f"{folder_of(path)}/", folder_of(path))
             try:
-                self._read[round_id] = (
-                    folder.load(file_name(path), Record) if self.hub.files.get(path) else None
-                )
+                record = folder.load(file_name(path), Record) if self.hub.files.get(path) else None
             except BrokenFile as broken:
                 raise problem("record", path=Name(path), detail=broken.findings[0].message) from None
+            if record and record.round != round_id:
+                raise problem(
+                    "record", path=Name(path), detail=Text("ensemble.other-round", round=record.round)
+                )
+            self._read[round_id] = record
         return self._read[round_id]
 
+    def damage(self, round_id: str) -> Text | None:
+        """Say what is wrong with a round's record, if anything is."""
+        try:
+            self.of(round_id)
+        except HubcheckError as failure:
+            self.damaged[round_id] = failure.text
+        return self.damaged.get(round_id)
+
     def timing(self, round_id: str, path: str) -> Timing:
-        record = self.of(round_id)
+        """Say how a merged file stands to its round's record. A damaged record counts as none."""
+        record = None if self.damage(round_id) else self.of(round_id)
         return record.timing(self.hub, path) if record else Timing.UNRECORDED
 
 

@@ -1,16 +1,16 @@
 """What came true. `hub_truth` decides what counts as the truth, and `Truth` is the one way to look it up."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from hubcheck.columns import Column, Floats
+from hubcheck.contents.contents import HubContents
 from hubcheck.contents.observations import Observations, lacking_subjects, only_cells
 from hubcheck.contents.oracles import Figure, oracle_figures
-from hubcheck.contents.target_files import readable_files
 from hubcheck.hub.cells import Cell, Cells, spell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import FOLDER_COLUMN
@@ -80,10 +80,10 @@ class HubTruth(NamedTuple):
     notes: list[Text]
 
 
-def hub_truth(hub: Hub) -> HubTruth:
+def hub_truth(contents: HubContents) -> HubTruth:
     """Return the oracle output, and where that is silent the newest version of the time series."""
-    observations = Observations.of(hub)
-    files = readable_files(hub, DataSet.ORACLE_OUTPUT)
+    hub, observations = contents.hub, contents.all_observations
+    files = contents.readable_target_files(DataSet.ORACLE_OUTPUT)
     of_oracle = [figure for file in files for figure in oracle_figures(hub, file)]
     of_series = list(series_figures(hub, observations)) if observations else []
 
@@ -96,12 +96,11 @@ def hub_truth(hub: Hub) -> HubTruth:
                 yield from finder.as_tasks_find_it(figure)
 
     truth = Truth()
-    for figure in usable(of_oracle):
-        truth.add(figure)
+    contradicted = sum(not truth.add(figure) for figure in usable(of_oracle))
     for figure in usable(of_series):
         truth.fill_in(figure)
 
-    notes = []
+    notes = [Text("score.contradicted", count=contradicted)] if contradicted else []
     if finder.lacking:
         notes.append(Text("score.lacking", columns=few_names(finder.lacking)))
     if counted_shares:
@@ -135,6 +134,18 @@ def _counted_shares(hub: Hub, figures: list[Figure]) -> set[Key]:
     return {key for key in with_counts if any(target.describes(cells[key]) for target in targets)}
 
 
+def _lacking_task_ids(hub: Hub, columns: Collection[str]) -> list[str]:
+    """Return the task ids without which a figure with these columns would be the truth of several tasks."""
+    roles = hub.roles
+    time = roles.end_date or roles.horizon
+    has_date = hub.observation_date in columns or roles.end_date in columns
+    has_round_and_horizon = roles.horizon in columns and (roles.round in columns or len(hub.rounds) == 1)
+    is_dated = has_date or has_round_and_horizon
+    if is_dated or time is None or (len(hub.allowed(time)) == 1 and roles.round in columns):
+        return lacking_subjects(hub, columns)
+    return [*lacking_subjects(hub, columns), time]
+
+
 class _TaskFinder:
     """Gives a figure the cells of the tasks that it is about."""
 
@@ -143,7 +154,7 @@ class _TaskFinder:
         # The task ids for want of which some figure is no task's.
         self.lacking: set[str] = set()
         self._only_cells = only_cells(hub)
-        self._lacking_subjects = cache(partial(lacking_subjects, hub))
+        self._lacking_task_ids = cache(partial(_lacking_task_ids, hub))
         self._is_a_subject = cache(self._some_task_has)
         self._times_by_day = cache(self._rounds_and_horizons_by_day)
 
@@ -151,9 +162,9 @@ class _TaskFinder:
         hub = self._hub
         cells = dict(figure.cells) if figure.output_type else self._only_cells | figure.cells
         # A total over all ages is the truth only of a task without an age group.
-        lacking = self._lacking_subjects(tuple(figure.cells))
+        lacking = self._lacking_task_ids(tuple(figure.cells))
         cells |= dict.fromkeys(lacking)
-        subject = tuple((name, cells[name]) for name in hub.roles.subjects if name in cells)
+        subject = tuple((name, cells[name]) for name in (*hub.roles.subjects, *lacking) if name in cells)
         if lacking and not self._is_a_subject(subject):
             self.lacking.update(lacking)
             return

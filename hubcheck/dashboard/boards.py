@@ -11,14 +11,19 @@ from hubcheck.analysis import frames
 from hubcheck.analysis.conditions import all_hold, conditions_of
 from hubcheck.analysis.scoring.choices import choose_scorer, output_types_of
 from hubcheck.analysis.scoring.hub_scores import HubScores
-from hubcheck.analysis.scoring.leaderboard import choose_baseline, in_real_time, leaderboard, ranked_table
+from hubcheck.analysis.scoring.leaderboard import (
+    choose_baseline,
+    in_real_time,
+    published_leaderboard,
+    ranked_table,
+)
 from hubcheck.analysis.scoring.ranking import Scored
 from hubcheck.analysis.scoring.scorer import ScoreColumn, Scorer, Statistic
 from hubcheck.contents.merged import file_counts
 from hubcheck.dashboard.figures import figures
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.own_models import wanted_baseline
-from hubcheck.texts import Text
+from hubcheck.texts import Name, Text
 
 # The page offers to score only so many of the last rounds.
 _PERIODS = (12, 4)
@@ -58,9 +63,16 @@ class Boards:
     def notes(self) -> list[Text]:
         """What `hubcheck score` says of each output type that has forecasts, when it keeps targets apart."""
         scores = self._scores
-        sent = [scorer for name, scorer in scores.scorers.items() if len(scores.forecasts[name])]
-        boards = [leaderboard(scores, scorer, by=self._hub.roles.targets) for scorer in sent]
-        return scores.notes + [note for board in boards for note in board.notes]
+        notes = list(scores.notes)
+        for number, (output_type, table) in enumerate(scores.forecasts.items()):
+            of_type = published_leaderboard(scores, output_type).notes if len(table) else []
+            own_notes = [note for note in of_type if note not in scores.notes]
+            # The first is the one that `score` takes unasked.
+            notes += [
+                Text("score.of-type", output_type=Name(output_type), note=note) if number else note
+                for note in own_notes
+            ]
+        return notes
 
     def _split(self) -> Iterator[tuple[list[str | None], Scored]]:
         targets = self._hub.roles.targets
@@ -119,7 +131,7 @@ class Boards:
         alone = scored.alone() - {baseline}
 
         def ranked(chosen: Scored, *by: str) -> pd.DataFrame:
-            table = ranked_table(hub, chosen, baseline, by)
+            table = ranked_table(hub, chosen, baseline, by).table
             skills = [
                 column.name for column in chosen.scorer.columns if column.statistic is not Statistic.MEAN
             ]
@@ -154,7 +166,9 @@ class Boards:
             means = [pd.DataFrame(columns=columns)]
             for target, scored in self._contests:
                 if scored.scorer.output_type == output_type:
-                    table = ranked_table(hub, scored, choose_baseline(hub, scored, self._wanted_baseline))
+                    table = ranked_table(
+                        hub, scored, choose_baseline(hub, scored, self._wanted_baseline)
+                    ).table
                     means.append(table.assign(**dict(zip(hub.roles.targets, target, strict=True)))[columns])
             forecasts = self._scores.forecasts[output_type]
             if number == 0 or len(forecasts):

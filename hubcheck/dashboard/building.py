@@ -60,7 +60,9 @@ def write_dashboard(scores: HubScores, out: Path, lang: str) -> Iterator[Text]:
 
 
 def _in_all_languages(note: Text) -> dict[str, object]:
-    return note.as_data() | {"text": {lang: translate(note, lang) for lang in LANGUAGES}}
+    inner = note.values.get("note", note)
+    about = {"output_type": note.values.get("output_type")} if inner is not note else {}
+    return dict(inner.as_data()) | about | {"text": {lang: translate(note, lang) for lang in LANGUAGES}}
 
 
 def _copy_pages(out: Path, version: int) -> None:

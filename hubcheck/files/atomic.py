@@ -1,8 +1,17 @@
 """Writing a file so that a crash leaves either the old content or the new."""
 
 import os
+import re
 import shutil
+import time
 from pathlib import Path
+
+_DRAFT = re.compile(r"\..+\.(hubcheck|[0-9]+)\.tmp")
+
+
+def is_draft(file_name: str) -> bool:
+    """Say whether a file is one that a killed run has left behind."""
+    return _DRAFT.fullmatch(file_name) is not None
 
 
 def write_atomically(path: Path, content: bytes | str) -> bool:
@@ -11,7 +20,9 @@ def write_atomically(path: Path, content: bytes | str) -> bool:
     if _already_contains(path, data):
         return False
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    draft = usual_draft = path.with_name(f".{path.name}.hubcheck.tmp")
+    if os.path.lexists(usual_draft):  # A killed run has left it, or another run is writing it.
+        draft = path.with_name(f".{path.name}.{time.time_ns()}.tmp")
     try:
         with draft.open("xb") as stream:
             stream.write(data)
@@ -22,6 +33,7 @@ def write_atomically(path: Path, content: bytes | str) -> bool:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+        usual_draft.unlink(missing_ok=True)
     return True
 
 

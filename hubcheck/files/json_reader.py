@@ -3,7 +3,9 @@
 import json
 import re
 from bisect import bisect_right
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any
 
 from hubcheck.files.yaml.reader import Document, KeyPath
@@ -61,7 +63,6 @@ class _Container:
     path: KeyPath
     is_object: bool
     items: int = 0
-    keys: set[str] = field(default_factory=set)
     # The key whose value comes next.
     key: str | None = None
 
@@ -75,33 +76,47 @@ def read_json(text: str) -> Document:
         lines = [bisect_right(line_starts, position) for position in comments]
         document.findings.append(warning("config-syntax.comment", at_lines(lines)))
 
+    first_keys: set[KeyPath] = set()
+    for role, path, match in walk(text):
+        line = bisect_right(line_starts, match.start())
+        if role is Token.KEY:
+            if path in first_keys:
+                place = at_lines([document.lines[path], line])
+                document.findings.append(error("config-key.twice", place, column=str(path[-1])[:60]))
+                # What was inside an earlier value of this key is not repeated by what is inside this one.
+                first_keys = {seen for seen in first_keys if seen[: len(path)] != path}
+            first_keys.add(path)
+            document.lines[path] = line
+        elif role is Token.VALUE:
+            document.lines.setdefault(path, line)
+    return document
+
+
+class Token(Enum):
+    KEY = auto()
+    # A plain value, or the bracket that opens an object or an array.
+    VALUE = auto()
+    END = auto()
+
+
+def walk(text: str) -> Iterator[tuple[Token, KeyPath, re.Match[str]]]:
+    """Yield each token of a valid JSON text, with the path of the value that it belongs to."""
     plain = _without_comments(text)
     containers: list[_Container] = []
     for match in _TOKEN.finditer(plain):
         token = match[0]
-        line = bisect_right(line_starts, match.start())
         if token in ("}", "]"):
-            containers.pop()
+            yield Token.END, containers.pop().path, match
         elif token in _NOT_JSON or len(containers) > DEEPEST_NESTING:
             raise _syntax_error(plain, match.start())
         elif containers and containers[-1].is_object and containers[-1].key is None:
-            _read_key(document, containers[-1], json.loads(token), line)
+            key = containers[-1].key = json.loads(token)
+            yield Token.KEY, (*containers[-1].path, key), match
         else:
             path = _path_of_next_value(containers[-1]) if containers else ()
-            document.lines.setdefault(path, line)
+            yield Token.VALUE, path, match
             if token in ("{", "["):
                 containers.append(_Container(path, is_object=token == "{"))
-    return document
-
-
-def _read_key(document: Document, container: _Container, key: str, line: int) -> None:
-    path = (*container.path, key)
-    if key in container.keys:
-        first = document.lines[path]
-        document.findings.append(error("config-key.twice", at_lines([first, line]), column=key[:60]))
-    container.keys.add(key)
-    container.key = key
-    document.lines[path] = line
 
 
 def _path_of_next_value(container: _Container) -> KeyPath:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Any, BinaryIO
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from hubcheck.errors import problem
 from hubcheck.files.csv.reader import read_csv
@@ -75,11 +76,25 @@ def _from_series(series: Any) -> pa.Array:
 def _from_arrow(table: pa.Table, origin: Origin) -> Table:
     """Wrap an Arrow table. It has no lines, so findings give the row instead, counting from 1."""
     columns = []
-    for column in table.columns:
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        _refuse_impossible_times(name, column)
         if pa.types.is_string_view(column.type):
             column = column.cast(pa.string())
         columns.append(column)
     return Table(table.column_names, columns, lambda rows: rows + 1, origin)
+
+
+def _refuse_impossible_times(name: str, column: pa.ChunkedArray) -> None:
+    """Raise Unreadable for dates that Python cannot hold, as when seconds were stored as days."""
+    stored = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+    if not pa.types.is_temporal(stored) or pa.types.is_interval(stored):
+        return
+    numbers = column.cast(stored).cast(pa.int32() if stored.bit_width == 32 else pa.int64())
+    try:
+        for extreme in pc.min_max(numbers).values():
+            extreme.cast(stored).as_py()
+    except (OverflowError, ValueError):
+        raise Unreadable(error("column-type.impossible", column=name)) from None
 
 
 def _read_parquet(stream: BinaryIO, limits: Limits) -> pa.Table:

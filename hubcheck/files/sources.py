@@ -13,6 +13,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
+from hubcheck.files.atomic import is_draft
+
 
 class EntryKind(StrEnum):
     FILE = "file"
@@ -21,6 +23,8 @@ class EntryKind(StrEnum):
     SPECIAL = "special"  # A pipe or a device.
 
 
+# A pull request can name a file that no disk could hold.
+_NO_SUCH_PATH = (errno.ENOENT, errno.ENOTDIR, errno.ENAMETOOLONG, errno.EINVAL)
 # The modes by which git marks what is not an ordinary file.
 GIT_MODES = {"120000": EntryKind.SYMLINK, "160000": EntryKind.SUBMODULE}
 
@@ -63,8 +67,7 @@ def entry_on_disk(path: Path) -> Entry | None:
     try:
         status = path.lstat()
     except OSError as fault:
-        # A pull request can name a file that no disk could hold.
-        if fault.errno in (errno.ENOENT, errno.ENOTDIR, errno.ENAMETOOLONG, errno.EINVAL):
+        if fault.errno in _NO_SUCH_PATH:
             return None
         raise
     if stat.S_ISDIR(status.st_mode):
@@ -89,13 +92,19 @@ class Folder:
 
     def under(self, folder: str) -> list[str]:
         paths: list[str] = []
-        for parent, subfolders, file_names in os.walk(self.root / folder):
+        for parent, subfolders, file_names in os.walk(self.root / folder, onerror=_raise_unless_absent):
             relative_parent = Path(parent).relative_to(self.root).as_posix()
             prefix = "" if relative_parent == "." else f"{relative_parent}/"
             # To git, a link to a folder is a file.
             links = [name for name in subfolders if Path(parent, name).is_symlink()]
-            paths += [prefix + name for name in file_names + links]
+            paths += [prefix + name for name in file_names + links if not is_draft(name)]
         return sorted(paths)
+
+
+def _raise_unless_absent(fault: OSError) -> None:
+    """A folder that cannot be read must not pass for an empty one."""
+    if fault.errno not in _NO_SUCH_PATH:
+        raise fault
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from hubcheck.hub.settings import Deadline
 from hubcheck.hub.tasks import Round
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_MOST_DAYS_AFTER_ROUND = 31
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,12 @@ class Window:
 
     @property
     def cutoff(self) -> dt.date:
-        """Return the last day whose figures a forecast for this round could have used."""
-        return min(self.day, self.closes.date())
+        """Return the last day whose figures a forecast for this round could have used: that of the deadline.
+
+        A window that stays open for months has no real deadline. The round's date then takes its place.
+        """
+        last_day = self.closes.date()
+        return self.day if (last_day - self.day).days > _MOST_DAYS_AFTER_ROUND else last_day
 
     def is_late(self, moment: dt.datetime) -> bool:
         # Timestamps stay in order when the clocks go back, which local times do not.

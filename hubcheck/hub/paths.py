@@ -20,7 +20,7 @@ _ROUND = r"(?P<round>[0-9]{4}-[0-9]{2}-[0-9]{2}|[A-Za-z0-9_]+)"
 _MODEL = r"(?P<model>[^.]+)"
 _CODEC = rf"(?:\.(?:{'|'.join(PARQUET_CODECS)})(?=\.parquet$))?"
 _SUFFIX = r"(?:\.(?P<suffix>.*))?"
-_README = re.compile(r"readme([._-][a-z]{2}([_-][a-z]{2,4})?)?(\.(md|txt|rst|rmd|qmd))?", re.IGNORECASE)
+_README = re.compile(r"readme([._-][a-z]{2}([_-][a-z]{2,4})?)?(\.\w+)*", re.IGNORECASE)
 
 
 class FileKind(Enum):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import re
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
@@ -18,6 +19,7 @@ from hubcheck.texts import Name, Text
 OutputName = Literal["mean", "median", "quantile", "cdf", "pmf", "sample"]
 # The output types whose values are probabilities. Those of the others are in the target's own unit.
 PROBABILITY_TYPES = frozenset({"pmf", "cdf"})
+_CUMULATIVE = re.compile(r"(?<![a-z])(?<!non-)(?<!not )cum(ul[a-z]*)?(?![a-z])|累计", re.IGNORECASE)
 FileFormat = Literal["csv", "parquet", "arrow"]
 # The hubverse names types as R does.
 R_TYPES = {
@@ -185,6 +187,11 @@ class TargetMetadata(Config):
     time_unit: str | None = None
     target_keys: dict[str, str | list[str]] | None = None
 
+    @property
+    def is_cumulative(self) -> bool:
+        """Whether its id or name says that it is a running total. The hubverse has no key for that."""
+        return _CUMULATIVE.search(f"{self.target_id} {self.target_keys} {self.target_name}") is not None
+
     def describes(self, task: Mapping[str, Cell]) -> bool:
         """Say whether a task is one of this target. In version 2 a key can be a list of one."""
         keys = self.target_keys or {}
@@ -227,6 +234,9 @@ class ModelTask(Config):
     def forecasts_shares(self) -> bool:
         """Whether the target is forecast as shares of a whole, and observed as the counts behind them."""
         return any(target.target_type == "compositional" for target in self.target_metadata)
+
+    def is_cumulative(self, task: Mapping[str, Cell]) -> bool:
+        return any(target.is_cumulative and target.describes(task) for target in self.target_metadata)
 
     def values(self, task_id: str) -> Values:
         """Return the values of a task id. One that this modelling task lacks must be NA."""

@@ -20,6 +20,9 @@ class Expected:
     others_allowed: bool = False
     # Says whether a cell could belong to the column of that name.
     could_hold: Callable[[str, str], bool] = lambda _name, _cell: False
+    # The column that takes any number, and the one that takes any sample id. Suiting them proves little.
+    values: str | None = None
+    sample_ids: str | None = None
 
     @property
     def names(self) -> list[str]:

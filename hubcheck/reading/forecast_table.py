@@ -96,7 +96,13 @@ def _expected_columns(rules: RowRules, round_id: str | None) -> Expected:
             return readings[0].cell == round_id or readings[0].fault is Fault.AMBIGUOUS_DATE
         return any(reading.is_accepted or reading.fault is Fault.AMBIGUOUS_DATE for reading in readings)
 
-    return Expected(list(rules.columns.values()), could_hold=could_hold)
+    sample_ids = rules.columns["output_type_id"] if "sample" in rules.id_types else None
+    return Expected(
+        list(rules.columns.values()),
+        could_hold=could_hold,
+        values=rules.columns["value"],
+        sample_ids=sample_ids,
+    )
 
 
 def _read_cells_and_values(

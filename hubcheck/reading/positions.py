@@ -4,6 +4,8 @@ import difflib
 import math
 from itertools import product
 
+from hubcheck.columns import Column, has_repeats
+from hubcheck.hub.cells import spell
 from hubcheck.reading.expected import Sample
 
 # With more ways than this to match the names to the columns, none is plainly the right one.
@@ -57,4 +59,23 @@ def swapped(sample: Sample, named: dict[str, int]) -> dict[str, int]:
             arrangements.append({name: position for name, position in pairs if position != named[name]})
     fewest_moves = min(map(len, arrangements), default=0)
     simplest = [moves for moves in arrangements if len(moves) == fewest_moves]
-    return simplest[0] if len(simplest) == 1 else {}
+    is_plain = len(simplest) == 1 and simplest[0] and _would_mend(sample, named, simplest[0])
+    return simplest[0] if is_plain else {}
+
+
+def _would_mend(sample: Sample, named: dict[str, int], moves: dict[str, int]) -> bool:
+    """Say whether moving the columns mends them in every row, and makes no two rows the same."""
+    expected = sample.expected
+    if expected.sample_ids in moves:
+        # Any numbers pass for sample ids, so only rows of other output types can show that they moved.
+        others = [position for name, position in (named | moves).items() if name != expected.sample_ids]
+        if any(set(sample.cells(position)) == {"sample"} for position in others):
+            return False
+    positions = {name: position for name, position in (named | moves).items() if name != expected.values}
+    columns = {
+        name: Column.from_arrow(sample.table.columns[position]) for name, position in positions.items()
+    }
+    for name in moves.keys() & columns.keys():
+        if not all(expected.could_hold(name, spell(cell) or "") for cell in columns[name].present()):
+            return False
+    return expected.values not in moves or not has_repeats(columns.values(), sample.table.rows)

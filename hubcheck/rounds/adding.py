@@ -1,6 +1,7 @@
 """Listing the coming rounds, and adding more to tasks.json."""
 
 import datetime as dt
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from itertools import islice, pairwise, product, takewhile
 from typing import Any
@@ -8,7 +9,8 @@ from typing import Any
 from hubcheck.contents.merged import date_rules_for
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
-from hubcheck.files.json_writer import to_json
+from hubcheck.files.json_reader import parse_json
+from hubcheck.files.json_writer import with_items_added
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.cells import as_date
 from hubcheck.hub.end_dates import DateRule, months_later
@@ -70,14 +72,17 @@ def extend_rounds(hub: Hub, through: dt.date) -> list[Text]:
     end_date = hub.row_rules(last_round).roles.end_date
     if end_date and not date_rules:
         raise problem("no-date-rule", end=Name(end_date))
-    data = hub.config.json("tasks.json")
-    for model_task in data["rounds"][hub.tasks.rounds.index(entry)]["model_tasks"]:
+    file = hub.source.config_path / "tasks.json"
+    text, number = hub.config.text("tasks.json"), hub.tasks.rounds.index(entry)
+    for position, model_task in enumerate(parse_json(text)["rounds"][number]["model_tasks"]):
         if last_round in _listed(model_task["task_ids"][entry.id_column]):
-            model_task["task_ids"] = with_rounds(
+            for name, days in _dates_to_add(
                 model_task["task_ids"], entry.id_column, new_dates, date_rules
-            )
-    hub.config.validate("tasks.json", Tasks, data)
-    write_atomically(hub.source.config_path / "tasks.json", to_json(data) + "\n")
+            ).items():
+                path = ("rounds", number, "model_tasks", position, "task_ids", name, "optional")
+                text = with_items_added(text, path, days)
+    hub.config.validate("tasks.json", Tasks, parse_json(text))
+    write_atomically(file, text.encode("utf-8-sig" if file.read_bytes().startswith(BOM_UTF8) else "utf-8"))
     return [*notes, Text("rounds.added", count=count, last=new_dates[-1])]
 
 
@@ -103,6 +108,16 @@ def _next_dates(recent: list[dt.date]) -> Iterator[dt.date]:
 
 def with_rounds(task_ids: TaskIds, round_column: str, days: list[dt.date], rules: list[DateRule]) -> TaskIds:
     """Return a modelling task's ids with more rounds, and with the end dates that follow from them."""
+    extended = dict(task_ids)
+    for name, added in _dates_to_add(task_ids, round_column, days, rules).items():
+        extended[name] = task_ids[name] | {"optional": [*(task_ids[name].get("optional") or ()), *added]}
+    return extended
+
+
+def _dates_to_add(
+    task_ids: TaskIds, round_column: str, days: list[dt.date], rules: list[DateRule]
+) -> dict[str, list[str]]:
+    """Return by task id the new rounds and their end dates, as far as it does not list them yet."""
     new_dates = {round_column: set(days)}
     for rule in rules:
         if rule.start == round_column:
@@ -110,14 +125,12 @@ def with_rounds(task_ids: TaskIds, round_column: str, days: list[dt.date], rules
             ends = [rule.end_for(day, horizon) for day, horizon in product(days, horizons) if horizon != "NA"]
             new_dates[rule.end] = set(filter(None, ends))
 
-    extended = dict(task_ids)
+    to_add = {}
     for name, dates in new_dates.items():
-        if dates and name in task_ids:
-            unlisted = sorted(set(map(str, dates)) - set(_listed(task_ids[name])))
-            extended[name] = task_ids[name] | {
-                "optional": [*(task_ids[name].get("optional") or ()), *unlisted]
-            }
-    return extended
+        unlisted = sorted(set(map(str, dates)) - set(_listed(task_ids.get(name, {}))))
+        if unlisted and name in task_ids:
+            to_add[name] = unlisted
+    return to_add
 
 
 def _listed(values: dict[str, Any]) -> list[Any]:

@@ -24,6 +24,9 @@ from hubcheck.texts import Name, Text
 
 # A series has stopped once its last figure is more than so many steps before the deadline.
 _STEPS_UNTIL_STOPPED = 4
+# Working columns. No task id can have these names.
+_RISES = "#rises"
+_DAY = "#day"
 
 
 def write_baseline(
@@ -93,8 +96,11 @@ def _flat_forecasts(
         series = known.series_for(about).through(cutoff)
         end_date = rules.end_dates.of(name.round_id, task)
         if "quantile" in model_task.output_type and end_date and len(series.days) > 1:
-            flat = FlatForecast.of(series, end_date, in_months=bool(model_task.step_months))
-            rows += _rows(rules, model_task, task, flat)
+            is_cumulative = model_task.is_cumulative(task)
+            in_months = bool(model_task.step_months)
+            flat = FlatForecast.of(series, end_date, in_months=in_months, is_cumulative=is_cumulative)
+            marks = {_RISES: flat.only_rises, _DAY: end_date}
+            rows += [row | marks for row in _rows(rules, model_task, task, flat)]
             last_day = dt.date.fromordinal(series.days[-1])
             last_days.append(last_day)
             if (cutoff - last_day).days > _STEPS_UNTIL_STOPPED * max(model_task.step_days, 7):
@@ -102,7 +108,20 @@ def _flat_forecasts(
                 stopped[", ".join(map(str, subject))] = last_day
     notes = [Text("baseline.known", round=name.round_id, day=cutoff, last=max(last_days))] if rows else []
     notes += [Text("baseline.stopped", series=Name(series), last=day) for series, day in stopped.items()]
-    return pd.DataFrame(rows), notes
+    table = pd.DataFrame(rows)
+    if rows and table[_RISES].any():
+        notes.append(Text("baseline.cumulative"))
+        table = _never_falling(table, rules)
+    return table, notes
+
+
+def _never_falling(table: pd.DataFrame, rules: RowRules) -> pd.DataFrame:
+    """Lift each value of a cumulative target to the same level's at the horizon before."""
+    rising = table[table[_RISES] & ~table["output_type"].isin(PROBABILITY_TYPES)].sort_values(
+        _DAY, kind="stable"
+    )
+    alike = rising.groupby([*rules.roles.subjects, "output_type", "output_type_id"], dropna=False)
+    return table.assign(value=alike["value"].cummax().combine_first(table["value"]))
 
 
 def _rows(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from hubcheck.contents.merged import forecasts_of_model, merged_forecasts
+from hubcheck.contents.merged import forecasts_in, forecasts_of_model, merged_forecasts
 from hubcheck.contents.records import Arrivals, OnTimeVersion, Record, Records, sha256_of
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
@@ -18,8 +18,10 @@ class Decision(Enum):
     BUILD = auto()
     # The round is on record, and the files that count have changed since.
     REBUILD = auto()
+    # The round is on record, and its ensemble is missing.
+    RESTORE = auto()
     KEEP = auto()
-    # The round has an ensemble that was made by other means, and no record.
+    # The round has an ensemble, and no record. It may have been made by other means.
     KEEP_UNRECORDED = auto()
 
 
@@ -65,7 +67,12 @@ def plan_closing(
     ]
     if has_changed and may_build:
         return Closing(Decision.REBUILD, window, _taking_in(hub, record, newly_merged), notes)
-    return Closing(Decision.KEEP if is_published else Decision.BUILD, window, record, notes)
+    # A run can stop between the record and the ensemble, or between the ensembles of two folders.
+    own_paths = [
+        name.path for name in forecasts_in(hub, record.files) if name.model == hub.settings.ensemble.model
+    ]
+    is_whole = is_published and all(map(hub.files.get, own_paths))
+    return Closing(Decision.KEEP if is_whole else Decision.RESTORE, window, record, notes)
 
 
 def published_ensembles(hub: Hub, round_id: str) -> list[ForecastName]:

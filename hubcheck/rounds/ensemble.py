@@ -1,6 +1,7 @@
 """Building a round's ensemble, and carrying out a plan to close the round."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,16 +10,17 @@ import pandas as pd
 from hubcheck.analysis.combining.for_the_hub import Combiner
 from hubcheck.contents.merged import merged_forecasts
 from hubcheck.contents.models import Models
-from hubcheck.contents.records import Record, sha256_of, write_record
-from hubcheck.errors import nothing_yet, problem
+from hubcheck.contents.records import Record, write_record
+from hubcheck.errors import HubcheckError, nothing_yet, problem
+from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.own_models import OwnModel
 from hubcheck.hub.paths import ForecastName, record_path
 from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.rounds.closing import Closing, Decision, published_ensembles
 from hubcheck.rounds.members import CAME_LATER, members_of
-from hubcheck.rounds.publishing import own_file, publish
-from hubcheck.texts import Name, Text
+from hubcheck.rounds.publishing import OwnFile, own_file, publish
+from hubcheck.texts import Name, Text, few_names
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def build_ensemble(hub: Hub, record: Record, method: EnsembleMethod | None = Non
     for pattern, rows_by_model in members.rows.items():
         weights = {model: stated_weights.get(model, 1.0) for model in rows_by_model}
         combined = Combiner(hub.row_rules(record.round), method, weights).combine(rows_by_model)
-        notes += [*_account_of(weights, combined.models, models), *combined.notes]
+        notes += [*_account_of(weights, combined.models, members.incomplete, models), *combined.notes]
         used_weights |= {model: weights[model] for model in combined.models}
         if combined.models:
             tables[ForecastName(record.round, settings.model, "", pattern)] = combined.rows
@@ -65,13 +67,17 @@ def build_ensemble(hub: Hub, record: Record, method: EnsembleMethod | None = Non
     return Ensemble(record.model_copy(update=changes), tables, qualified, notes)
 
 
-def _account_of(weights: dict[str, float], used: list[str], models: Models) -> Iterator[Text]:
+def _account_of(
+    weights: dict[str, float], used: list[str], incomplete: set[str], models: Models
+) -> Iterator[Text]:
     """Say whose rows were used, and what a maintainer should know about them."""
     for model, weight in weights.items():
         if model not in used:
             yield Text("ensemble.out", model=Name(model), reason=Text("ensemble.unused"))
             continue
         yield Text("ensemble.in", model=Name(model))
+        if model in incomplete:
+            yield Text("ensemble.lacks-types")
         if set(weights.values()) != {1}:
             yield Text("ensemble.weight", weight=weight)
         targets = models.designated_targets(model)
@@ -85,29 +91,75 @@ def close_round(hub: Hub, closing: Closing, method: EnsembleMethod | None = None
     """Do what was planned, and yield a line on each step. Raises NothingYet if too few models qualify."""
     yield from closing.notes
     record, window = closing.record, closing.window
-    if closing.decision in (Decision.KEEP, Decision.KEEP_UNRECORDED):
-        if closing.decision is Decision.KEEP:
-            write_record(hub, window, record)
-        yield from _account_of_kept(hub, record)
-        return
     if closing.decision is Decision.NOTHING_SENT:
         raise nothing_yet("no-submissions", round=window.round_id)
-
-    was_published = bool(published_ensembles(hub, window.round_id))
-    ensemble = build_ensemble(hub, record, method)
-    yield from ensemble.notes
-    for name, rows in ensemble.tables.items():
-        yield from publish(hub, own_file(hub, OwnModel.ENSEMBLE, name, rows))
-    # A record without members must not take the place of one that explains a published ensemble.
-    if ensemble.tables or not was_published:
-        own_hashes = {name.path: sha256_of(hub, name.path) for name in published_ensembles(hub, record.round)}
-        files = dict(sorted((record.files | own_hashes).items()))
-        write_record(hub, window, ensemble.record.model_copy(update={"files": files}))
-        key = "ensemble.recorded" if window.is_late(record.built_at) else "ensemble.early"
-        yield Text(key, path=Name(record_path(window.round_id)))
-    elif closing.decision is Decision.REBUILD:
+    if closing.decision is Decision.KEEP:
         write_record(hub, window, record)
+        yield from _account_of_kept(hub, record)
+    elif closing.decision is Decision.KEEP_UNRECORDED:
+        yield from _record_if_it_is_ours(hub, closing, method)
+    elif closing.decision is Decision.RESTORE:
+        yield from _restore(hub, closing, method)
+    else:
+        yield from _build_and_record(hub, closing, method)
+
+
+def _build_and_record(hub: Hub, closing: Closing, method: EnsembleMethod | None) -> Iterator[Text]:
+    was_published = bool(published_ensembles(hub, closing.window.round_id))
+    ensemble = build_ensemble(hub, closing.record, method)
+    yield from ensemble.notes
+    files = _files_of(hub, ensemble)
+    # Whatever is written first must show the next run that the rest is still to do. A first record does so
+    # by naming files that are absent. The record of a published ensemble does so by staying as it was.
+    if not was_published:
+        _write_record_of(hub, closing.window, ensemble, files)
+    for file in files:
+        yield from publish(hub, file)
+    if files or not was_published:
+        yield _write_record_of(hub, closing.window, ensemble, files)
+    elif closing.decision is Decision.REBUILD:
+        # It keeps the members, since they explain the ensemble that stays published.
+        write_record(hub, closing.window, closing.record)
     _require_members(hub, ensemble)
+
+
+def _restore(hub: Hub, closing: Closing, method: EnsembleMethod | None) -> Iterator[Text]:
+    """Write a missing ensemble from its record. The record never loses a member by that."""
+    ensemble = build_ensemble(hub, closing.record, method)
+    yield from ensemble.notes
+    lost = set(closing.record.members) - set(ensemble.record.members)
+    if lost:
+        raise problem("lost-members", round=closing.record.round, models=few_names(lost))
+    files = _files_of(hub, ensemble)
+    yield _write_record_of(hub, closing.window, ensemble, files)
+    for file in files:
+        yield from publish(hub, file)
+    _require_members(hub, ensemble)
+
+
+def _record_if_it_is_ours(hub: Hub, closing: Closing, method: EnsembleMethod | None) -> Iterator[Text]:
+    """Write a lost record anew, if the round's files give the published ensemble to the byte."""
+    ensemble = build_ensemble(hub, closing.record, method)
+    files = []
+    with suppress(HubcheckError):  # What hubcheck would refuse to write was made by other means.
+        files = _files_of(hub, ensemble)
+    if files and all(closing.record.files.get(file.path(hub)) == file.sha256 for file in files):
+        yield from _account_of_kept(hub, ensemble.record)
+        yield _write_record_of(hub, closing.window, ensemble, files)
+    else:
+        yield from _account_of_kept(hub, closing.record)
+        yield Text("ensemble.unrecorded")
+
+
+def _files_of(hub: Hub, ensemble: Ensemble, out: Path | None = None) -> list[OwnFile]:
+    return [own_file(hub, OwnModel.ENSEMBLE, name, rows, out) for name, rows in ensemble.tables.items()]
+
+
+def _write_record_of(hub: Hub, window: Window, ensemble: Ensemble, files: list[OwnFile]) -> Text:
+    hashes = ensemble.record.files | {file.path(hub): file.sha256 for file in files}
+    write_record(hub, window, ensemble.record.model_copy(update={"files": dict(sorted(hashes.items()))}))
+    key = "ensemble.recorded" if window.is_late(ensemble.record.built_at) else "ensemble.early"
+    return Text(key, path=Name(record_path(window.round_id)))
 
 
 def write_ensemble_elsewhere(
@@ -122,8 +174,8 @@ def write_ensemble_elsewhere(
     yield from ensemble.notes
     if len(ensemble.tables) > 1:
         raise problem("several-folders", choices=list(hub.paths.folder_names.values()))
-    for name, rows in ensemble.tables.items():
-        yield from publish(hub, own_file(hub, OwnModel.ENSEMBLE, name, rows, out))
+    for file in _files_of(hub, ensemble, out):
+        yield from publish(hub, file)
     _require_members(hub, ensemble)
 
 

@@ -19,13 +19,15 @@ CAME_LATER = {Timing.ADDED: "ensemble.added", Timing.CHANGED: "ensemble.changed"
 class Members(NamedTuple):
     # Each member's rows, by the pattern of its folder and then by its name.
     rows: dict[str, dict[str, pd.DataFrame]]
+    # The members whose files lack an output type.
+    incomplete: set[str]
     # Why each other model is out.
     notes: list[Text]
 
 
 def members_of(hub: Hub, models: Models, record: Record) -> Members:
     """Read the forecasts that a record lets in."""
-    members = Members({}, [])
+    members = Members({}, set(), [])
     for submission in Reader(hub).merged(lambda name: name.round_id == record.round):
         name = submission.name
         why_not = _why_left_out(submission, models, record.timing(hub, submission.path))
@@ -34,6 +36,8 @@ def members_of(hub: Hub, models: Models, record: Record) -> Members:
         else:
             rows = rows_to_combine(submission, models.designated_targets(name.model))
             members.rows.setdefault(name.pattern, {})[name.model] = rows
+            if submission.errors:
+                members.incomplete.add(name.model)
     return members
 
 
@@ -42,7 +46,7 @@ def _why_left_out(submission: Submission, models: Models, timing: Timing) -> Tex
     settings = models.hub.settings.ensemble
     if model == settings.model:
         return Text("ensemble.itself")
-    if submission.errors or not submission.forecast:
+    if not submission.can_be_a_member:
         return Text("ensemble.invalid", message=submission.errors[0].message)
     if not models.takes_part(model):
         if settings.members is not None:

@@ -1,5 +1,6 @@
 """Saving a forecast that the hub makes itself. It is held to the same checks as a team's."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,14 +11,17 @@ import pyarrow as pa
 import yaml
 
 from hubcheck.authoring.saving import published_path, usual_format
-from hubcheck.checking.checker import Checker, content_errors
+from hubcheck.checking.checker import Checker, validity_checker
+from hubcheck.checking.rules.gaps import lacks_only_output_types
 from hubcheck.contents.contents import HubContents
+from hubcheck.contents.forecast_file import read_named_forecast
 from hubcheck.contents.models import NAME_KEYS, Models
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.readers import FORMATS
 from hubcheck.files.sources import Entry
 from hubcheck.files.writers import table_bytes
+from hubcheck.findings import errors_among
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.json_schema import JsonSchema
 from hubcheck.hub.own_models import OwnModel
@@ -34,6 +38,14 @@ class OwnFile(NamedTuple):
     content: bytes
     row_count: int
     out: Path | None
+    notes: list[Text]
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+    def path(self, hub: Hub) -> str:
+        return published_path(hub, self.name)
 
 
 def own_file(
@@ -46,18 +58,25 @@ def own_file(
     arrays["output_type_id"] = pa.array(rows["output_type_id"], pa.string(), from_pandas=True)
     arrays["value"] = pa.array(rows["value"], from_pandas=True)
     content = table_bytes(in_hub_types(arrays, rules), name.suffix)
-    errors = content_errors(hub, Entry.holding(content), name)
+    checked = validity_checker(hub).check_content(
+        name.path, read_named_forecast(hub, Entry.holding(content), name)
+    )
+    errors, notes = errors_among(checked.findings), []
     if errors:
-        raise problem("own-invalid", model=Name(name.model), reason=errors[0].message)
-    return OwnFile(kind, name, content, len(rows), out)
+        facts = {"model": Name(name.model), "reason": errors[0].message}
+        if not checked.forecast or not lacks_only_output_types(checked.forecast, errors):
+            raise problem("own-invalid", **facts)
+        notes.append(Text("saved.lacks-types", **facts))
+    return OwnFile(kind, name, content, len(rows), out, notes)
 
 
 def publish(hub: Hub, file: OwnFile) -> Iterator[Text]:
     """Write a forecast, and its metadata if it has none. Yield a line on each."""
+    yield from file.notes
     model = file.name.model
     if not file.out and hub.metadata_schema and not Models(hub, hub.files).is_registered(model):
         yield _register(hub, hub.metadata_schema, file.kind, model)
-    path = Name(file.out or published_path(hub, file.name))
+    path = Name(file.out or file.path(hub))
     has_changed = write_atomically(file.out or hub.root / path, file.content)
     yield Text("saved.new" if has_changed else "saved.same", path=path, count=file.row_count)
 

@@ -7,18 +7,18 @@ from pathlib import Path
 
 from hubcheck.analysis.scoring.choices import choose_scorer
 from hubcheck.analysis.scoring.hub_scores import HubScores, score_hub
-from hubcheck.analysis.scoring.leaderboard import leaderboard
+from hubcheck.analysis.scoring.leaderboard import published_leaderboard
 from hubcheck.contents.merged import merged_forecasts
 from hubcheck.contents.records import Arrivals, Records
 from hubcheck.dashboard.boards import scorers_for
 from hubcheck.dashboard.building import write_dashboard
-from hubcheck.errors import HubcheckError, NothingYet
+from hubcheck.errors import NothingYet, as_hubcheck_error
 from hubcheck.files.atomic import write_atomically
 from hubcheck.github.pull_requests import PullRequests
 from hubcheck.hub.calendar import Window
-from hubcheck.hub.hub import Hub
+from hubcheck.hub.hub import Hub, HubSource
 from hubcheck.hub.paths import record_path
-from hubcheck.report.summary import Concern, Line
+from hubcheck.report.summary import Concern, Line, each_once
 from hubcheck.report.tables import as_csv
 from hubcheck.rounds.adding import running_out
 from hubcheck.rounds.baseline import write_baseline
@@ -28,6 +28,23 @@ from hubcheck.surveillance.importing import import_target
 from hubcheck.texts import Markup, Name, Text
 
 SCORES = "auxiliary-data/scores.csv"
+
+
+def run_week(
+    source: HubSource,
+    environment: Mapping[str, str],
+    round_id: str | None,
+    *,
+    replace: bool,
+    site: Path | None,
+    lang: str,
+) -> Iterator[Line]:
+    """Do the week's work, and yield each line once. A hub that does not open is a failed step too."""
+
+    def all_steps() -> Iterator[Line]:
+        yield from Week(Hub.open(source), environment, round_id, replace, site, lang).run()
+
+    return each_once(_step(all_steps()))
 
 
 @dataclass
@@ -86,8 +103,8 @@ class Week:
                     arrivals = self._pull_requests.arrivals(window)
                     lines.extend(Line(Concern.PERSON, note) for note in arrivals.notes)
                     self._pull_requests.answer_the_rivals(window)
-            except HubcheckError as failure:
-                lines.append(Line(Concern.FAILED, failure.text))
+            except Exception as failure:
+                lines.append(Line(Concern.FAILED, as_hubcheck_error(failure).text))
             return arrivals
 
         closing = plan_closing(self.hub, window, replace=self.replace, ask_github=ask_github)
@@ -130,7 +147,7 @@ class Week:
         return score_hub(self.hub, scorers_for(self.hub) if self.site else [choose_scorer(self.hub)])
 
     def _write_scores(self) -> Iterator[Text]:
-        table, notes = leaderboard(self._scores, choose_scorer(self.hub))
+        table, notes = published_leaderboard(self._scores)
         if len(table):
             write_atomically(self.hub.root / SCORES, as_csv(table.drop(columns="n_later")))
             yield Text("weekly.scored", count=len(table), path=Name(SCORES))
@@ -147,5 +164,5 @@ def _step(work: Iterator[Text | Line], concern: Concern = Concern.DONE) -> Itera
             yield said if isinstance(said, Line) else Line(concern, said)
     except NothingYet as reason:
         yield Line(Concern.DONE, reason.text)
-    except HubcheckError as failure:
-        yield Line(Concern.FAILED, failure.text)
+    except Exception as failure:
+        yield Line(Concern.FAILED, as_hubcheck_error(failure).text)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hubcheck.errors import problem
-from hubcheck.files.atomic import write_atomically
+from hubcheck.files.atomic import is_draft, write_atomically
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.metadata import metadata_schema
 from hubcheck.hub.paths import METADATA_FOLDER, TARGET_FOLDER
@@ -65,7 +65,7 @@ def _may_write_in(folder: Path, files: dict[str, str]) -> bool:
         return False
     for file in folder.rglob("*"):
         path = file.relative_to(folder)
-        if file.is_file() and path.parts[0] != ".git":
+        if file.is_file() and path.parts[0] != ".git" and not is_draft(file.name):
             planned = files.get(path.as_posix())
             if planned is None or file.read_bytes() != planned.encode():
                 return False

@@ -106,7 +106,7 @@ def _shares_reproduced(hub: Hub, models: Models, ensemble: str, round_id: str) -
         model = submission.name.model
         if submission.forecast and model == ensemble:
             published = rows_to_combine(submission).query("output_type == 'quantile'")
-        elif submission.forecast and not submission.errors and models.takes_part(model):
+        elif submission.can_be_a_member and models.takes_part(model):
             members[model] = rows_to_combine(submission, models.designated_targets(model))
     if published is None or published.empty or not members:
         return shares

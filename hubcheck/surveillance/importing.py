@@ -4,15 +4,16 @@ import datetime as dt
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from hubcheck.columns import Mask
 from hubcheck.errors import nothing_yet, problem
-from hubcheck.hub.cells import spell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.settings import Source
 from hubcheck.surveillance.download import fetch
 from hubcheck.surveillance.screening import Screen
-from hubcheck.surveillance.source import read_figures, refusal
+from hubcheck.surveillance.source import IS_UNREADABLE, MAY_BE_CUT, read_figures, refusal
 from hubcheck.surveillance.storing import Store
 from hubcheck.texts import Few, Text
 
@@ -33,43 +34,73 @@ def import_target(hub: Hub, source: str | None, as_of: dt.date | None, *, force:
     stored = store.read_series()
     if len(stored) and stored["as_of"].max() > str(as_of):
         raise refusal(Text("source.older", day=stored["as_of"].max()))
-    known = store.newest(stored)
-    known_figures = known[[*unit, "observation"]].dropna(subset="observation")
-
-    tables = []
-    for mapping in sources:
-        table, notes = read_figures(hub, mapping, fetch(mapping.url or "", hub.root))
-        tables.append(table)
-        yield from notes
-    figures, notes = screen.without_odd_figures(pd.concat(tables, ignore_index=True).drop_duplicates())
+    known = store.figures(stored)
+    offer, notes = _read_and_screen(hub, sources, screen, known, force=force)
     yield from notes
-    if not force:
-        figures, notes = screen.without_changes_of_unit(figures, known_figures)
-        yield from notes
-    compared = figures.merge(known_figures, "left", on=unit, suffixes=("", "_before"))
-    changes = compared[compared["observation"] != compared["observation_before"].astype(float)]
 
-    series = store.with_whole_versions(stored)
-    was_migrated = len(series) > len(stored)
-    if len(changes):
-        new_rows = changes[unit].assign(observation=changes["observation"].map(spell))
-        version = pd.concat([known, new_rows]).drop_duplicates(unit, keep="last").assign(as_of=str(as_of))
-        series = pd.concat([series[series["as_of"] != str(as_of)], version])
-    newest = store.newest(series).dropna(subset="observation")
-    yield from store.write(series if len(changes) or was_migrated else None, newest)
+    # A second import on one day starts from the days before, so that nothing of the first one stays.
+    whole = store.with_whole_versions(stored)
+    is_of_today = whole["as_of"] == str(as_of)
+    earlier, todays = whole[~is_of_today], whole[is_of_today]
+    of_other_sources = todays[~_is_from(sources, todays)]
+    retracted, notes = screen.taken_back(offer, store.figures(earlier))
+    yield from notes
+    figures = offer.dropna(subset="observation")
+    version = store.next_version(store.newest(earlier), of_other_sources, pd.concat([figures, retracted]))
+    series = earlier if version is None else pd.concat([earlier, version.assign(as_of=str(as_of))])
+    yield from store.write(stored, series)
 
-    if was_migrated:
+    if len(whole) > len(stored):
         yield Text("source.migrated")
+    newest = store.figures(series)
     last = newest[hub.observation_date].max()
+    compared = newest.merge(known, "outer", on=unit, suffixes=("", "_before"))
+    changes = compared[compared["observation"] != compared["observation_before"]]
     revised = int(changes["observation_before"].notna().sum())
     if len(changes):
         yield Text("source.imported", new=len(changes) - revised, revised=revised, last=last)
     else:
         yield Text("source.same", last=last)
-    yield from screen.notes_on_series(figures, known_figures)
+    yield from screen.notes_on_series(figures, known)
     missing = screen.missing_days(newest)
     if missing:
         yield Text("source.missing", count=len(missing), days=Few(missing, 20))
+
+
+def _read_and_screen(
+    hub: Hub, sources: list[Source], screen: Screen, known: pd.DataFrame, *, force: bool
+) -> tuple[pd.DataFrame, list[Text]]:
+    """Return what the sources say of each day: a figure, or NaN for none.
+
+    In the place of a figure that cannot be right, the stored one stands, so that it is not taken back.
+    """
+    tables, notes = [], []
+    for mapping in sources:
+        table, notes_on_table = read_figures(hub, mapping, fetch(mapping.url or "", hub.root))
+        tables.append(table)
+        notes += notes_on_table
+    given = pd.concat(tables).drop_duplicates([*screen.unit, "observation"]).reset_index(drop=True)
+    is_known = pd.MultiIndex.from_frame(given[screen.unit]).isin(pd.MultiIndex.from_frame(known[screen.unit]))
+    notes += [Text("source.cut", day=day) for day in given.loc[given[MAY_BE_CUT], hub.observation_date]]
+    is_doubtful = given[IS_UNREADABLE] | (given[MAY_BE_CUT] & is_known)
+
+    figures, notes_on_figures = screen.without_odd_figures(given[~is_doubtful])
+    is_blank = given["observation"].isna() & ~is_doubtful
+    unchanged = known.merge(given.loc[~is_blank, screen.unit].drop_duplicates())
+    offer = pd.concat([figures, unchanged, given[is_blank]])[[*screen.unit, "observation"]]
+    offer = offer.drop_duplicates(screen.unit).reset_index(drop=True)
+    if force:
+        return offer, notes + notes_on_figures
+    offer, held_back = screen.without_suspect_series(offer, known, sources[0].shift_days)
+    return offer, notes + notes_on_figures + held_back
+
+
+def _is_from(sources: list[Source], rows: pd.DataFrame) -> Mask:
+    """Mark the rows that one of the sources could have given, by its `constants`."""
+    matches = [
+        (rows[list(source.constants)] == pd.Series(source.constants)).all(axis=1) for source in sources
+    ]
+    return np.asarray(np.logical_or.reduce(matches))
 
 
 def _sources(hub: Hub, named: str | None) -> list[Source]:

@@ -1,17 +1,20 @@
 """Noticing figures that a source cannot have meant, and series that look wrong.
 
-A table of figures has the columns of `unit`, of which the first is the date, and `observation`.
+A table of figures has the columns of `unit`, of which the first is the date, and `observation`. That is
+NaN where the source says that it has no figure.
 """
 
 import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from hubcheck.hub.cells import Cells
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.tasks import OutputType
+from hubcheck.surveillance.holding_back import Figures, taken_back, why_to_hold_back
 from hubcheck.surveillance.source import refusal
 from hubcheck.surveillance.weeks import week_ends
 from hubcheck.texts import Few, Name, Text, weekday_name
@@ -19,6 +22,7 @@ from hubcheck.texts import Few, Name, Text, weekday_name
 # A series is stale once its newest figure is more than so many steps old.
 _STEPS_UNTIL_STALE = 3
 _MOST_SAID = 10
+_DAYS_OF_SHORTEST_MONTH = 28
 
 
 @dataclass(frozen=True)
@@ -37,40 +41,82 @@ class Screen:
     def _subject_columns(self) -> list[str]:
         return self.unit[1:]
 
-    def without_odd_figures(self, figures: pd.DataFrame) -> tuple[pd.DataFrame, list[Text]]:
+    def without_odd_figures(self, given: pd.DataFrame) -> tuple[pd.DataFrame, list[Text]]:
         """Leave out and name each impossible figure. A source that is mostly such is refused."""
+        figures = given.dropna(subset="observation")
         if figures.empty:
             raise refusal(Text("source.no-figures"))
-        is_repeated = figures.duplicated(self.unit, keep=False)
-        rows = figures[[*self.unit, "observation"]].itertuples(index=False)
+        is_too_dense, notes = self._of_shorter_periods(figures)
+        if is_too_dense.all():
+            raise refusal(notes[0])
+        sparse = figures[~is_too_dense]
+
+        is_repeated = sparse.duplicated(self.unit, keep=False)
+        rows = sparse[[*self.unit, "observation"]].itertuples(index=False)
         weekdays = self._weekdays()
         faults = [
             self._fault(row, weekdays, twice=twice) for row, twice in zip(rows, is_repeated, strict=True)
         ]
         found = [fault for fault in faults if fault]
-        if len(found) > len(figures) / 2:
+        if len(found) > len(sparse) / 2:
             raise refusal(found[0])
-        notes = _first_few([Text("source.odd", reason=fault) for fault in dict.fromkeys(found)])
-        return figures[[fault is None for fault in faults]], notes
+        notes = _first_few([Text("source.odd", reason=fault) for fault in dict.fromkeys([*notes, *found])])
+        return sparse[[fault is None for fault in faults]], notes
 
-    def without_changes_of_unit(
-        self, figures: pd.DataFrame, stored: pd.DataFrame
+    def _of_shorter_periods(self, figures: pd.DataFrame) -> tuple["pd.Series[bool]", list[Text]]:
+        """Mark the figures with two others less than a step away. A day's figure is never a week's."""
+        is_too_dense, notes = pd.Series(False, figures.index), []
+        reach = min(self.step_days, _DAYS_OF_SHORTEST_MONTH) - 1
+        for name, series in self._each_series(figures):
+            days = series[self._date_column].map(_ordinal).to_numpy()
+            distinct = np.unique(days)
+            others = (
+                np.searchsorted(distinct, days + reach, "right") - np.searchsorted(distinct, days - reach) - 1
+            )
+            is_too_dense[series.index[others >= 2]] = True
+            if (others >= 2).any():
+                notes.append(Text("source.dense", series=name, count=int((others >= 2).sum())))
+        return is_too_dense, notes
+
+    def without_suspect_series(
+        self, figures: pd.DataFrame, stored: pd.DataFrame, shift_days: int
     ) -> tuple[pd.DataFrame, list[Text]]:
-        """Hold back each series that changes most of its stored figures more than tenfold."""
-        compared = figures.merge(stored, "left", on=self.unit, suffixes=("", "_before"))
-        kept, notes = [], []
-        for name, series in self._each_series(compared):
-            before = series["observation_before"].astype(float)
-            # Zero is the same in any unit.
-            ratios = (series["observation"] / before)[before.abs() > 0]
-            count = int((~ratios.between(0.1, 10)).sum())
-            if count > max(len(ratios) / 2, 2):
-                notes.append(Text("source.upset", series=name, count=count))
+        """Hold back each series that seems to be in another unit, moved in time, or emptied."""
+        kept, reasons = [], []
+        for name, series, given, known in self._beside_stored(figures, stored):
+            reason = why_to_hold_back(name, given, known, self.step_days, shift_days)
+            if reason:
+                reasons.append(reason)
             else:
-                kept.append(series[figures.columns])
+                kept.append(series)
         if not kept:
-            raise refusal(notes[0])
-        return pd.concat(kept), _first_few([Text("source.held-back", reason=note) for note in notes])
+            raise refusal(reasons[0])
+        return pd.concat(kept), _first_few([Text("source.held-back", reason=reason) for reason in reasons])
+
+    def taken_back(self, figures: pd.DataFrame, stored: pd.DataFrame) -> tuple[pd.DataFrame, list[Text]]:
+        """Return a row without a figure for each stored one that the source no longer has."""
+        tables, notes = [figures.iloc[:0]], []
+        for name, series, given, known in self._beside_stored(figures, stored):
+            days = [str(dt.date.fromordinal(day)) for day in taken_back(given, known, self.step_days)]
+            if days:
+                rows = series.iloc[[0] * len(days)].assign(observation=np.nan)
+                rows[self._date_column] = days
+                tables.append(rows)
+                notes.append(Text("source.taken-back", series=name, days=Few(days)))
+        return pd.concat(tables), _first_few(notes)
+
+    def _beside_stored(
+        self, figures: pd.DataFrame, stored: pd.DataFrame
+    ) -> Iterator[tuple[Name, pd.DataFrame, Figures, Figures]]:
+        """Yield each series of the source with its name, its figures by day, and the stored ones."""
+
+        def by_day(series: pd.DataFrame) -> Figures:
+            days, values = series[self._date_column].map(_ordinal), series["observation"].astype(float)
+            return dict(zip(days.tolist(), values.tolist(), strict=True))
+
+        known = {name: by_day(series) for name, series in self._each_series(stored)}
+        for name, series in self._each_series(figures):
+            yield name, series, by_day(series), known.get(name, {})
 
     def notes_on_series(self, figures: pd.DataFrame, stored: pd.DataFrame) -> list[Text]:
         """Name each series that is stale, cut short, or seems to be in another unit or on another weekday."""
@@ -83,7 +129,7 @@ class Screen:
 
     def missing_days(self, figures: pd.DataFrame) -> list[dt.date]:
         """Return the days that some series lacks, between its own first figure and the last of any series."""
-        if self._step_days > 7:
+        if self.step_days > 7:
             return []  # Months differ in length.
         days_by_series = [
             set(map(_ordinal, series[self._date_column])) for _, series in self._each_series(figures)
@@ -91,7 +137,7 @@ class Screen:
         last_day = max(max(days) for days in days_by_series)
         missing = set()
         for days in days_by_series:
-            missing |= set(range(min(days), last_day + 1, self._step_days)) - days
+            missing |= set(range(min(days), last_day + 1, self.step_days)) - days
         return [dt.date.fromordinal(day) for day in sorted(missing)]
 
     def _fault(self, row: tuple[object, ...], weekdays: set[int], *, twice: bool) -> Text | None:
@@ -114,14 +160,10 @@ class Screen:
         last = dt.date.fromisoformat(days[-1])
         if stored_days and stored_days[-1] > days[-1]:
             yield Text("source.short", series=name, last=last, stored=stored_days[-1])
-        elif (self.as_of - last).days > _STEPS_UNTIL_STALE * max(self._step_days, 7):
+        elif (self.as_of - last).days > _STEPS_UNTIL_STALE * max(self.step_days, 7):
             yield Text("source.stale", series=name, last=last, days=(self.as_of - last).days)
         elsewhere = [day for day in stored_days if (_ordinal(day) - last.toordinal()) % 7]
-        not_given = set(stored_days) - set(days) - set(elsewhere if self._step_days == 7 else ())
-        taken_back = sorted(day for day in not_given if days[0] < day < days[-1])
-        if taken_back:
-            yield Text("source.taken-back", series=name, days=Few(taken_back))
-        if self._step_days == 7 and elsewhere:
+        if self.step_days == 7 and elsewhere:
             weekday = weekday_name(dt.date.fromisoformat(elsewhere[-1]))
             yield Text("source.two-weekdays", series=name, weekday=weekday, count=len(elsewhere))
 
@@ -156,10 +198,10 @@ class Screen:
 
     def _weekdays(self) -> set[int]:
         """Return the weekdays on which a weekly hub's weeks end."""
-        return week_ends(self.hub) if self._step_days == 7 else set()
+        return week_ends(self.hub) if self.step_days == 7 else set()
 
     @property
-    def _step_days(self) -> int:
+    def step_days(self) -> int:
         return self.hub.row_rules().round.model_tasks[0].step_days
 
 

@@ -1,17 +1,19 @@
 """Reading a surveillance table, as the hub's `source` setting maps it."""
 
 import datetime as dt
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from hubcheck.columns import Floats, Mask
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.readers import read_table
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Origin, plain_name
 from hubcheck.findings import Finding, Unreadable, errors_among
-from hubcheck.hub.cells import CellType, DataType
+from hubcheck.hub.cells import NULLS, CellType, DataType, spell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.settings import Source
 from hubcheck.reading.cells import CellReader, findings_on
@@ -24,6 +26,11 @@ from hubcheck.report.wording import where
 from hubcheck.surveillance.weeks import WEEK_NUMBER, last_day_of_week, usual_week_numbers
 from hubcheck.texts import Few, Name, Text
 
+# A working column: whether a figure stands at the very end of a source that lacks its last line break.
+MAY_BE_CUT = "#may_be_cut"
+# Another: whether its cell holds something that is no number.
+IS_UNREADABLE = "#is_unreadable"
+
 
 def refusal(reason: object) -> HubcheckError:
     """Make the exception for a source that cannot be used."""
@@ -31,12 +38,13 @@ def refusal(reason: object) -> HubcheckError:
 
 
 def read_figures(hub: Hub, mapping: Source, content: bytes) -> tuple[pd.DataFrame, list[Text]]:
-    """Return a source's figures: their date, the mapped task ids and `observation`.
+    """Return a source's figures: their date, the mapped task ids and `observation`, which may be NaN.
 
     Faults of form are read past, and rows that the hub cannot use are left out and named.
     """
     try:
-        figures, notes = _read_columns(hub, mapping, _chosen_rows(hub, mapping, content))
+        matched, has_no_figure, is_last = _chosen_rows(hub, mapping, content)
+        figures, notes = _read_columns(hub, mapping, matched, has_no_figure)
     except Unreadable as stop:
         raise _refusal_for(stop.findings[-1]) from None
     dates = figures[hub.observation_date]
@@ -45,11 +53,12 @@ def read_figures(hub: Hub, mapping: Source, content: bytes) -> tuple[pd.DataFram
     except OverflowError as fault:
         raise refusal(Name(fault)) from None
     figures[hub.observation_date] = dates.map(shifted).map(str)
-    return figures.assign(**mapping.constants).dropna(subset="observation").drop_duplicates(), notes
+    figures = figures.assign(**mapping.constants, **{MAY_BE_CUT: is_last[figures.index]})
+    return figures.drop_duplicates(), notes
 
 
-def _chosen_rows(hub: Hub, mapping: Source, content: bytes) -> MatchedTable:
-    """Return the rows that `source.where` chooses."""
+def _chosen_rows(hub: Hub, mapping: Source, content: bytes) -> tuple[MatchedTable, Mask, Mask]:
+    """Return the rows that `source.where` chooses, those that say "no figure", and one that may be cut."""
     limits = hub.settings.limits
     names = [mapping.date, mapping.value, *mapping.where, *mapping.columns.values()]
     file_format = "parquet" if content.startswith(b"PAR1") else "csv"
@@ -68,19 +77,34 @@ def _chosen_rows(hub: Hub, mapping: Source, content: bytes) -> MatchedTable:
             Text("cell", name=Name(name), value=", ".join(wanted)) for name, wanted in mapping.where.items()
         ]
         raise refusal(Text("source.no-rows", cells=Few(cells)))
-    is_chosen &= ~reader.texts(mapping.value).where(_is_a_dash)
+    has_no_figure = reader.texts(mapping.value).where(_says_no_figure)
+    is_chosen &= ~(has_no_figure & ~reader.texts(mapping.date).where(_could_be_a_date))
+    may_be_cut = np.zeros(matched.table.rows, bool)
+    ends_with_a_figure = matched.positions[mapping.value] == len(matched.table.names) - 1
+    may_be_cut[-1] = (
+        file_format == "csv"
+        and ends_with_a_figure
+        and not content.rstrip(b"\0").endswith((b"\n", b"\r", b'"'))
+    )
     # No other reader depends on the types in which a source stores its columns.
     chosen = replace(matched.table.without(~is_chosen), origin=Origin.MEMORY)
-    return replace(matched, table=chosen)
+    return replace(matched, table=chosen), has_no_figure[is_chosen], may_be_cut[is_chosen]
 
 
-def _is_a_dash(text: object) -> bool:
-    """Say whether a cell is one of the signs that reports print for a week without a figure."""
-    return isinstance(text, str) and text.strip() in ("-", "--", "–", "—", ".", "..", "…")
+def _could_be_a_date(text: object) -> bool:
+    """Tell a week without a figure from a footnote or an empty row."""
+    return re.match(r"\s*[0-9]", spell(text) or "") is not None
 
 
-def _read_columns(hub: Hub, mapping: Source, matched: MatchedTable) -> tuple[pd.DataFrame, list[Text]]:
-    if not matched.table.rows:
+def _says_no_figure(text: object) -> bool:
+    """Say whether a cell is empty, or one of the signs that reports print for a week without a figure."""
+    return (spell(text) or "").strip() in (*NULLS, "-", "--", "–", "—", ".", "..", "…")
+
+
+def _read_columns(
+    hub: Hub, mapping: Source, matched: MatchedTable, has_no_figure: Mask
+) -> tuple[pd.DataFrame, list[Text]]:
+    if has_no_figure.all():
         raise refusal(Text("source.no-figures"))
     reader = CellReader(matched, hub.settings.limits, [mapping.date])
     dates, notes = _read_dates(hub, mapping, reader)
@@ -100,6 +124,14 @@ def _read_columns(hub: Hub, mapping: Source, matched: MatchedTable) -> tuple[pd.
         is_usable &= ~is_unknown
         columns[name] = cells.decoded()
 
+    values = np.full(matched.table.rows, np.nan)
+    with_figures = replace(matched, table=matched.table.without(has_no_figure))
+    values[~has_no_figure], notes_on_values = _read_values(hub, mapping, with_figures)
+    columns |= {"observation": values, IS_UNREADABLE: np.isnan(values) & ~has_no_figure}
+    return pd.DataFrame(columns)[is_usable].copy(), notes + notes_on_values
+
+
+def _read_values(hub: Hub, mapping: Source, matched: MatchedTable) -> tuple[Floats, list[Text]]:
     percentages = hub.row_rules().is_percentage
     numbers, findings = read_numbers(
         matched, mapping.value, hub.settings.limits, percentages=percentages, may_be_missing=True
@@ -110,9 +142,7 @@ def _read_columns(hub: Hub, mapping: Source, matched: MatchedTable) -> tuple[pd.
     # Go on only if each such cell has become a gap, and most cells are figures.
     if unreadable_count > min(np.isnan(values).sum(), np.isfinite(values).sum()):
         raise _refusal_for(unreadable[0])
-    for finding in unreadable:
-        notes.append(Text("source.odd", reason=_with_place(finding)))
-    return pd.DataFrame(columns | {"observation": values})[is_usable].copy(), notes
+    return values, [Text("source.odd", reason=_with_place(finding)) for finding in unreadable]
 
 
 def _read_dates(hub: Hub, mapping: Source, reader: CellReader) -> tuple[np.ndarray, list[Text]]:

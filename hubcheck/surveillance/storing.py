@@ -17,7 +17,7 @@ from hubcheck.contents.target_files import data_set_paths
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.sources import Entry, HubFiles, Overlay
-from hubcheck.hub.cells import NULLS
+from hubcheck.hub.cells import NULLS, spell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.target_config import DataSet
 from hubcheck.hub.tasks import PROBABILITY_TYPES
@@ -62,14 +62,35 @@ class Store:
         return stored
 
     def with_whole_versions(self, series: pd.DataFrame) -> pd.DataFrame:
-        """Return the series with all that was known under each `as_of`, if it holds only the changes."""
-        in_order = series.sort_values([*self.unit, "as_of"])
-        before = in_order.groupby(self.unit, dropna=False)["observation"].shift()
-        repeats_a_figure = (in_order["observation"] == before).any()
-        if series.empty or repeats_a_figure or series["as_of"].isna().any():
-            return series
-        days = sorted(set(series["as_of"]))
-        return pd.concat([self.newest(series[series["as_of"] <= day]).assign(as_of=day) for day in days])
+        """Return the series with all that was known under each `as_of`. A whole version stays as it is."""
+        first_known = series.fillna({"as_of": ""}).groupby(self.unit, dropna=False)["as_of"].min()
+        tables = [series[series["as_of"].isna()]]
+        known = tables[0]
+        for day, version in series.groupby("as_of"):
+            if len(version) < (first_known <= day).sum():
+                version = (
+                    pd.concat([known, version]).drop_duplicates(self.unit, keep="last").assign(as_of=day)
+                )
+            known = version
+            tables.append(version)
+        return pd.concat(tables)
+
+    def figures(self, series: pd.DataFrame) -> pd.DataFrame:
+        """Return the newest figures as numbers, without the days that have none."""
+        newest = self.newest(series).dropna(subset="observation")
+        return newest[self.unit].assign(observation=newest["observation"].astype(float))
+
+    def next_version(
+        self, before: pd.DataFrame, kept: pd.DataFrame, figures: pd.DataFrame
+    ) -> pd.DataFrame | None:
+        """Lay `kept` rows and new figures over the rows `before`. Return None if that changes nothing."""
+        rows = pd.concat([before, kept]).drop_duplicates(self.unit, keep="last")
+        compared = figures.merge(self.figures(rows), "left", on=self.unit, suffixes=("", "_before"))
+        changes = compared[compared["observation"] != compared["observation_before"]]
+        new_rows = changes[self.unit].assign(observation=changes["observation"].map(spell))
+        version = pd.concat([rows, new_rows]).drop_duplicates(self.unit, keep="last")
+        is_the_same = self.figures(version).values.tolist() == self.figures(before).values.tolist()
+        return None if is_the_same else version
 
     def newest(self, series: pd.DataFrame) -> pd.DataFrame:
         """Return the newest row for each figure."""
@@ -77,29 +98,37 @@ class Store:
         is_newest = is_newest_version(figures, day_numbers(frames.cells_of(series["as_of"])))
         return series[is_newest].sort_values(self.unit)
 
-    def write(self, series: pd.DataFrame | None, figures: pd.DataFrame) -> Iterator[Text]:
-        """Write the series unless it is None, and the oracle of `figures`. Nothing, if either is invalid."""
-        # The series goes first: the next run can make the oracle from it, and not the other way round.
-        tables = {} if series is None else {SERIES: series.sort_values(["as_of", *self.unit])}
-        oracle = self._oracle(figures)
+    def write(self, stored: pd.DataFrame, series: pd.DataFrame) -> Iterator[Text]:
+        """Write the series if it has changed, and its oracle. Nothing is written if either is invalid."""
+        oracle = self._oracle(self.newest(series).dropna(subset="observation"))
         if self.hub.files.get(ORACLE):
-            stored = self._read(ORACLE)
-            if set(stored.columns) == set(oracle.columns):
-                oracle = self._with_stored_rows(oracle, stored, figures)
+            old_oracle = self._read(ORACLE)
+            if set(old_oracle.columns) == set(oracle.columns):
+                ever_given = pd.concat([stored, series]).dropna(subset="observation")
+                oracle = self._with_stored_rows(oracle, old_oracle, ever_given)
             else:
-                yield Text("source.oracle-replaced", count=len(stored), path=Name(ORACLE))
-        if len(oracle):
-            tables[ORACLE] = oracle
-        contents = {}
-        for path, table in tables.items():
-            contents[path] = table.to_csv(index=False, na_rep="NA", lineterminator="\n").encode()
+                yield Text("source.oracle-replaced", count=len(old_oracle), path=Name(ORACLE))
+        contents = {ORACLE: _as_csv(oracle)} if len(oracle) else {}
+        content = self._in_order(series)
+        has_changed = len(series) != len(stored) or content != self._in_order(stored)
+        if has_changed:
+            contents[SERIES] = content
         entries = {path: Entry.holding(content) for path, content in contents.items()}
-        self._refuse_if_invalid(Overlay(self.hub.files, entries), [SERIES, ORACLE])
-        if series is not None and len(series.columns) == len(self.unit) + 2:
+        self._refuse_if_invalid(Overlay(self.hub.files, entries), list(contents))
+        if has_changed and len(series.columns) == len(self.unit) + 2:
             contents |= self._missing_description()
-        for path, content in contents.items():
-            if write_atomically(self.hub.root / path, content):
+
+        # After a stop, the next run must still see what is left to do. So the series comes last, unless it is
+        # the first: an oracle without a series would pass for somebody's own work.
+        last = SERIES if len(stored) else ORACLE
+        if not len(oracle):
+            (self.hub.root / ORACLE).unlink(missing_ok=True)
+        for path in sorted(contents, key=lambda path: (path == last, path in (SERIES, ORACLE))):
+            if write_atomically(self.hub.root / path, contents[path]):
                 yield Text("template.wrote", path=Name(path))
+
+    def _in_order(self, series: pd.DataFrame) -> bytes:
+        return _as_csv(series.sort_values(["as_of", *self.unit]))
 
     def _oracle(self, figures: pd.DataFrame) -> pd.DataFrame:
         """Return the oracle output for some figures."""
@@ -161,3 +190,7 @@ class Store:
                 # The figures of a place or a target that the hub has dropped stay where they are.
                 if finding.fixable or finding.column not in self._subject_columns:
                     raise problem("target-invalid", path=Name(path), reason=finding.message)
+
+
+def _as_csv(table: pd.DataFrame) -> bytes:
+    return table.to_csv(index=False, na_rep="NA", lineterminator="\n").encode()

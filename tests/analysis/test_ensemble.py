@@ -45,11 +45,12 @@ def test_a_whole_weight_is_so_many_copies(pairs):
 
 
 def test_levels_match_as_numbers_and_do_not_cross():
-    rows = members("quantile", {"0.50": 9, "0.1": 8}, {0.5: 1})
+    rows = members("quantile", {"0.50": 9, "0.1": 8, "0.9": 10}, {0.5: 1})
     before = rows.copy()
-    combined = hubcheck.ensemble(rows)
+    with pytest.warns(UserWarning, match="only some"):
+        combined = hubcheck.ensemble(rows)
     assert list(combined) == list(rows)[1:]
-    assert combined.value.tolist() == [5, 8]
+    assert combined.value.tolist() == [5, 10]
     assert rows.equals(before)
 
 
@@ -75,9 +76,9 @@ class TestLinearPool:
     @given(st.lists(st.integers(0, 5), min_size=23, max_size=23).map(sorted))
     def test_of_equal_members_it_is_that_member_even_with_ties(self, quantiles):
         member = dict(zip(LEVELS, quantiles, strict=True))
-        assert values(members("quantile", member, member), method="linear-pool") == pytest.approx(
-            quantiles, abs=1e-6
-        )
+        with pytest.warns(UserWarning, match="m-0, m-1 have identical"):
+            pooled = values(members("quantile", member, member), method="linear-pool")
+        assert pooled == pytest.approx(quantiles, abs=1e-6)
 
     def test_certain_members_make_jumps(self):
         certain = [dict.fromkeys([0.25, 0.5, 0.75], value) for value in (0, 10)]
@@ -85,7 +86,8 @@ class TestLinearPool:
 
     def test_a_lone_median_has_no_spread_to_pool(self):
         rows = members("quantile", {0.25: 1, 0.5: 2, 0.75: 3}, {0.5: 90})
-        assert values(rows, method="linear-pool") == pytest.approx([1, 2, 3])
+        with pytest.warns(UserWarning, match="m-1 gave only some"):
+            assert values(rows, method="linear-pool") == pytest.approx([1, 2, 3])
 
 
 class TestSamples:
@@ -150,3 +152,37 @@ def test_trajectories_over_different_tasks_can_upset_the_weights():
     rows = pd.concat([members("sample", [1, 2], [3], location="X"), members("sample", [1, 2], location="Y")])
     with pytest.warns(UserWarning, match="differ from its weight"):
         hubcheck.ensemble(rows, method="linear-pool")
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (members("pmf", {"a": 0.5, "b": 0.5}, {"a": 0.9, "b": 0.9}), "of m-1 do not sum to 1"),
+        (members("quantile", {0.25: 9, 0.75: 1}), "values fall"),
+        (
+            members("mean", {None: 1}, {None: 2}, {None: 9}).assign(team=["a", "a", "b"]),
+            "team is the same within",
+        ),
+        (
+            pd.concat(
+                [members("mean", {None: 1}, {None: 9}, horizon=0), members("mean", {None: 1}, horizon=1)]
+            ),
+            "m-1 forecast only some of the horizons",
+        ),
+    ],
+)
+def test_what_is_odd_about_the_members_is_said(rows, words):
+    with pytest.warns(UserWarning, match=words):
+        hubcheck.ensemble(rows, method="mean")
+
+
+def test_a_place_that_lost_its_leading_zero_is_still_the_same_place():
+    rows = members("mean", {None: 1}, {None: 3}).assign(location=["01", 1])
+    with pytest.warns(UserWarning, match="1 was taken for 01"):
+        combined = hubcheck.ensemble(rows)
+    assert combined[["location", "value"]].to_numpy().tolist() == [["01", 2]]
+
+
+def test_codes_that_one_model_tells_apart_stay_apart():
+    rows = pd.concat(members("mean", {None: 1}, {None: 3}, location=place) for place in ("01", "1"))
+    assert hubcheck.ensemble(rows)["location"].tolist() == ["01", "1"]

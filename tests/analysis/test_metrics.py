@@ -9,9 +9,13 @@ from hubcheck.analysis.scoring.metrics.quantiles import (
     weighted_interval_score,
 )
 from hubcheck.analysis.scoring.predictions import Predictions
-from hubcheck.analysis.scoring.skill import relative_skill
+from hubcheck.analysis.scoring.skill import relative_skill, shared_totals
 
 NAN = np.nan
+
+
+def skill_of(scores):
+    return relative_skill(shared_totals(scores))
 
 
 def quartiles(*rows):
@@ -50,16 +54,25 @@ def test_coverage_includes_both_ends_and_needs_both():
 def test_skill_is_the_geometric_mean_of_ratios_on_shared_tasks():
     scores = np.array([[1, 4, 2], [3, NAN, 10]])
     ratios = [[1, 1 / 4, 4 / 12], [4, 1, 2], [12 / 4, 1 / 2, 1]]
-    assert relative_skill(scores) == pytest.approx(np.prod(ratios, axis=1) ** (1 / 3))
+    assert skill_of(scores) == pytest.approx(np.prod(ratios, axis=1) ** (1 / 3))
 
 
 def test_models_without_a_shared_task_are_not_compared():
-    assert relative_skill(np.array([[1, NAN, 4], [NAN, 9, NAN]])) == pytest.approx([0.5, 1, 2])
+    assert skill_of(np.array([[1, NAN, 4], [NAN, 9, NAN]])) == pytest.approx([0.5, 1, 2])
 
 
 def test_a_perfect_model_has_the_skill_zero_and_one_without_scores_none():
-    assert relative_skill(np.array([[0, 1, 4, NAN]])) == pytest.approx([0, 0.5, 2, NAN], nan_ok=True)
+    assert skill_of(np.array([[0, 1, 4, NAN]])) == pytest.approx([0, 0.5, 2, NAN], nan_ok=True)
 
 
 def test_an_infinite_score_is_the_worst_and_spoils_no_other_comparison():
-    assert relative_skill(np.array([[1, 4, np.inf], [1, 4, 1]])) == pytest.approx([0.5, 2, np.inf])
+    assert skill_of(np.array([[1, 4, np.inf], [1, 4, 1]])) == pytest.approx([0.5, 2, np.inf])
+
+
+def test_a_comparison_that_is_lost_to_a_score_of_zero_is_lost():
+    assert skill_of(np.array([[0, 200], [1, NAN]])).tolist() == [1, np.inf]
+
+
+def test_two_scores_of_zero_are_a_tie():
+    skill = skill_of(np.array([[0, 0, NAN], [1, NAN, 8], [NAN, 1, 8]]))
+    assert skill.tolist() == pytest.approx([0.5, 0.5, 4])

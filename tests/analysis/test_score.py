@@ -197,7 +197,7 @@ class TestWhatItSays:
             (QUARTILES.assign(output_type="point"), truth(1), {}, "is not one of"),
             (pd.concat([QUARTILES, QUARTILES[:1]]), truth(1), {}, "repeated rows"),
             (pd.concat([QUARTILES, predictions("mean", {None: 1})]), truth(1), {}, "one output type"),
-            (QUARTILES, truth(1, location=1), {}, "read as text"),
+            (QUARTILES, truth(1, location="US"), {}, "spell location alike"),
             (QUARTILES, pd.concat([truth(1), truth(2)]), {}, "two different figures"),
             (pd.concat(QUARTILES.assign(age=age) for age in "ab"), truth(1), {}, "no column age"),
             (QUARTILES, indicators("pmf", {"up": 1}), {}, "no rows for quantile"),
@@ -286,3 +286,41 @@ def test_samples_with_other_ids_at_each_horizon_get_no_energy_score():
             pd.concat([whole, apart]), path_of([2, 3]), metrics=["energy_score"], across=["horizon"]
         )
     assert table["model_id"].tolist() == ["a-one"]
+
+
+class TestACallersTables:
+    def test_a_place_that_lost_its_leading_zero_finds_its_truth(self):
+        with pytest.warns(UserWarning, match="1 was taken for 01"):
+            assert scores(QUARTILES, truth(90, location=1), "ae_median") == [10]
+
+    def test_a_column_about_the_model_does_not_keep_models_apart(self):
+        rows = pd.concat(
+            [QUARTILES.assign(team="a"), QUARTILES.assign(model_id="b-two", team="b", value=130)]
+        )
+        with pytest.warns(UserWarning, match="team is the same within each model"):
+            skill = scores(rows, truth(90), "ae_median_scaled_relative_skill", baseline="a-one")
+        assert skill == pytest.approx([1, 4])
+
+    def test_chances_that_do_not_sum_to_one_get_no_score(self):
+        rows = pd.concat(
+            [predictions("pmf", {"a": 0.5, "b": 0.5}), predictions("pmf", {"a": 1, "b": 1}, "b-two")]
+        )
+        with pytest.warns(UserWarning, match="1 forecast of b-two whose probabilities do not sum"):
+            table = hubcheck.score(rows, indicators("pmf", {"a": 1, "b": 0}))
+        assert table["model_id"].tolist() == ["a-one"]
+
+    def test_crossing_quantiles_are_named(self):
+        with pytest.warns(UserWarning, match="1 forecast of a-one whose values fall"):
+            hubcheck.score(QUARTILES.assign(value=[3, 2, 1]), truth(2))
+
+    def test_a_mean_that_rests_on_fewer_forecasts_is_named(self):
+        rows = pd.concat([QUARTILES, predictions("quantile", {0.25: 1, 0.75: 2}, location="02")])
+        with pytest.warns(UserWarning, match="lacks what ae_median needs"):
+            hubcheck.score(rows, pd.concat([truth(1), truth(1, location="02")]))
+
+    def test_a_score_that_is_zero_but_for_rounding_is_zero(self):
+        rows = predictions("quantile", dict.fromkeys([0.25, 0.5, 0.75], 0.0028))
+        assert scores(rows, truth(0.28 / 100), "wis", "interval_coverage_50") == [0, 1]
+
+    def test_a_small_error_is_no_rounding(self):
+        assert scores(predictions("mean", {None: 1_000_001}), truth(1_000_000), "ae_point") == [1]

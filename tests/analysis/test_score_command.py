@@ -315,3 +315,39 @@ class TestBaselineAndTruth:
 def test_a_merged_file_with_a_level_that_is_a_word_stops_nothing(hub):
     hub.send("a-x", china.edited(2, output_type_id="low"))
     assert hub.score().by_model["n"].to_dict() == {"a-x": 10}
+
+
+@pytest.mark.parametrize("flags", [["--from", "2030-01-01"], ["--to", "2020-01-01"], ["--real-time"]])
+def test_a_choice_that_leaves_nothing_exits_2(hub, flags):
+    hub.send("a-x", forecast())
+    assert hub.run("score", *flags).status == 2
+
+
+def test_a_misspelt_baseline_is_refused_with_the_nearest_name_first(hub):
+    hub.send("a-x", forecast())
+    hub.send("z-one", forecast())
+    outcome = hub.run("score", "--baseline", "z-onee")
+    assert outcome.status == 2
+    assert "is not one of z-one" in outcome.err
+
+
+def test_an_oracle_without_end_dates_is_named_and_is_no_truth(hub):
+    hub.send("a-x", forecast())
+    hub.write(ORACLE, f"reference_date,location,target,oracle_value\n{ROUND},CN,{TARGET},4\n")
+    scored = hub.score()
+    assert scored.table["ae_median"].tolist() == [2]
+    assert f"{ORACLE} is not valid" in scored.err
+
+
+def test_lost_rows_are_counted_only_if_they_were_chosen(hub):
+    hub.send("a-x", china.edited(2, value="x"))
+    assert "Left out 1 row" in hub.score("--where", "horizon=-3").err
+    assert "Left out 1 row" not in hub.score("--where", "horizon=0").err
+
+
+def test_csv_is_utf_8_on_any_console(hub):
+    hub.use_tasks(task(MEDIAN, location=optional("北京"), target_end_date=optional(ROUND)))
+    hub.write(SERIES, f"target_end_date,location,observation\n{ROUND},北京,10\n")
+    hub.write(FORECAST, grid("quantile", [0.5], location=["北京"], target_end_date=[ROUND]))
+    done = hub.process("score", "--by", "location", "--format", "csv", PYTHONIOENCODING="cp1252")
+    assert "北京" in done.stdout.decode()

@@ -77,6 +77,7 @@ class TestScores:
                 "pmf", TRENDS[::-1], lambda row: {"down": 0.2, "flat": 0.3, "up": 0.5}[row["output_type_id"]]
             ),
         )
+        (hub.root / china.SERIES).unlink()
         about = {"target_end_date": day(1), "location": "01", "output_type": "pmf"}
         # What is true for one horizon need not be for another.
         marks = [(1, "flat"), (2, "up")]
@@ -100,6 +101,19 @@ class TestScores:
         self.trend(hub, "nominal")
         assert "rps" not in hub.score().table
         assert hub.run("score", "--metrics", "rps").status == 2
+
+    def test_categories_that_are_listed_in_two_parts_have_no_known_order(self, hub):
+        self.trend(hub, "ordinal")
+        with hub.editing("hub-config/tasks.json") as tasks:
+            pmf = tasks["rounds"][0]["model_tasks"][0]["output_type"]["pmf"]
+            pmf["output_type_id"] = {"required": ["flat"], "optional": ["down", "up"]}
+        scored = hub.score()
+        assert scored.table["rps"].isna().all()
+        assert "their order is not known" in scored.err
+
+    def test_an_order_that_the_hub_does_not_declare_is_said_to_be_assumed(self, hub):
+        self.trend(hub, "discrete")
+        assert "not declared `ordinal`" in hub.score().err
 
     def test_a_pmf_needs_the_oracle(self, hub):
         self.trend(hub, "ordinal")

@@ -72,3 +72,16 @@ def test_the_draws_of_two_models_are_not_pooled(hub):
     both = pd.concat(DRAWS.assign(model_id=model) for model in ("a-one", "b-two"))
     with pytest.raises(ValueError, match="several models"):
         hubcheck.from_samples(both, hub=hub.root, round_id=ROUND)
+
+
+def test_only_samples_are_taken_for_draws(hub):
+    mean = {"horizon": 0, "output_type": "mean", "value": 99}
+    draws = pd.concat([DRAWS.assign(output_type="sample"), pd.DataFrame([mean] * 200)])
+    with pytest.warns(UserWarning, match="Left out 200 rows"):
+        quantiles = hubcheck.from_samples(draws, hub=hub.root, round_id=ROUND)
+    assert set(quantiles.query("output_type_id == 0.5")["value"]) == {5}
+
+
+def test_a_table_without_samples_gives_no_quantiles(hub):
+    with pytest.raises(ValueError, match="no rows of the output type"):
+        hubcheck.from_samples(DRAWS.assign(output_type="mean"), hub=hub.root, round_id=ROUND)

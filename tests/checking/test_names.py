@@ -174,3 +174,8 @@ def test_a_pipe_is_not_opened(hub):
 def test_a_file_that_is_no_submission_is_said_to_be_none(hub):
     (finding,) = hub.check("Hello", "docs/notes.md").findings
     assert "no rule applies" in finding["message"]
+
+
+@pytest.mark.parametrize("name", ["README.html", "readme.pdf", "README.zh-CN.md.bak"])
+def test_a_readme_of_any_ending_is_no_submission(hub, name):
+    assert hub.check("A guide.", f"model-output/{name}").status == 0

@@ -4,6 +4,7 @@ import pytest
 
 from support import china
 from support.china import SERIES, forecast, series
+from support.hubverse import grid, output, task
 
 
 @pytest.mark.parametrize(
@@ -43,3 +44,11 @@ def test_last_weeks_values_sent_again(hub):
 def test_observations_older_than_six_weeks_say_nothing(hub, weeks_old, expected):
     hub.write(SERIES, series([11, 12, 13, 12], last=-weeks_old))
     assert hub.check(forecast(median=80)).rules("warning") == expected
+
+
+@pytest.mark.parametrize(("median", "warnings"), [(150, ["two-medians"]), (105, [])])
+def test_a_median_far_from_the_middle_quantile_is_warned_of(hub, median, warnings):
+    hub.use_tasks(task({"quantile": output(0.5), "median": output()}))
+    assert (
+        hub.check(grid("quantile", [0.5], 100) + grid("median", [None], median)).rules("warning") == warnings
+    )

@@ -3,7 +3,7 @@
 import pytest
 
 from support.findings import said
-from support.hubverse import grid, optional, samples, task
+from support.hubverse import grid, optional, output, samples, task
 
 
 class TestSamples:
@@ -62,3 +62,18 @@ class TestSamples:
         hub.use_tasks(task({"sample": samples(3, 3)}, location=optional("A")))
         table = grid("sample", [1, 2], location="A")
         assert len(hub.check([*table, table[0] | extra]).rules()) == 1
+
+
+@pytest.mark.parametrize("ids", [[0.5, 1.5], [None, None]])
+def test_wrong_sample_ids_are_not_taken_for_swapped_columns(hub, ids):
+    hub.use_tasks(task({"sample": samples(2, 2)}, horizon=optional(1, 2, 3)))
+    values = iter(range(100, 200))
+    assert (
+        "swapped-columns"
+        not in hub.check(grid("sample", ids, lambda _: next(values), horizon=[1, 2, 3])).rules()
+    )
+
+
+def test_a_swap_that_would_make_rows_stand_twice_is_not_named(hub):
+    hub.use_tasks(task({"quantile": output(0.25, 0.5, 0.75)}))
+    assert "swapped-columns" not in hub.check(grid("quantile", [25, 50, 75], 0.5)).rules()

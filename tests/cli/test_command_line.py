@@ -206,3 +206,7 @@ def test_a_terminal_gets_colour_unless_it_is_switched_off(hub, no_color, has_col
     os.close(screen)
     os.close(terminal)
     assert (b"\x1b[" in shown) == has_colour
+
+
+def test_a_flag_with_an_equals_sign_may_come_before_the_command(hub):
+    assert run(f"--hub={hub.root}", "rounds").status == 0

@@ -98,9 +98,14 @@ def test_an_extension_moves_one_round_and_keeps_the_usual_time_unless_it_has_its
     ]
 
 
-def test_the_cutoff_is_the_earlier_of_the_deadline_and_the_rounds_date():
+def test_the_cutoff_is_the_day_of_the_deadline():
     calendar = calendar_of(extensions={SECOND: {"day": "2026-01-19"}})
     assert calendar.window(FIRST).cutoff == dt.date(2026, 1, 7)
+    assert calendar.window(SECOND).cutoff == dt.date(2026, 1, 19)
+
+
+def test_a_window_that_stays_open_for_months_is_cut_off_at_the_rounds_date():
+    calendar = calendar_of(extensions={SECOND: {"day": "2027-01-12"}})
     assert calendar.window(SECOND).cutoff == dt.date(2026, 1, 17)
 
 

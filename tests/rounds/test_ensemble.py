@@ -188,8 +188,5 @@ class TestRecordsAndTypes:
         hub.use_tasks(task({"quantile": levels}, horizon=optional()))
         hub.send("a-x", grid("quantile", [0.5, 0.1], 9, horizon=[None]))
         hub.send("b-x", grid("quantile", [0.5], 1, horizon=[None]))
-        assert hub.build("ensemble").status == 0
-        assert hub.table(ENSEMBLE)[["output_type_id", "value"]].to_numpy().tolist() == [
-            [0.1, 5],
-            [0.5, 9],
-        ]
+        assert "Left out 1 row at the levels or steps 0.1" in hub.build("ensemble").out
+        assert hub.table(ENSEMBLE)[["output_type_id", "value"]].to_numpy().tolist() == [[0.5, 5]]

@@ -3,6 +3,7 @@
 import json
 
 import pandas as pd
+import pytest
 
 from support import china
 from support.any_output import rows, use_outputs
@@ -59,3 +60,25 @@ class TestEnsemble:
         assert "Left out the sample rows" in build(hub)[0]
         pooled = build(hub, "--method", "linear-pool", "--replace")[1].query("output_type == 'sample'")
         assert pooled.groupby("output_type_id").size().tolist() == [4] * 8
+
+
+class TestAFileThatLacksItsSamples:
+    @pytest.fixture(autouse=True)
+    def without_samples(self, hub):
+        use_outputs(hub, {"quantile": output(0.5), "sample": samples(1, 1)})
+        hub.send("b-two", rows("quantile", [0.5], 200))
+
+    def test_it_gives_its_quantiles(self, hub):
+        hub.send("a-one", rows("quantile", [0.5], 100) + rows("sample", [1], 7))
+        said, table = build(hub)
+        assert table["value"].tolist() == [7, 150]
+        assert "lacks an output type" in said
+
+    def test_if_all_do_the_ensemble_lacks_them_too_and_says_so(self, hub):
+        said, table = build(hub)
+        assert table["value"].tolist() == [200]
+        assert "hub-ensemble lacks an output type" in said
+
+    def test_with_any_other_fault_it_is_out(self, hub):
+        hub.send("a-one", rows("quantile", [0.5], -1))
+        assert build(hub)[1]["value"].tolist() == [200]

@@ -61,6 +61,7 @@ class TestMembers:
         assert hub.record()["left_out"] == {"c-three": "Wrong unit"}
 
     def test_a_model_counts_only_for_its_designated_targets(self, hub):
+        hub.edit_json("hub-config/model-metadata-schema.json", properties={"designated_targets": {}})
         send_quartiles(hub, "c-three", 250, "designated_targets: [visits]", ["hosp", "visits"])
         said, medians = build_ensemble(hub)
         assert medians == {"hosp": 115, "visits": 250}
@@ -110,3 +111,10 @@ def test_a_level_that_too_few_members_give_is_left_out(hub):
     send_quartiles(hub, "b-two", 130)
     build_ensemble(hub)
     assert [float(row["output_type_id"]) for row in own_rows(hub)] == LEVELS
+
+
+def test_a_key_that_the_schema_lacks_designates_nobody(hub):
+    use_two_targets(hub)
+    send_quartiles(hub, "a-one", 100, "designated_model: true")
+    send_quartiles(hub, "b-two", 200)
+    assert build_ensemble(hub)[1] == {"hosp": 150}

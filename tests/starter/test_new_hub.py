@@ -1,5 +1,7 @@
 """`init`, `adopt` and `rounds`."""
 
+import re
+
 import pandas as pd
 import pytest
 from hubdata import connect_hub
@@ -109,3 +111,13 @@ def test_rounds_tells_the_open_round_from_the_coming_ones(hub, set_clock):
     first, second, *_ = hub.run("rounds").out.splitlines()
     assert first == "2026-01-10  open until Wednesday 2026-01-07 23:59:59"
     assert second.startswith("2026-01-17  from Sunday 2026-01-11 00:00:00")
+
+
+def test_adding_rounds_keeps_comments_and_the_byte_order_mark(hub):
+    before = "\ufeff// Ask before editing.\n" + hub.read("hub-config/tasks.json")
+    hub.write("hub-config/tasks.json", before)
+    assert hub.run("rounds", "--through", "2031-01-04").status == 0
+    after = hub.read("hub-config/tasks.json")
+    assert '"2031-01-04"' in after
+    dates = r',?\s*"\d{4}-\d\d-\d\d"'
+    assert re.sub(dates, "", after) == re.sub(dates, "", before)

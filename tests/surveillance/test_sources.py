@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.china import ROUND, SERIES, day
+from support.china import SERIES, day
 from support.two_targets import table, use_two_targets
 
 SOURCE = {"url": "data/counts.csv", "date": "week", "value": "count", "columns": {"location": "place"}}
@@ -63,8 +63,10 @@ class TestSources:
         assert "thousands" in self.take(hub, (day(-1), "north", 1.501)).out
 
     def test_many_remarks_are_cut_short(self, hub):
+        hub.configure(bounds=[{"minimum": 0}])
         sound, odd = (
-            [(day(week, start), "north", 5) for week in range(-12, 0)] for start in (ROUND, "2026-01-08")
+            [(day(week), place, count) for week in range(-12, 0)]
+            for place, count in (("north", 5), ("south", -5))
         )
         assert "2 more" in self.take(hub, *sound, *odd).out
 

@@ -4,11 +4,13 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from hubcheck.analysis.combining.rows import SamplePool, combine_rows
 from hubcheck.analysis.conditions import Condition
 from hubcheck.analysis.usable_rows import Submission
+from hubcheck.columns import Mask
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.hub.tasks import ModelTask, SampleRule
@@ -86,10 +88,13 @@ class Combiner:
         # Optional samples would make the file many times larger, and are no median or mean.
         wants_samples = self.method is EnsembleMethod.LINEAR_POOL or others.empty
         if output and output.samples and len(samples) and (output.required or wants_samples):
+            offered = samples[task_columns]
             samples, unit = _with_one_span(samples, output.samples, task_columns)
             samples = self._of_enough_members(samples, unit)
             if output.required:
-                others = others.merge(samples[task_columns].drop_duplicates(), on=task_columns)
+                # Valid members must give a valid ensemble, so a task that has lost its samples goes too.
+                has_lost_them = _is_among(others, offered) & ~_is_among(others, samples[task_columns])
+                others = others[~has_lost_them]
             if len(samples):
                 yield samples, unit
         for output_type, rows in others.groupby("output_type", sort=False):
@@ -112,7 +117,9 @@ class Combiner:
             steps = self.rules.ids_in_order("cdf", output)
             rows = rows.assign(output_type_id=pd.Categorical(rows["output_type_id"], steps, ordered=True))
         most_samples = output.samples.max_samples_per_task if output.samples else None
-        table, notes = combine_rows(rows, self.method, self.weights, SamplePool(most_samples, sample_unit))
+        table, notes = combine_rows(
+            rows, self.method, self.weights, self.rules.roles, SamplePool(most_samples, sample_unit)
+        )
         ids = table["output_type_id"].astype(object)
         if output.samples:
             # No two modelling tasks may share a sample id.
@@ -120,6 +127,12 @@ class Combiner:
             ids = (ids.astype(int) + taken).astype(str).astype(object)
         values = table["value"].round() if output.value.is_integer else table["value"]
         return table.assign(output_type_id=ids, value=values), notes
+
+
+def _is_among(rows: pd.DataFrame, tasks: pd.DataFrame) -> Mask:
+    """Mark the rows whose task is one of `tasks`."""
+    matches = rows[tasks.columns].merge(tasks.drop_duplicates(), how="left", indicator="#match")
+    return np.asarray(matches["#match"] == "both")
 
 
 def _notes_on_unused(given: pd.DataFrame, used: pd.DataFrame, task_columns: list[str]) -> Iterator[Text]:
@@ -132,6 +145,11 @@ def _notes_on_unused(given: pd.DataFrame, used: pd.DataFrame, task_columns: list
     names = [Name(" ".join(str(cell) for cell in task if pd.notna(cell))) for task in tasks]
     if names:
         yield Text("ensemble.thin", count=len(names), tasks=Few(names, 10))
+    # What is left over lies in output types and tasks that are in the result.
+    unused = given.drop(used.index)
+    others = unused[~unused["output_type"].isin(types)].merge(kept_tasks, on=task_columns)
+    if len(others):
+        yield Text("ensemble.unused-rows", count=len(others), models=few_names(others["model_id"]))
 
 
 def _with_one_span(

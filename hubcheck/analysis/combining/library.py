@@ -11,7 +11,7 @@ from hubcheck.analysis.combining.rows import combine_rows
 from hubcheck.columns import Column, Mask, group
 from hubcheck.errors import problem
 from hubcheck.hub.settings import EnsembleMethod
-from hubcheck.texts import Name, Text
+from hubcheck.texts import Name, Text, few_names
 
 
 def ensemble(
@@ -26,23 +26,34 @@ def ensemble(
     frames.require_columns(forecasts, frames.FORECAST_COLUMNS, "forecasts")
     if method not in list(EnsembleMethod):
         raise problem("choice", found=method, choices=[str(choice) for choice in EnsembleMethod])
-    models = frames.cells_of(forecasts["model_id"])
+    (forecasts,), notes = frames.with_leading_zeros(forecasts)
+    columns = {
+        name: frames.cells_of(forecasts[name]) for name in ("model_id", *frames.task_ids_of(forecasts))
+    }
+    models = columns["model_id"]
     weight_of_model = _checked_weights(models.values, weights)
     members = forecasts[models.where(weight_of_model.get)]
-    notes = list(_notes_on_members(forecasts, models, models.where(weight_of_model.get)))
+    notes += _notes_on_members(columns, models.where(weight_of_model.get))
     samples = members[members["output_type"] == "sample"]
     if len(samples) and _have_uneven_trajectories(samples):
         notes.append(Text("ensemble.uneven"))
-    rows, notes_on_rows = combine_rows(members, EnsembleMethod(method), weight_of_model)
+    rows, notes_on_rows = combine_rows(
+        members, EnsembleMethod(method), weight_of_model, frames.roles_of(columns)
+    )
     return frames.with_notes(rows, notes + notes_on_rows)
 
 
-def _notes_on_members(forecasts: pd.DataFrame, models: Column, has_weight: Mask) -> Iterator[Text]:
-    """Say if no task has two models, as with a column of row numbers, or if a task has none with a weight."""
-    names = frames.task_ids_of(forecasts)
-    tasks = group([frames.cells_of(forecasts[name]) for name in names], len(forecasts))
-    if len(models.values) > 1 and group([tasks, models], len(forecasts)).size == tasks.size:
+def _notes_on_members(columns: Mapping[str, Column], has_weight: Mask) -> Iterator[Text]:
+    """Say if a column keeps models apart, as one of row numbers does, or if a task has none with a weight."""
+    models, count = columns["model_id"], len(has_weight)
+    names = [name for name in columns if name != "model_id"]
+    tasks = group([columns[name] for name in names], count)
+    unknown = [name for name in frames.roles_of(columns).subjects if name not in frames.USUAL_SUBJECTS]
+    about_models = frames.columns_about_models(columns, unknown)
+    if len(models.values) > 1 and group([tasks, models], count).size == tasks.size:
         yield Text("ensemble.nothing-shared", columns=[Name(name) for name in names])
+    elif about_models:
+        yield Text("ensemble.model-columns", columns=few_names(about_models), count=len(about_models))
     weightless = int((tasks.take(has_weight).counts == 0).sum())
     if weightless:
         yield Text("ensemble.weightless", count=weightless)

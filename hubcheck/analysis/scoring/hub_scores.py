@@ -9,17 +9,25 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hubcheck.analysis.checked_truth import checked_truth
 from hubcheck.analysis.conditions import Condition, may_have_rows
 from hubcheck.analysis.scoring.output_types import SCORED_TYPES
 from hubcheck.analysis.scoring.ranking import Scored
-from hubcheck.analysis.scoring.scorer import IDS_GIVEN, IS_UNPAIRED, OMISSION, Categories, ScoredRows, Scorer
+from hubcheck.analysis.scoring.scorer import (
+    ABOUT_IDS,
+    OMISSION,
+    Categories,
+    ScoredRows,
+    Scorer,
+)
 from hubcheck.analysis.usable_rows import Progress, Reader, Submission, notes_on_files
 from hubcheck.checking.rules.registry import Step, any_blocks
 from hubcheck.columns import Column, group
 from hubcheck.contents.forecast import Block, Forecast
 from hubcheck.contents.merged import misnamed_paths
 from hubcheck.contents.records import Records, Timing
-from hubcheck.contents.truth import HubTruth, hub_truth
+from hubcheck.contents.truth import HubTruth
+from hubcheck.hub.cells import DataType
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
 from hubcheck.hub.rows import RowRules
@@ -70,12 +78,15 @@ def score_hub(
 ) -> HubScores:
     """Score the wanted forecasts, each by the scorer of its output type."""
     wanted = wanted or Wanted()
-    truth = hub_truth(hub)
-    reader = Reader(hub, progress=progress)
+    truth = checked_truth(hub)
+    records = Records(hub)
     by_type = {scorer.output_type: scorer for scorer in scorers}
+    is_of_the_types = Condition(("output_type",), frozenset(by_type))
+    reader = Reader(hub, progress=progress, conditions=[is_of_the_types, *wanted.conditions])
     parts: dict[str, list[Arrays]] = {output_type: [] for output_type in by_type}
     files, replaced, of_other_types, invalid = [], [], [], []
-    for submission, timing, is_replaced in _submissions(reader, wanted):
+    notes_on_order: list[Text] = []
+    for submission, timing, is_replaced in _submissions(reader, records, wanted):
         path, name, forecast = submission.path, submission.name, submission.forecast
         if not any_blocks(submission.errors, Step.CREDIT):
             files.append(ScoredFile(path, name.model, name.round_id, timing, not submission.errors))
@@ -92,7 +103,8 @@ def score_hub(
             rows = all_rows.labelled({"timing": timing.value}).where(wanted.conditions)
             if rows.size:
                 scorer = by_type[block.output_name]
-                categories = _categories(forecast.rules, block, scorer)
+                categories, note = _categories(forecast.rules, block, scorer)
+                notes_on_order += note
                 scored = scorer.score(rows, truth.truth, categories, hub.settings.scores.exclude)
                 parts[block.output_name].append(_arrays_of(scored, scorer, forecast))
 
@@ -104,12 +116,17 @@ def score_hub(
         *notes_on_files("score.replaced", replaced),
         *notes_on_files("score.other-types", of_other_types, types=types),
         *notes_on_files("score.invalid", invalid),
-        *(truth.notes or _why_nothing_is_observed(hub, truth, forecasts)),
+        *dict.fromkeys(notes_on_order),
+        *records.damaged.values(),
+        *truth.notes,
+        *_why_nothing_is_observed(hub, truth, forecasts),
     ]
     return HubScores(hub, truth, by_type, forecasts, files, notes)
 
 
-def _submissions(reader: Reader, wanted: Wanted) -> Iterator[tuple[Submission, Timing, bool]]:
+def _submissions(
+    reader: Reader, records: Records, wanted: Wanted
+) -> Iterator[tuple[Submission, Timing, bool]]:
     """Yield each file of the wanted rounds, its timing, and whether a file from outside takes its place."""
     first, last = wanted.first_round or dt.date.min, wanted.last_round or dt.date.max
     round_ids = {window.round_id for window in reader.hub.calendar.windows if first <= window.day <= last}
@@ -122,7 +139,6 @@ def _submissions(reader: Reader, wanted: Wanted) -> Iterator[tuple[Submission, T
         if is_wanted(submission.name):
             yield submission, Timing.OUTSIDE, submission.name.stem in taken
             taken.add(submission.name.stem)
-    records = Records(reader.hub)
     for submission in reader.merged(is_wanted):
         yield (
             submission,
@@ -131,11 +147,22 @@ def _submissions(reader: Reader, wanted: Wanted) -> Iterator[tuple[Submission, T
         )
 
 
-def _categories(rules: RowRules, block: Block, scorer: Scorer) -> Categories:
-    if not scorer.scored_type.has_categories:
-        return Categories()
-    is_nominal = any(target.target_type == "nominal" for target in block.model_task.target_metadata)
-    return Categories(rules.ids_in_order(block.output_name, block.output), have_order=not is_nominal)
+def _categories(rules: RowRules, block: Block, scorer: Scorer) -> tuple[Categories, list[Text]]:
+    """Return a block's categories, with a note if a score needs their order and the hub does not state it."""
+    listed = block.output.ids
+    if not scorer.scored_type.has_categories or listed is None:
+        return Categories(), []
+    ids = rules.ids_in_order(block.output_name, block.output)
+    target_types = {target.target_type for target in block.model_task.target_metadata}
+    if "nominal" in target_types:
+        return Categories(ids, have_order=False), []
+    are_words = rules.id_types[block.output_name].data_type is DataType.TEXT
+    if not are_words or not scorer.needs_order or len(ids) <= 2:
+        return Categories(ids), []
+    if listed.required and listed.optional:
+        return Categories(ids, have_order=False), [Text("score.order-unknown", categories=Few(ids))]
+    is_stated = "ordinal" in target_types or scorer.scored_type.rises_with_ids
+    return Categories(ids), [] if is_stated else [Text("score.order-assumed", categories=Few(ids))]
 
 
 def _arrays_of(scored: ScoredRows, scorer: Scorer, forecast: Forecast) -> Arrays:
@@ -173,6 +200,8 @@ def _why_nothing_is_observed(hub: Hub, truth: HubTruth, forecasts: dict[str, pd.
         return []
     if all(SCORED_TYPES[name].has_categories for name in tables):
         return [Text("score.no-categories")]
+    if truth.notes:
+        return []  # They say why.
     return [Text("score.no-truth" if hub.roles.end_date or not truth.observations else "score.other-days")]
 
 
@@ -185,7 +214,7 @@ def _joined(hub: Hub, scorer: Scorer, parts: list[Arrays]) -> pd.DataFrame:
         data_types |= {"chances": object, "observed": object}
     else:
         data_types |= dict.fromkeys([*SHOWN_LEVELS, "observed"], float)
-    data_types |= dict.fromkeys(scorer.metrics, float) | {OMISSION: object, IDS_GIVEN: int, IS_UNPAIRED: bool}
+    data_types |= dict.fromkeys(scorer.metrics, float) | {OMISSION: object} | ABOUT_IDS
     table = {}
     for name, data_type in data_types.items():
         pieces = [part[name] if name in part else np.full(len(part["day"]), None) for part in parts]

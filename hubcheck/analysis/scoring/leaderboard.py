@@ -1,17 +1,19 @@
 """A hub's leaderboard: its models ranked against its baseline, with what the reader should know."""
 
+import difflib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import pandas as pd
 
+from hubcheck.analysis.scoring.choices import choose_scorer
 from hubcheck.analysis.scoring.hub_scores import HubScores
-from hubcheck.analysis.scoring.ranking import Scored
+from hubcheck.analysis.scoring.ranking import Leaderboard, Scored
 from hubcheck.analysis.scoring.scorer import Scorer, Statistic
 from hubcheck.contents.merged import file_counts
 from hubcheck.contents.records import Timing
+from hubcheck.errors import problem
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.own_models import baseline_or_stand_in, wanted_baseline
 from hubcheck.texts import Name, Text, few_names
@@ -19,12 +21,6 @@ from hubcheck.texts import Name, Text, few_names
 _SENT_LATER = [Timing.ADDED.value, Timing.CHANGED.value, Timing.SUPERSEDED.value]
 # Whoever names a file from outside wants it beside the real-time ones.
 _KEPT_AS_REAL_TIME = [Timing.REAL_TIME.value, Timing.OUTSIDE.value]
-
-
-class Leaderboard(NamedTuple):
-    table: pd.DataFrame
-    # What its reader should know.
-    notes: list[Text]
 
 
 def choose_baseline(hub: Hub, scored: Scored, wanted: str) -> str | None:
@@ -36,12 +32,13 @@ def in_real_time(scored: Scored) -> Scored:
     return scored.only(scored.rows["timing"].isin(_KEPT_AS_REAL_TIME))
 
 
-def ranked_table(hub: Hub, scored: Scored, baseline: str | None, by: Sequence[str] = ()) -> pd.DataFrame:
+def ranked_table(hub: Hub, scored: Scored, baseline: str | None, by: Sequence[str] = ()) -> Leaderboard:
     """Rank the models within each combination of `by`, best first. Numbers rise, and NA comes last.
 
     The last column, `n_later`, counts the forecasts that were added or changed after their round.
     """
-    table = scored.rank(baseline, by)
+    table, notes = scored.rank(baseline, by)
+    table = table.copy()
     is_later = scored.rows["timing"].isin(_SENT_LATER)
     keys = [scored.rows[name] for name in (*by, "model_id")]
     table["n_later"] = is_later.groupby(keys, dropna=False).sum().to_numpy()
@@ -55,7 +52,7 @@ def ranked_table(hub: Hub, scored: Scored, baseline: str | None, by: Sequence[st
         if name in hub.tasks.task_ids and hub.tasks.data_types[name].is_numeric:
             order[name] = order[name].astype(float)
     table = table.loc[order.sort_values(list(order.columns), kind="stable").index]
-    return table.fillna(dict.fromkeys(by, "NA")).reset_index(drop=True)
+    return Leaderboard(table.fillna(dict.fromkeys(by, "NA")).reset_index(drop=True), notes)
 
 
 def leaderboard(
@@ -75,6 +72,10 @@ def leaderboard(
     mixed_targets = [name for name in hub.roles.targets if name not in by]
     notes = scores.notes + scored.notes(mixed_targets) + notes_on_timing
 
+    models = sorted({*file_counts(hub), *(file.model_id for file in scores.files)})
+    if baseline is not None and baseline not in models:
+        nearest_first = difflib.get_close_matches(baseline[:100], models, n=len(models) or 1, cutoff=0)
+        raise problem("choice", found=baseline, choices=[Name(model) for model in nearest_first] or ["-"])
     wanted = baseline or wanted_baseline(hub, file_counts(hub))
     used = choose_baseline(hub, scored, wanted)
     if used is None:
@@ -82,7 +83,15 @@ def leaderboard(
     elif any(column.statistic is Statistic.SCALED_SKILL for column in scorer.columns):
         key = "score.baseline" if used == wanted else "score.stand-in"
         notes.append(Text(key, wanted=Name(wanted), used=Name(used)))
-    return Leaderboard(ranked_table(hub, scored, used, by), notes)
+    table, notes_on_skill = ranked_table(hub, scored, used, by)
+    return Leaderboard(table, notes + notes_on_skill)
+
+
+def published_leaderboard(scores: HubScores, output_type: str | None = None) -> Leaderboard:
+    """Return the usual scores as the hub publishes them. Where it has several targets, each has its rows."""
+    hub = scores.hub
+    several = [name for name in hub.roles.targets if len(hub.allowed(name)) > 1]
+    return leaderboard(scores, choose_scorer(hub, output_type), by=several)
 
 
 def _notes_on_timing(forecasts: pd.DataFrame, *, are_dropped: bool) -> list[Text]:

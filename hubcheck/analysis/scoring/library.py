@@ -24,7 +24,8 @@ from hubcheck.columns import Mask, group
 from hubcheck.contents.truth import Truth
 from hubcheck.errors import problem
 from hubcheck.hub.cells import as_date, plain_id, spell
-from hubcheck.texts import Few, Name
+from hubcheck.hub.roles import Roles
+from hubcheck.texts import Few, Name, Text, few_names
 
 _ROUNDING = 1e-6
 
@@ -60,16 +61,15 @@ def score(
             raise problem("choice", found=name, choices=[Name(name) for name in task_ids])
 
     order = None if order is None else list(order)
+    (forecasts, oracle), notes = frames.with_leading_zeros(forecasts, oracle)
     rows = frames.rows_of(forecasts)
     if baseline is not None and baseline not in rows.columns["model_id"].values:
         raise problem("choice", found=baseline, choices=rows.columns["model_id"].values)
     has_categories = SCORED_TYPES[output_type].has_categories
     if has_categories and (np.abs(rows.values - 0.5) > 0.5 + _ROUNDING).any():
         raise problem("frame-chances", output_type=Name(output_type))
-    first_rows = group([rows.columns[name] for name in task_ids], rows.size).first
-    tasks = {name: rows.columns[name].take(first_rows) for name in ("model_id", *task_ids)}
-    roles = frames.roles_of(tasks, list(oracle.columns))
-    truth, notes = truth_of_table(oracle, output_type, tasks, roles)
+    task_ids, roles, truth, notes_on_truth = _tasks_and_truth(rows, task_ids, oracle, output_type)
+    notes += notes_on_truth
 
     # Each target has categories of its own.
     targets = group([rows.columns[name] for name in roles.targets if has_categories], rows.size)
@@ -93,7 +93,27 @@ def score(
         raise problem("no-match", columns=[Name(name) for name in task_ids if name in oracle])
     if scored.rows.empty:
         raise problem("nothing-scored", reason=Few(notes, separator="list.space"))
-    return frames.with_notes(scored.rank(baseline, by), notes)
+    table, notes_on_skill = scored.rank(baseline, by)
+    return frames.with_notes(table, notes + notes_on_skill)
+
+
+def _tasks_and_truth(
+    rows: Rows, columns: list[str], oracle: pd.DataFrame, output_type: str
+) -> tuple[list[str], Roles, Truth, list[Text]]:
+    """Return which of some columns are task ids, their roles, and the oracle as those tasks find it."""
+    first_rows = group([rows.columns[name] for name in ("model_id", *columns)], rows.size).first
+    tasks = {name: rows.columns[name].take(first_rows) for name in ("model_id", *columns)}
+    roles = frames.roles_of(tasks, list(oracle.columns))
+    # What says what is forecast must be in the oracle too. Anything else may be about the model.
+    unknown = [name for name in roles.subjects if name not in oracle and name not in frames.USUAL_SUBJECTS]
+    about_models = frames.columns_about_models(tasks, unknown)
+    task_ids = [name for name in columns if name not in about_models]
+    truth, notes = truth_of_table(
+        oracle, output_type, {name: tasks[name] for name in ("model_id", *task_ids)}, roles
+    )
+    if about_models:
+        notes.append(Text("score.model-columns", columns=few_names(about_models), count=len(about_models)))
+    return task_ids, roles, truth, notes
 
 
 def _in_the_callers_types(scored: ScoredRows, forecasts: pd.DataFrame, is_in_part: Mask) -> pd.DataFrame:

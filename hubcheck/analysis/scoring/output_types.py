@@ -81,8 +81,9 @@ class ScoredType:
     quantiles_at: Callable[[Predictions, float], Floats] | None
     # Joins predictions to the truth: gives each one's observation, as its metrics take it.
     observe: Callable[[Predictions, Mapping[str, Column], Truth], Floats] = _observed_quantity
-    # Whether two scores can be compared strictly only if they rest on the same ids.
-    needs_same_ids: bool = False
+    sums_to_one: bool = False
+    # If values rise with their ids, two scores are strictly comparable only if they rest on the same ids.
+    rises_with_ids: bool = False
     # Whether coverage can be asked for at any percentage, as `interval_coverage_80`.
     has_intervals: bool = False
 
@@ -118,7 +119,7 @@ SCORED_TYPES = {
         usual_metrics=["wis", "ae_median", "interval_coverage_50", "interval_coverage_95"],
         place=by_level,
         quantiles_at=Predictions.at,
-        needs_same_ids=True,
+        rises_with_ids=True,
         has_intervals=True,
     ),
     "sample": ScoredType(
@@ -140,6 +141,7 @@ SCORED_TYPES = {
         place=by_category,
         quantiles_at=None,
         observe=_true_category,
+        sums_to_one=True,
     ),
     "cdf": ScoredType(
         metrics={
@@ -150,7 +152,7 @@ SCORED_TYPES = {
         place=by_category,
         quantiles_at=None,
         observe=_true_step,
-        needs_same_ids=True,
+        rises_with_ids=True,
     ),
     "mean": ScoredType(_OF_POINTS, ["se_point", "ae_point"], alone, point_as_centre),
     "median": ScoredType(_OF_POINTS, ["ae_point", "se_point"], alone, point_as_centre),

@@ -2,18 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from hubcheck.analysis.scoring.scorer import IDS_GIVEN, IS_UNPAIRED, OMISSION, Scorer, Statistic
-from hubcheck.analysis.scoring.skill import relative_skill
+from hubcheck.analysis.scoring.scorer import IDS_GIVEN, IS_FALLING, IS_UNPAIRED, OMISSION, Scorer, Statistic
+from hubcheck.analysis.scoring.skill import relative_skill, shared_totals
 from hubcheck.columns import Floats
 from hubcheck.errors import problem
 from hubcheck.texts import Few, Name, Text, few_names
 
 # A working column, which numbers the tasks. No task id can have this name.
 _TASK = "#task"
+
+
+class Leaderboard(NamedTuple):
+    table: pd.DataFrame
+    # What its reader should know.
+    notes: list[Text]
 
 
 @dataclass(frozen=True)
@@ -40,7 +47,7 @@ class Scored:
     def only(self, is_kept: "pd.Series[bool]") -> "Scored":
         return replace(self, rows=self.rows[is_kept])
 
-    def rank(self, baseline: str | None, by: Sequence[str] = ()) -> pd.DataFrame:
+    def rank(self, baseline: str | None, by: Sequence[str] = ()) -> Leaderboard:
         """Return a row for each model and each combination of `by`, with the scorer's columns and `n`."""
         for name in by:
             if self.scorer.scores_trajectories and name in self.scorer.across:
@@ -56,7 +63,24 @@ class Scored:
             skill, scaled = self._skill(metric, table, row_in_table, baseline, by)
             table[metric + Statistic.SKILL.value] = skill
             table[metric + Statistic.SCALED_SKILL.value] = scaled
-        return table[["model_id", *by, *(column.name for column in self.scorer.columns), "n"]]
+        names = [column.name for column in self.scorer.columns]
+        return Leaderboard(table[["model_id", *by, *names, "n"]], self._notes_on_skill(table, baseline))
+
+    def _notes_on_skill(self, table: pd.DataFrame, baseline: str | None) -> list[Text]:
+        """Say why a skill is 0, infinite, or not scaled."""
+        notes = []
+        for metric, statistic in self.scorer.columns:
+            if statistic is Statistic.MEAN:
+                continue
+            skill = table[metric + Statistic.SKILL.value]
+            cases = {"score.perfect": skill == 0, "score.lost-outright": skill == np.inf}
+            if statistic is Statistic.SCALED_SKILL:
+                cases["score.unscaled"] = skill.notna() & table[metric + statistic.value].isna()
+            for key, rows in cases.items():
+                if rows.any():
+                    facts = {"metric": Name(metric), "baseline": Name(baseline), "count": int(rows.sum())}
+                    notes.append(Text(key, models=_models_of(table[rows]), **facts))
+        return list(dict.fromkeys(notes))
 
     def _skill(
         self,
@@ -79,7 +103,7 @@ class Scored:
             task_of_forecast, tasks = pd.factorize(all_tasks[forecasts])
             scores = np.full((len(tasks), len(models)), np.nan)
             scores[task_of_forecast, model_of_forecast] = all_scores[forecasts]
-            skill[models] = relative_skill(scores)
+            skill[models] = relative_skill(shared_totals(scores))
             baseline_skill = skill[models][is_baseline[models]].sum()
             # Nothing can be scaled to a baseline that is absent, knew the truth, or called it impossible.
             if 0 < baseline_skill < np.inf:
@@ -105,12 +129,21 @@ class Scored:
         return notes + self._notes_on_fairness()
 
     def _notes_on_fairness(self) -> list[Text]:
-        """Say which models shared no task, gave levels without partners, or gave other levels than most."""
+        """Name the models whose scores cannot be set beside the others' without a second thought."""
         notes = []
         is_compared = any(column.statistic is not Statistic.MEAN for column in self.scorer.columns)
         alone = self.alone() if is_compared else set()
         if alone and self.rows["model_id"].nunique() > 1:
             notes.append(Text("score.unrivalled", models=few_names(alone)))
+        lacks_a_metric = self.rows[list(self.scorer.metrics)].isna()
+        partial_metrics = lacks_a_metric.columns[lacks_a_metric.any() & ~lacks_a_metric.all()]
+        if len(partial_metrics):
+            lacking = self.rows[lacks_a_metric[partial_metrics].any(axis=1)]
+            facts = {"count": len(lacking), "models": _models_of(lacking)}
+            notes.append(Text("score.fewer", metrics=few_names(partial_metrics), **facts))
+        falling = self.rows[self.rows[IS_FALLING]]
+        if len(falling):
+            notes.append(Text("score.falling", count=len(falling), models=_models_of(falling)))
         unpaired = self.rows[self.rows[IS_UNPAIRED]]
         if len(unpaired):
             notes.append(Text("score.unpaired", models=_models_of(unpaired)))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hubcheck.analysis import frames
 from hubcheck.analysis.conditions import all_hold, conditions_of
 from hubcheck.analysis.scoring.output_types import SCORED_TYPES, Metric, ScoredType
 from hubcheck.analysis.scoring.predictions import Predictions, arrange
@@ -26,8 +27,15 @@ from hubcheck.texts import Name
 IDS_GIVEN = "#ids"
 # Whether a prediction has a level without its partner.
 IS_UNPAIRED = "#unpaired"
+# Whether its values fall where they should rise.
+IS_FALLING = "#falling"
+ABOUT_IDS: dict[str, type] = {IDS_GIVEN: int, IS_UNPAIRED: bool, IS_FALLING: bool}
 # The `Omission` of a prediction that has no score.
 OMISSION = "#omission"
+
+# A value this close to the observation differs by rounding alone, even in single precision.
+_RELATIVE_ROUNDING = 1.2e-7
+_ABSOLUTE_ROUNDING = 1e-12
 
 
 class Omission(NamedTuple):
@@ -39,6 +47,7 @@ class Omission(NamedTuple):
 
 UNOBSERVED = Omission("score.unobserved")
 FAULTY = Omission("score.faulty")
+UNSUMMED = Omission("score.unsummed")
 
 
 class Categories(NamedTuple):
@@ -170,6 +179,9 @@ class Scorer:
         for exclusion in exclusions:
             is_excluded = all_hold(conditions_of(exclusion.where), tasks, groups.size)
             _mark(omissions, is_excluded, Omission("score.excluded", exclusion.reason))
+        if self.scored_type.sums_to_one:
+            is_off = np.abs(np.nansum(predictions.values, axis=1) - 1) > frames.MOST_CHANCE_LOST
+            _mark(omissions, is_off & predictions.is_given.any(axis=1), UNSUMMED)
         scores = self._scores(predictions, np.where(pd.isna(omissions), observed, np.nan), tasks)
         for name, metric in self.metrics.items():
             if metric.needs_order and not categories.have_order:
@@ -184,7 +196,13 @@ class Scorer:
         self, predictions: Predictions, observed: Floats, tasks: Mapping[str, Column]
     ) -> dict[str, np.ndarray]:
         """Return each metric's score of each prediction. All tasks of a trajectory get its joint scores."""
-        values = self.scale.of(predictions.values)
+        values = predictions.values
+        if not self.scored_type.has_categories:
+            exact = observed[:, np.newaxis]
+            values = np.where(
+                np.isclose(values, exact, _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING), exact, values
+            )
+        values = self.scale.of(values)
         is_off_the_scale = (np.isnan(values) & predictions.is_given).any(axis=1)
         scaled = replace(predictions, values=values)
         truth = np.where(is_off_the_scale, np.nan, self.scale.of(observed))
@@ -215,8 +233,12 @@ class Scorer:
 
     def _about_ids(self, predictions: Predictions) -> dict[str, np.ndarray]:
         count, is_given = len(predictions.values), predictions.is_given
-        about = {IDS_GIVEN: np.zeros(count, int), IS_UNPAIRED: np.zeros(count, bool)}
-        if self.scored_type.needs_same_ids:
+        about: dict[str, np.ndarray] = {
+            name: np.zeros(count, data_type) for name, data_type in ABOUT_IDS.items()
+        }
+        if self.scored_type.rises_with_ids:
+            highest_so_far = np.fmax.accumulate(predictions.values, axis=1)
+            about[IS_FALLING] = np.asarray((predictions.values < highest_so_far).any(axis=1))
             ids = predictions.categories or predictions.levels.tolist()
             about[IDS_GIVEN] = is_given @ np.array([zlib.crc32(str(cell).encode()) for cell in ids])
         if self.scored_type.has_intervals:

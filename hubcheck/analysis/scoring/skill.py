@@ -5,23 +5,38 @@ import numpy as np
 from hubcheck.columns import Floats
 
 
-def relative_skill(scores: Floats) -> Floats:
-    """Return each model's skill, as in Cramer et al. (2022), doi:10.1073/pnas.2113561119. Lower is better.
+def shared_totals(scores: Floats) -> Floats:
+    """Return a matrix whose item (i, j) is the sum of model i's scores on the tasks that j forecast too.
 
     `scores` has a row for each task and a column for each model, with NaN where a model has no forecast.
-    For each pair of models, take the ratio of their mean scores on the tasks that both forecast. A model's
-    skill is the geometric mean of its ratios, the ratio 1 to itself included.
+    The item is NaN where the two share no task.
     """
-    has_score = ~np.isnan(scores)
-    is_finite = np.isfinite(scores)
-    # Item (i, j) is the sum of model i's scores on the tasks that model j forecast too.
-    totals = np.where(is_finite, scores, 0).T @ has_score.astype(float)
-    totals[np.isinf(scores).T @ has_score] = np.inf
+    has_score = (~np.isnan(scores)).astype(float)
+    totals = np.where(np.isfinite(scores), scores, 0).T @ has_score
+    totals[np.isinf(scores).T @ has_score > 0] = np.inf
+    totals[has_score.T @ has_score == 0] = np.nan
+    return np.asarray(totals)
+
+
+def ratios_of(totals: Floats) -> Floats:
+    """Return the ratio of each pair's totals. Two scores of 0 are a tie."""
     with np.errstate(all="ignore"):
-        log_ratios = np.log(totals / totals.T)
-        # A perfect or an infinite score gives ratios that would erase every other comparison.
-        is_comparable = np.isfinite(log_ratios)
-        mean_log_ratio = np.where(is_comparable, log_ratios, 0).sum(axis=1) / is_comparable.sum(axis=1)
-    is_perfect = has_score.any(axis=0) & (totals.diagonal() == 0)
-    is_hopeless = np.isinf(totals.diagonal())
-    return np.select([is_perfect, is_hopeless], [0, np.inf], np.exp(mean_log_ratio))
+        return np.where((totals == 0) & (totals.T == 0), 1, totals / totals.T)
+
+
+def relative_skill(totals: Floats) -> Floats:
+    """Return each model's skill, as in Cramer et al. (2022), doi:10.1073/pnas.2113561119. Lower is better.
+
+    It is the geometric mean of a model's ratios, the ratio 1 to itself included. A model whose every score
+    is 0 has the skill 0, and is left out of the others' means. A model that loses a comparison outright,
+    by an infinite score or to a score of 0, has an infinite skill. The winner's mean is that of its other
+    ratios, since a ratio of 0 would erase them.
+    """
+    is_perfect = totals.diagonal() == 0
+    ratios = np.where(is_perfect[np.newaxis, :], np.nan, ratios_of(totals))
+    has_lost_outright = np.isinf(ratios).any(axis=1) | np.isinf(totals.diagonal())
+    with np.errstate(all="ignore"):
+        log_ratios = np.log(ratios)
+        is_counted = np.isfinite(log_ratios)
+        mean_log_ratio = np.where(is_counted, log_ratios, 0).sum(axis=1) / is_counted.sum(axis=1)
+    return np.select([is_perfect, has_lost_outright], [0, np.inf], np.exp(mean_log_ratio))

@@ -10,6 +10,7 @@ import numpy as np
 
 from hubcheck.columns import Codes, Column, group
 from hubcheck.contents.forecast import Block, Forecast
+from hubcheck.findings import Finding
 from hubcheck.hub.cells import Cell, Cells
 from hubcheck.hub.tasks import ModelTask, OutputName, OutputType
 
@@ -56,6 +57,17 @@ def find_gaps(forecast: Forecast) -> list[Gaps]:
     for model_task in forecast.rules.round.model_tasks:
         all_gaps += _gaps_of_model_task(forecast, model_task)
     return [gaps for gaps in all_gaps if gaps.listed]
+
+
+def lacks_only_output_types(forecast: Forecast, errors: list[Finding]) -> bool:
+    """Say whether a forecast's one fault is that tasks which it has lack a whole output type."""
+    if {finding.rule for finding in errors} != {"missing-rows"}:
+        return False
+    names = forecast.rules.free_task_ids
+    present = set(zip(*(forecast.per_prediction[name].decoded() for name in names), strict=True))
+    all_gaps = find_gaps(forecast)
+    missing = [tuple(gap.task[name] for name in names) for gaps in all_gaps for gap in gaps.listed]
+    return all(gaps.lacks_whole_tasks for gaps in all_gaps) and present.issuperset(missing)
 
 
 def _gaps_of_model_task(forecast: Forecast, model_task: ModelTask) -> Iterator[Gaps]:

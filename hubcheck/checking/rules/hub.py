@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubcheck.checking.rules.inputs import TargetPath
+from hubcheck.checking.rules.inputs import AnyFile, TargetPath
 from hubcheck.checking.rules.needs import Need
 from hubcheck.checking.rules.python_rules import run_python_rules
 from hubcheck.checking.rules.registry import hubs_own_rules, rule
@@ -12,8 +12,9 @@ from hubcheck.columns import Mask
 from hubcheck.contents.contents import HubContents
 from hubcheck.contents.forecast import Forecast
 from hubcheck.contents.models import Metadata
+from hubcheck.contents.records import Records
 from hubcheck.findings import Family, Finding, error, note
-from hubcheck.hub.paths import FileKind
+from hubcheck.hub.paths import FileKind, file_name, record_path
 from hubcheck.hub.stock_checks import PopulationRule, StockChecks
 from hubcheck.texts import Name
 
@@ -94,3 +95,13 @@ def _checked_by(r_function: str) -> FileKind:
 def python_rules_hold(forecast: Forecast, contents: HubContents) -> Iterator[Finding]:
     """Report what the functions under `rules` in hubcheck.yml report."""
     yield from run_python_rules(contents.hub, forecast)
+
+
+@rule("record", family=Family.HUB)
+def records_can_be_read(file: AnyFile, contents: HubContents) -> Iterator[Finding]:
+    """Report a round's record that is damaged."""
+    round_id = file_name(file.path).removesuffix(".json")
+    if file.path == record_path(round_id):
+        damage = Records(contents.hub.with_files(contents.files)).damage(round_id)
+        if damage:
+            yield error("record", **damage.values)

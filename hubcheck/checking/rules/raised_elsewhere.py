@@ -49,7 +49,7 @@ rule("empty-columns", family=Family.COLUMNS, raised_in=["reading.padding"])
 rule(
     "column-type",
     family=Family.COLUMNS,
-    raised_in=["reading.header", "reading.spelling", "reading.stored_types"],
+    raised_in=["files.readers", "reading.header", "reading.spelling", "reading.stored_types"],
 )
 
 rule("spelling", family=Family.CELLS, raised_in=["reading.spelling"])
@@ -58,11 +58,16 @@ rule("number-format", family=Family.CELLS, raised_in=["reading.spelling"])
 rule("ambiguous", family=Family.CELLS, raised_in=["reading.spelling"])
 rule("not-a-number", family=Family.CELLS, raised_in=["reading.spelling"])
 NOT_ALLOWED = rule("not-allowed", family=Family.CELLS)
-rule("round-mismatch", family=Family.CELLS, blocks=[Step.SCORING], raised_in=["reading.round_column"])
+rule(
+    "round-mismatch",
+    family=Family.CELLS,
+    blocks=[Step.SCORING, Step.FIX_OF_TYPED_FILE],
+    raised_in=["reading.round_column"],
+)
 rule(
     "end-date",
     family=Family.CELLS,
-    blocks=[Step.SCORING],
+    blocks=[Step.SCORING, Step.FIX_OF_TYPED_FILE],
     raised_in=["reading.end_dates", "reading.whole_columns"],
 )
 

@@ -3,4 +3,6 @@
 from hubcheck.checking.rules.plausibility import level  # isort: skip
 from hubcheck.checking.rules.plausibility import exports, horizons
 
-__all__ = ["exports", "horizons", "level"]
+from hubcheck.checking.rules.plausibility import agreement  # isort: skip
+
+__all__ = ["agreement", "exports", "horizons", "level"]

@@ -30,7 +30,7 @@ _LEAST_MISMATCH = 0.1
 def horizons_share_a_unit(forecast: Forecast) -> Iterator[Finding]:
     """Warn if most medians of a target jump from one horizon to the next as no epidemic does."""
     middle = forecast.centres
-    earlier, later = _neighbours_in_time(forecast, np.flatnonzero(middle > 0))
+    earlier, later = neighbours_in_time(forecast, np.flatnonzero(middle > 0))
     factors = np.maximum(middle[later] / middle[earlier], middle[earlier] / middle[later])
     jumps = factors > LEAST_UNIT_FACTOR
     if not jumps.any():
@@ -57,7 +57,7 @@ def _first_of_each(targets: Codes, steps: np.ndarray) -> Codes:
     return np.unique(np.stack([targets, steps]), axis=1, return_index=True)[1]
 
 
-def _neighbours_in_time(forecast: Forecast, predictions: Codes) -> tuple[Codes, Codes]:
+def neighbours_in_time(forecast: Forecast, predictions: Codes) -> tuple[Codes, Codes]:
     """Return pairs of predictions: each, and the next in time of the same subject and output type."""
     predictions = predictions[np.isfinite(forecast.steps_ahead[predictions])]
     names = [*forecast.rules.roles.subjects, "output_type"]

@@ -192,7 +192,7 @@ def oracle_has_the_newest_figures(file: TargetFile, contents: HubContents) -> It
 def _newest_figures(file: TargetFile, contents: HubContents, date_column: str) -> Floats:
     """Return the time series' figure for each row of an oracle, or NaN."""
     newest = np.full(file.table.rows, np.nan)
-    observations = contents.proposed_observations
+    observations = contents.all_observations
     if observations is None:
         return newest
     names = [name for name in contents.hub.roles.subjects if name in file.columns]
