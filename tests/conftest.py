@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("support")
 
-from support import catalogue_coverage  # noqa: E402
+from support import catalogue_coverage, openapi  # noqa: E402
 from support.fake_github import FakeGitHub  # noqa: E402
 from support.plain_evidence import PlainEvidence  # noqa: E402
 from support.pull_request import PullRequest  # noqa: E402
@@ -33,6 +33,13 @@ def plain_environment():
         for name, value in {"LC_ALL": "C.UTF-8", "HUBCHECK_DEBUG": "1", "no_proxy": "127.0.0.1"}.items():
             patch.setenv(name, value)
         yield
+
+
+@pytest.fixture(autouse=True)
+def requests_and_replies_are_as_github_describes_them():
+    yield
+    found, openapi.faults[:] = list(openapi.faults), []
+    assert found == []
 
 
 @pytest.fixture

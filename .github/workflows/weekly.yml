@@ -23,14 +23,16 @@ concurrency:
 jobs:
   build:
     name: Build the week's results
+    # A team's fork has this file too. A hub that is itself a fork sets the variable HUB_IS_A_FORK to true.
+    if: ${{ !github.event.repository.fork || vars.HUB_IS_A_FORK == 'true' }}
     runs-on: ubuntu-latest
     timeout-minutes: 30
     permissions:
       contents: write # To commit the results.
       actions: read # When each forecast arrived.
       pull-requests: write # To answer a pull request that has no verdict: the comment,
-      issues: write # the label,
-      statuses: write # and the status.
+      statuses: write # the status,
+      issues: write # and the label. Also for the issue that lists what needs a person.
     env:
       ROUND: ${{ inputs.round }}
       REPLACE: ${{ inputs.replace && 'yes' || '' }}
@@ -41,9 +43,7 @@ jobs:
         with:
           ref: ${{ github.event.repository.default_branch }}
           fetch-depth: 0 # For the times at which forecasts were merged.
-          # A branch with a required status takes pushes only from those who may bypass it.
-          token: ${{ secrets.HUB_PUSH_TOKEN || github.token }}
-          persist-credentials: true
+          persist-credentials: false
       - uses: ./ # zizmor: ignore[self-repository] The default branch as it is now, also in a re-run.
         with:
           install-only: true
@@ -54,14 +54,20 @@ jobs:
       # If a part of that fails, the run is red, and the rest is still kept.
       - name: Commit the results
         if: ${{ !cancelled() }}
+        env:
+          # A branch with a required status takes pushes only from those who may bypass it.
+          # The token serves this step alone, so that an expired one costs only the push.
+          TOKEN: ${{ secrets.HUB_PUSH_TOKEN || github.token }}
         run: |
+          git config credential.helper '!f() { echo username=x-access-token; echo "password=$TOKEN"; }; f'
           git config user.name "github-actions[bot]"
           git config user.email "41898282+github-actions[bot]@users.noreply.github.com"
           git add --all
           git diff --cached --quiet && exit 0
           git commit --quiet --message "Add the week's results"
-          git pull --quiet --rebase
-          git push --quiet
+          git pull --quiet --rebase && git push --quiet && exit 0
+          echo "::error::The results could not be pushed. See whether HUB_PUSH_TOKEN has expired."
+          exit 1
       - id: whole
         name: See that the dashboard is whole
         if: ${{ !cancelled() }}

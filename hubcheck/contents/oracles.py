@@ -48,7 +48,11 @@ def oracle_figures(hub: Hub, file: TargetFile) -> Iterator[Figure]:
     if "output_type_id" in file.columns:
         # Which category is true can depend on the horizon, as with a change since the round.
         is_category = is_usable & types.among(PROBABILITY_TYPES)
-        for cells, value in figures(is_category, [*task_ids, "output_type", "output_type_id"]):
+        needs_its_date = (
+            file.date and hub.roles.horizon and not hub.roles.end_date and hub.roles.round not in task_ids
+        )
+        keys = list(dict.fromkeys([*task_ids, hub.observation_date])) if needs_its_date else task_ids
+        for cells, value in figures(is_category, [*keys, "output_type", "output_type_id"]):
             output_type, cell = cells.pop("output_type"), cells.pop("output_type_id")
             yield Figure(cells, value, output_type, plain_id(cell))
 

@@ -9,6 +9,7 @@ from pydantic import AwareDatetime, Field
 
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.atomic import write_atomically
+from hubcheck.files.sources import Entry
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.config_files import BrokenFile, ConfigFolder
 from hubcheck.hub.hub import Hub
@@ -59,6 +60,8 @@ class Arrivals:
     superseded: list[str]
     # What needs a person.
     notes: list[Text]
+    # The metadata that stood at the deadline, by path, where a pull request has changed it since or waits to.
+    metadata: dict[str, Entry] = field(default_factory=dict)
 
 
 class Record(Config):
@@ -81,6 +84,19 @@ class Record(Config):
     rebuilt_at: AwareDatetime | None = None
     # Version 3 adds the rest. A maintainer who replaces a record lets in all that the round then holds.
     replaced: bool = False
+    # The deadline by which GitHub was asked. An extension moves the round's away from it.
+    deadline: AwareDatetime | None = None
+    # The models that could be members at the deadline, each with its targets. No targets means all.
+    eligible: dict[str, list[str]] = Field(default_factory=dict)
+    # Those that could not. A model that had no metadata yet is in neither.
+    ineligible: list[str] = Field(default_factory=list)
+
+    def must_ask_github(self, hub: Hub, window: Window) -> bool:
+        """Say whether the pull requests may show more than the record has."""
+        if self.deadline:
+            return self.deadline != window.closes
+        is_extended = window.round_id in hub.settings.deadline.extensions
+        return self.asked_github is False or (bool(self.asked_github) and is_extended)
 
     def is_final(self, window: Window) -> bool:
         """Say whether the record stands. One made before the deadline, or of an empty round, does not."""
@@ -99,7 +115,8 @@ class Record(Config):
             if not is_on_record:
                 waiting.append(version)
         evidence = {"asked_github": True, "waiting": waiting, "superseded": arrivals.superseded}
-        return self.model_copy(update={"files": files, **evidence})
+        deadline = hub.calendar.window(self.round).closes
+        return self.model_copy(update={"files": files, "deadline": deadline, **evidence})
 
     def waiting_version(self, path: str, git_id: str) -> OnTimeVersion | None:
         matches = [version for version in self.waiting if (version.path, version.git_id) == (path, git_id)]

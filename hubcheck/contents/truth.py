@@ -179,7 +179,8 @@ class _TaskFinder:
             else:
                 times = [{hub.roles.horizon: None}] if hub.roles.horizon else times
         for time in times:
-            yield figure._replace(cells=time | cells)
+            if all(cells.get(name, cell) == cell for name, cell in time.items()):
+                yield figure._replace(cells=time | cells)
 
     def _some_task_has(self, subject: tuple[tuple[str, Cell], ...]) -> bool:
         if (FOLDER_COLUMN, None) in subject:

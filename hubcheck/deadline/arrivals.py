@@ -9,6 +9,7 @@ from hubcheck.contents.records import Arrivals, OnTimeVersion
 from hubcheck.deadline.evidence import ABSENT, Evidence, PullRequest
 from hubcheck.deadline.fair_deadline import FairDeadline
 from hubcheck.deadline.judgement import Action, Change, Punctuality, exemption
+from hubcheck.deadline.metadata import MetadataAtDeadline
 from hubcheck.deadline.versions import Version, Versions
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.paths import ForecastName
@@ -31,8 +32,11 @@ class RoundOfPullRequests:
         counting: dict[tuple[str, str], OnTimeVersion] = {}
         late, superseded = [], []
         notes = [Text("weekly.unreadable", number=Markup(pull.number)) for pull in self._unreadable()]
+        metadata = MetadataAtDeadline(self.versions, self.window)
         for name, holders in self._holders.items():
             versions = self.versions.counting_in_round(holders, name)
+            waived = self._waived_and_unmerged(name, holders)
+            metadata.add_what_waits_with(name, versions)
             notes += self._doubts(name, holders, versions)
             punctuality = self._punctuality_of_merged(name, holders)
             # A waived file is the maintainer's choice, and nothing waits to replace it.
@@ -40,13 +44,17 @@ class RoundOfPullRequests:
                 for version in versions:
                     if version.blob_id != ABSENT:
                         counting[version.path, version.blob_id] = self._for_the_record(version)
+            for version in waived:
+                counting.setdefault((version.path, version.blob_id), self._for_the_record(version))
             why_not = _why_it_does_not_count(name, punctuality, versions)
             if why_not:
                 late.append(name.path)
                 notes.append(why_not)
             elif punctuality is Punctuality.SUPERSEDED:
                 superseded.append(name.path)
-        return Arrivals([counting[key] for key in sorted(counting)], sorted(late), sorted(superseded), notes)
+        metadata.add_what_was_merged_later()
+        in_order = [counting[key] for key in sorted(counting)]
+        return Arrivals(in_order, sorted(late), sorted(superseded), notes, metadata.entries)
 
     def open_rivals(self) -> list[int]:
         """Return the numbers of the open pull requests that share a forecast with another."""
@@ -76,13 +84,28 @@ class RoundOfPullRequests:
             paths.update(self.evidence.differences(in_time[-1].commit, pull.head))
         return sorted(paths)
 
+    def _waived_and_unmerged(self, name: ForecastName, holders: list[PullRequest]) -> list[Version]:
+        if not self.versions.hub.settings.deadline.waivers.allowed:
+            return []
+        versions = []
+        for pull in holders:
+            needs_one = not pull.closed_at and self._judge(pull, name) is not Punctuality.ON_TIME
+            version = self.versions.waived(pull, name) if needs_one else None
+            if version:
+                versions.append(version)
+        return versions
+
     def _doubts(
         self, name: ForecastName, holders: list[PullRequest], versions: list[Version]
     ) -> Iterator[Text]:
         """Name what only a person can decide: a file of unknown time, or one from several authors."""
         for pull in holders:
             is_undated = not pull.closed_at and self.versions.counting(pull, name) is None
-            if is_undated and self._judge(pull, name) is Punctuality.UNCERTAIN:
+            if (
+                is_undated
+                and self._judge(pull, name) is Punctuality.UNCERTAIN
+                and not self.versions.waived(pull, name)
+            ):
                 yield Text("weekly.uncertain", number=Markup(pull.number), path=Name(name.path))
         if len(versions) > 1:
             numbers = [Markup(f"#{version.pull.number}") for version in versions]
@@ -100,7 +123,7 @@ class RoundOfPullRequests:
                 punctuality = self._judge(pull, name)
                 if punctuality is Punctuality.ON_TIME:
                     return punctuality
-                if pull.is_waived(name.path):
+                if pull.is_waived(pull.head, name.path):
                     return Punctuality.WAIVED
                 if punctuality is Punctuality.UNCERTAIN and self.evidence.has_passed(pull.head):
                     return Punctuality.ON_TIME

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple, Protocol
 
 from hubcheck.errors import HubcheckError
+from hubcheck.files.sources import Entry
 
 # The blob id of a file that is not there.
 ABSENT = ""
@@ -62,8 +63,8 @@ class PullRequest(Protocol):
     def fork_point(self, commit: str) -> str | None:
         """Return the hub's commit that one of its commits builds on, if that is known."""
 
-    def is_waived(self, path: str) -> bool:
-        """Say whether a maintainer has excused the head's version of a file."""
+    def is_waived(self, commit: str, path: str) -> bool:
+        """Say whether a maintainer has excused a commit's version of a file. Raises Forgotten."""
 
 
 class Evidence(Protocol):
@@ -88,6 +89,9 @@ class Evidence(Protocol):
 
     def sha256(self, commit: str, path: str) -> str:
         """Return the hash of a file at a commit."""
+
+    def entry(self, commit: str, path: str) -> Entry | None:
+        """Return a file at a commit. Raises Forgotten."""
 
     def is_valid(self, commit: str, path: str) -> bool:
         """Say whether the forecast that a commit has at this path passes the checks of its content."""

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from hubcheck.contents.records import OnTimeVersion, Records
 from hubcheck.deadline.evidence import ABSENT, Evidence, Forgotten, PullRequest, Push
@@ -21,7 +20,7 @@ from hubcheck.deadline.versions import Version, Versions
 from hubcheck.findings import Finding, error, note
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
-from hubcheck.texts import Markup, Name
+from hubcheck.texts import Name
 
 
 @dataclass(frozen=True)
@@ -67,8 +66,10 @@ class FairDeadline:
     def what_still_counts(self, name: ForecastName) -> Finding | None:
         """Say which version counts in the place of an invalid one, if any does."""
         counting = self.versions.counting(self.pull, name)
+        if counting and counting.blob_id == ABSENT:
+            return None  # `Withdrawals` tells of that.
         if counting and not self.evidence.hub_holds(counting.path, counting.blob_id):
-            return note("deadline.standing", **self._facts_of(counting))
+            return note("deadline.standing", **counting.facts(self.hub))
         if not self.evidence.hub_holds(name.path, ABSENT):
             return note("deadline.merged")
         return None
@@ -164,11 +165,7 @@ class FairDeadline:
         team = self.versions.team_of(change.name)
         is_by_a_stranger = counting.pull.author in team and self.pull.author not in team
         key = "superseded.stranger" if is_by_a_stranger else "superseded"
-        return Judgement(Punctuality.SUPERSEDED, [error(key, **self._facts_of(counting))])
-
-    def _facts_of(self, version: Version) -> dict[str, Any]:
-        at = self.hub.calendar.local(version.arrived_at)
-        return {"number": Markup(version.pull.number), "commit": Name(version.commit[:7]), "at": at}
+        return Judgement(Punctuality.SUPERSEDED, [error(key, **counting.facts(self.hub))])
 
     def _head_version(self, change: Change) -> str:
         return self.evidence.blob_id(self.pull.head, change.path)

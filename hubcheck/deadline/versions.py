@@ -5,18 +5,20 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from hubcheck.contents.models import Models
-from hubcheck.deadline.evidence import ABSENT, Evidence, Forgotten, PullRequest
+from hubcheck.deadline.evidence import ABSENT, Evidence, Forgotten, PullRequest, Push
 from hubcheck.deadline.pushes import PushHistory
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
+from hubcheck.texts import Markup, Name
 
 
 @dataclass(frozen=True)
 class Version:
-    """A valid version of a forecast that arrived while its round was open."""
+    """A valid version of a forecast that arrived while its round was open, or was waived."""
 
     path: str
     # ABSENT for a deletion, which withdraws the forecast.
@@ -25,6 +27,11 @@ class Version:
     commit: str
     arrived_at: dt.datetime
     pull: PullRequest
+
+    def facts(self, hub: Hub) -> dict[str, Any]:
+        """Return what every text on a version can use."""
+        at = hub.calendar.local(self.arrived_at)
+        return {"number": Markup(self.pull.number), "commit": Name(self.commit[:7]), "at": at}
 
 
 @dataclass(frozen=True)
@@ -90,8 +97,36 @@ class Versions:
 
     def last_valid(self, pull: PullRequest, name: ForecastName) -> Version | None:
         """Return the last valid version that a pull request got in time, unless it was taken out in time."""
+        return self._last_valid_of(self.history(pull).pushes_within(self._window(name)), pull, name)
+
+    def taken_out(self, pull: PullRequest, name: ForecastName) -> Version | None:
+        """Return the valid version that a pull request lost when its file was deleted in time."""
+        pushes = self.history(pull).pushes_within(self._window(name))
+        standing = self._last_valid_of(pushes, pull, name)
+        if standing and standing.blob_id != ABSENT:
+            return None
+        for count in reversed(range(len(pushes))):
+            version = self._last_valid_of(pushes[:count], pull, name)
+            if version and version.blob_id != ABSENT:
+                return version
+        return None
+
+    def waived(self, pull: PullRequest, name: ForecastName) -> Version | None:
+        """Return the last valid version in a pull request that a maintainer has excused."""
+        pushes = self.history(pull).pushes
+        if not pushes or pushes[-1].commit != pull.head:
+            pushes = [*pushes, Push(self.evidence.now, pull.head, is_exact=False)]
+        for push in reversed(pushes):
+            with suppress(Forgotten):
+                is_waived = pull.is_waived(push.commit, name.path)
+                blob_id = self.evidence.blob_id(push.commit, name.path) if is_waived else ABSENT
+                if blob_id != ABSENT and self.evidence.is_valid(push.commit, name.path):
+                    return Version(name.path, blob_id, push.commit, push.at, pull)
+        return None
+
+    def _last_valid_of(self, pushes: list[Push], pull: PullRequest, name: ForecastName) -> Version | None:
         version = None
-        for push in reversed(self.history(pull).pushes_within(self._window(name))):
+        for push in reversed(pushes):
             try:
                 path = self._submitted_path(pull, push.commit, name)
             except Forgotten:

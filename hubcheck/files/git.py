@@ -43,19 +43,34 @@ def resolve(root: Path, ref: str) -> str:
     return _git_line(root, "rev-parse", "--verify", "--end-of-options", ref + "^{commit}")
 
 
+def open_blob(root: Path, blob_id: str) -> io.BytesIO:
+    return io.BytesIO(_git(root, "cat-file", "blob", blob_id))
+
+
+def fetch_blobs(root: Path, blob_ids: list[str]) -> None:
+    """Bring into a partial clone, at one go, files that it was made without. Raises HubcheckError."""
+    settings = ["-c", "fetch.negotiationAlgorithm=noop", "-c", "credential.interactive=false"]
+    _git(
+        root,
+        *settings,
+        "fetch",
+        "--no-tags",
+        "--no-write-fetch-head",
+        "--filter=blob:none",
+        "origin",
+        *blob_ids,
+    )
+
+
 def files_at(root: Path, commit: str) -> HubFiles:
     """Return the files as they are in `commit`. Each is read from git only when it is opened."""
-
-    def open_blob(blob: str) -> io.BytesIO:
-        return io.BytesIO(_git(root, "cat-file", "blob", blob))
-
     entries = {}
     for record in _git_records(root, "ls-tree", "-r", "-l", "-z", commit):
         details, path = record.split("\t", 1)
         mode, _, blob, listed_size = details.split()
         kind = GIT_MODES.get(mode, EntryKind.FILE)
         size = int(listed_size) if listed_size.isdigit() else 0  # A submodule's size is listed as "-".
-        entries[path] = Entry(size, partial(open_blob, blob), kind)
+        entries[path] = Entry(size, partial(open_blob, root, blob), kind)
     return Overlay(None, entries)
 
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import BinaryIO, Protocol
+from typing import BinaryIO, Protocol, runtime_checkable
 
 from hubcheck.files.atomic import is_draft
 
@@ -60,6 +60,14 @@ class HubFiles(Protocol):
 
     def under(self, folder: str) -> list[str]:
         """Return the sorted paths of all files below `folder`, at any depth."""
+
+
+@runtime_checkable
+class PartlyRemote(Protocol):
+    """Files of which some cost a request each to read."""
+
+    def within_reach(self, paths: list[str]) -> list[str]:
+        """Return, in order, as many of these files as can be read with few requests."""
 
 
 def entry_on_disk(path: Path) -> Entry | None:

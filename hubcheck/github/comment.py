@@ -99,6 +99,9 @@ class BotComment:
         bodies = [comment.body for comment in self._ours()]
         return any(_is_about(body, head) and _grade_of(body) is not Grade.FAILED for body in bodies)
 
+    def is_about(self, head: str) -> bool:
+        return any(_is_about(comment.body, head) for comment in self._ours())
+
     def take_back(self, head: str, words: str) -> None:
         """Put `words` in the place of a pass that was given to another commit than `head`."""
         for comment in self._ours():
@@ -107,9 +110,9 @@ class BotComment:
             if grade is not Grade.FAILED and not _is_about(comment.body, head) and comment.body != body:
                 comment.edit(body)
 
-    def publish(self, body: str) -> None:
-        """Write the comment, and delete any other of ours."""
-        published = persistently(lambda: self._write(body))
+    def publish(self, body: str, *, is_news: bool = False) -> None:
+        """Write the comment, and delete any other of ours. News is posted anew, however bad the last was."""
+        published = persistently(lambda: self._write(body, is_news))
         self.url = published.html_url
         surplus = [comment for comment in self._ours() if comment.id != published.id]
         self._known = [published]
@@ -117,10 +120,12 @@ class BotComment:
             with suppress(*FAILURES), unless_absent():
                 persistently(comment.delete)
 
-    def _write(self, body: str) -> IssueComment:
+    def _write(self, body: str, is_news: bool) -> IssueComment:
         ours = self._ours()
         # An edit notifies nobody, so a verdict that is worse gets a new comment.
         no_better = [comment for comment in ours if _grade_of(comment.body) >= _grade_of(body)]
+        if is_news:
+            no_better = [comment for comment in ours if comment.body == body]
         if no_better:
             if no_better[0].body != body:
                 no_better[0].edit(body)

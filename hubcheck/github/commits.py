@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import io
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -96,6 +97,18 @@ class Commits:
             return None
         in_one_only = trees[0].elements.items() ^ trees[1].elements.items()
         return sorted({path for path, element in in_one_only if element.type != "tree"})
+
+    def changes(self, base: str, commit: str) -> list[str]:
+        """Return the paths that `commit` has changed since it left `base`."""
+        paths = self.differences(self.fork_point(base, commit) or base, commit)
+        if paths is None:
+            return [file.filename for file in self.repository.compare(base, commit).files]
+        return paths
+
+    def versions_of(self, path: str, commit: str) -> Iterator[str]:
+        """Yield the blob id of each version that a file has had up to a commit, newest first."""
+        for change in self.repository.get_commits(sha=commit, path=path):
+            yield self.blob_id(change.sha, path)
 
     def _find(self, commit: str, path: str) -> _Element | None:
         tree = self._tree(commit, recursive=True)

@@ -7,6 +7,7 @@ from http import HTTPStatus
 from typing import TypeVar
 
 from github import Auth, Github, GithubException, GithubRetry
+from github.PullRequest import PullRequest
 from github.Repository import Repository
 from requests import RequestException
 
@@ -21,6 +22,18 @@ PAGE_SIZE = 100
 RETRIES = 3
 BACK_OFF_SECONDS = 0.5
 _SERVER_ERRORS = range(500, 600)
+_LONGEST_WAIT_SECONDS = 90
+
+
+class _Retry(GithubRetry):
+    """Also repeats a write that GitHub turned away with `Retry-After`, since that was not carried out."""
+
+    def is_retry(self, method: str, status_code: int, has_retry_after: bool = False) -> bool:
+        is_throttled = status_code in (HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_REQUESTS)
+        return (is_throttled and has_retry_after) or super().is_retry(method, status_code, has_retry_after)
+
+    def parse_retry_after(self, retry_after: str) -> float:
+        return min(super().parse_retry_after(retry_after), _LONGEST_WAIT_SECONDS)
 
 
 def connect(access: Access) -> Repository:
@@ -29,17 +42,17 @@ def connect(access: Access) -> Repository:
 
 
 def client_for(access: Access) -> Github:
-    """Return a client that retries failed reads."""
+    """Return a client that retries failed reads, and whatever GitHub asks it to send later."""
     auth = None
     if access.token:
         auth = Auth.Token(access.token)
     # By default PyGithub retries writes too, which could post the same comment twice.
-    retry = GithubRetry(
+    retry = _Retry(
         total=RETRIES,
         backoff_factor=BACK_OFF_SECONDS,
         allowed_methods={"GET"},
         status_forcelist=[HTTPStatus.TOO_MANY_REQUESTS, *_SERVER_ERRORS],
-        max_rate_limit_wait=90,
+        max_rate_limit_wait=_LONGEST_WAIT_SECONDS,
     )
     return Github(
         auth=auth,
@@ -68,6 +81,28 @@ def persistently(write: Callable[[], Result]) -> Result:
 def back_off(attempt: int) -> None:
     """Wait before the next attempt, and longer after each."""
     time.sleep(BACK_OFF_SECONDS * 2**attempt)
+
+
+def wait_until(is_ready: Callable[[], bool], attempts: int) -> bool:
+    """Ask, with longer and longer pauses, until GitHub has caught up. Return whether it has."""
+    for attempt in range(attempts):
+        if is_ready():
+            return True
+        back_off(attempt)
+    return is_ready()
+
+
+def branch_tip(repository: Repository, branch: str) -> str | None:
+    """Return the commit that a branch is at, or None if there is no such branch."""
+    with unless_absent():
+        return repository.get_git_ref(f"heads/{branch}").object.sha
+    return None
+
+
+def home_of(pull: PullRequest) -> Repository | None:
+    """Return the repository that a pull request's branch is in, or None if that has been deleted."""
+    home = pull.head.repo
+    return Repository(pull.requester, url=f"/repos/{home.full_name}", completed=False) if home else None
 
 
 def describe(failure: Exception) -> Name:

@@ -6,6 +6,7 @@ its name comes from the default branch. A fork can forge the name of any other e
 
 import datetime as dt
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -14,10 +15,10 @@ from github.PullRequest import PullRequest
 from hubcheck.checking.checker import content_errors
 from hubcheck.deadline.evidence import Forgotten, Push
 from hubcheck.deadline.pushes import USUAL_DELAY_OF_A_RUN
-from hubcheck.github.checkout import Checkout
+from hubcheck.files.sources import Entry
 from hubcheck.github.comment import BotComment, version_key
 from hubcheck.github.commits import Commits
-from hubcheck.github.connection import absence_is_forgetting, unless_absent
+from hubcheck.github.connection import absence_is_forgetting, branch_tip, home_of, unless_absent
 from hubcheck.github.remote import Remote
 from hubcheck.hub.hub import Hub
 from hubcheck.texts import Text
@@ -79,22 +80,41 @@ class Pull:
     def fork_point(self, commit: str) -> str | None:
         return self.remote.commits.fork_point(self.api.base.sha, commit)
 
-    def is_waived(self, path: str) -> bool:
-        key = version_key(path, self.remote.commits.blob_id(self.head, path))
+    @cached_property
+    def _waived_versions(self) -> set[str]:
         waivers = BotComment(self.remote.repository.get_issue(self.number)).waivers()
-        return any(key in waiver.versions for waiver in waivers)
+        return {key for waiver in waivers for key in waiver.versions}
+
+    def is_waived(self, commit: str, path: str) -> bool:
+        if not self._waived_versions:
+            return False
+        with absence_is_forgetting():
+            return version_key(path, self.remote.commits.blob_id(commit, path)) in self._waived_versions
 
     def head_has_moved(self) -> bool:
         return self.remote.repository.get_pull(self.number).head.sha != self.head
 
+    def branch_tip(self) -> str | None:
+        """Return the commit that its branch is at now, if GitHub tells. The head can lag behind that."""
+        home = home_of(self.api)
+        return branch_tip(home, self.api.head.ref) if home else None
+
+    def conflicts(self) -> bool:
+        """Say whether GitHub has found that it cannot be merged. The first request starts GitHub's test."""
+        mergeable = self.api.mergeable
+        if mergeable is None and self.is_open:
+            mergeable = self.remote.repository.get_pull(self.number).mergeable
+        return self.is_open and mergeable is False
+
 
 @dataclass(frozen=True)
 class GitHubEvidence:
-    """A hub's repository on GitHub, with its default branch on disk."""
+    """A hub's repository on GitHub."""
 
     hub: Hub
     remote: Remote
-    checkout: Checkout
+    # Says whether the default branch has a version of a file.
+    holds: Callable[[str, str], bool]
     _pulls: dict[int, Pull] = field(default_factory=dict)
     _validity: dict[tuple[str, str], bool] = field(default_factory=dict)
 
@@ -125,6 +145,10 @@ class GitHubEvidence:
         assert entry
         return hashlib.sha256(entry.read()).hexdigest()
 
+    def entry(self, commit: str, path: str) -> Entry | None:
+        with absence_is_forgetting():
+            return self.remote.commits.entry(commit, path)
+
     def is_valid(self, commit: str, path: str) -> bool:
         key = (path, self.blob_id(commit, path))
         if key not in self._validity:
@@ -137,7 +161,7 @@ class GitHubEvidence:
         return self._validity[key]
 
     def hub_holds(self, path: str, blob_id: str) -> bool:
-        return self.checkout.holds(path, blob_id)
+        return self.holds(path, blob_id)
 
     def has_passed(self, commit: str) -> bool | None:
         status = self.remote.status_of(commit)

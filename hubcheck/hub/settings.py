@@ -111,6 +111,7 @@ class Bot(Section):
     languages: list[Literal["en", "zh"]] = Field(default=["en"], min_length=1, max_length=2)
     labels: StrictBool = True
     auto_merge: StrictBool = False
+    issue: StrictBool = True
     workflow: str = Field(default="validate.yml", pattern=r"^[\w.-]+$")
 
 

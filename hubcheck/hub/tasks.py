@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictInt, model_validator
 
 from hubcheck.columns import Floats, Mask
-from hubcheck.hub.cells import Cell, DataType, as_date, distinct, simplest_type, spell
+from hubcheck.hub.cells import INTEGER, Cell, DataType, as_date, distinct, simplest_type, spell
 from hubcheck.texts import Name, Text
 
 OutputName = Literal["mean", "median", "quantile", "cdf", "pmf", "sample"]
@@ -38,6 +38,8 @@ class Config(BaseModel):
 def _scalar(value: object) -> object:
     if isinstance(value, list | dict):
         raise ValueError(Text("unusable.scalar"))
+    if type(value) is int and not INTEGER.fullmatch(str(value)):
+        raise ValueError(Text("unusable.huge"))
     return value
 
 

@@ -36,6 +36,9 @@ def summary_as_markdown(lines: list[Line], lang: str) -> str:
     }
     parts = []
     for heading, texts in sections.items():
-        items = [f"- {' '.join(markdown(text, lang).split())}" for text in texts]
-        parts.append("\n".join([f"## {markdown(heading, lang)}\n", *items]))
+        parts.append(f"## {markdown(heading, lang)}\n\n{as_list(texts, lang)}")
     return "\n\n".join(parts)
+
+
+def as_list(texts: list[Text], lang: str) -> str:
+    return "\n".join(f"- {' '.join(markdown(text, lang).split())}" for text in texts)

@@ -1,6 +1,7 @@
 """Closing a round. `plan_closing` alone decides whether an ensemble is built, rebuilt or kept."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from hubcheck.contents.records import Arrivals, OnTimeVersion, Record, Records, 
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
+from hubcheck.rounds.eligibility import as_at_the_deadline, eligible_with_a_file
 from hubcheck.texts import Markup, Name, Text
 
 
@@ -56,9 +58,14 @@ def plan_closing(
             Decision.BUILD if record.files or record.waiting else Decision.NOTHING_SENT, window, record
         )
 
-    record = _with_arrivals(hub, old, ask_github()) if old.asked_github is False else old
+    record = _with_the_baseline(hub, old) if old.asked_github is False else old
+    if old.must_ask_github(hub, window):
+        record = _with_arrivals(hub, record, ask_github())
     newly_merged = record.newly_merged(hub)
-    has_changed = bool(newly_merged) or len(record.files) < len(old.files)
+    has_other_members = record is not old and eligible_with_a_file(hub, record) != eligible_with_a_file(
+        hub, old
+    )
+    has_changed = bool(newly_merged) or bool(old.files.keys() - record.files.keys()) or has_other_members
     may_build = hub.settings.ensemble.rebuild or not is_published
     key = "ensemble.rebuilt" if may_build else "ensemble.not-rebuilt"
     notes = [
@@ -94,8 +101,24 @@ def _draft_record(hub: Hub, window: Window, old: Record | None, *, replace: bool
     )
 
 
+def _with_the_baseline(hub: Hub, record: Record) -> Record:
+    """Add a baseline that was built after the record, as when `ensemble` was run by hand before `weekly`."""
+    merged = forecasts_in(hub, merged_forecasts(hub, record.round))
+    names = [name for name in merged if name.model == hub.settings.baseline.model]
+    added = {name.path: sha256_of(hub, name.path) for name in names if name.path not in record.files}
+    return (
+        record.model_copy(update={"files": dict(sorted((record.files | added).items()))}) if added else record
+    )
+
+
 def _with_arrivals(hub: Hub, record: Record, arrivals: Arrivals | None) -> Record:
-    return record.with_arrivals(hub, arrivals) if arrivals else record
+    if arrivals is None:
+        return record
+    if record.asked_github and record.members:
+        # GitHub is asked again after an extension, which can only let in.
+        arrivals = replace(arrivals, late=[])
+    record = record.with_arrivals(hub, arrivals)
+    return record if record.replaced else as_at_the_deadline(hub, record, arrivals.metadata)
 
 
 def _taking_in(hub: Hub, record: Record, newly_merged: list[OnTimeVersion]) -> Record:

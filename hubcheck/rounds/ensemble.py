@@ -18,6 +18,7 @@ from hubcheck.hub.own_models import OwnModel
 from hubcheck.hub.paths import ForecastName, record_path
 from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.rounds.closing import Closing, Decision, published_ensembles
+from hubcheck.rounds.eligibility import with_the_rest_decided
 from hubcheck.rounds.members import CAME_LATER, members_of
 from hubcheck.rounds.publishing import OwnFile, own_file, publish
 from hubcheck.texts import Name, Text, few_names
@@ -44,7 +45,7 @@ def build_ensemble(hub: Hub, record: Record, method: EnsembleMethod | None = Non
     if record.method and record.members:
         stated_weights = settings.weights | record.weights if record.weights else {}
 
-    models = Models(hub, hub.files)
+    record, models = with_the_rest_decided(hub, record), Models(hub, hub.files)
     members = members_of(hub, models, record)
     notes = [Text("ensemble.round", round=record.round), *members.notes]
     tables = {}
@@ -52,7 +53,7 @@ def build_ensemble(hub: Hub, record: Record, method: EnsembleMethod | None = Non
     for pattern, rows_by_model in members.rows.items():
         weights = {model: stated_weights.get(model, 1.0) for model in rows_by_model}
         combined = Combiner(hub.row_rules(record.round), method, weights).combine(rows_by_model)
-        notes += [*_account_of(weights, combined.models, members.incomplete, models), *combined.notes]
+        notes += [*_account_of(weights, combined.models, members.incomplete, record, models), *combined.notes]
         used_weights |= {model: weights[model] for model in combined.models}
         if combined.models:
             tables[ForecastName(record.round, settings.model, "", pattern)] = combined.rows
@@ -68,7 +69,7 @@ def build_ensemble(hub: Hub, record: Record, method: EnsembleMethod | None = Non
 
 
 def _account_of(
-    weights: dict[str, float], used: list[str], incomplete: set[str], models: Models
+    weights: dict[str, float], used: list[str], incomplete: set[str], record: Record, models: Models
 ) -> Iterator[Text]:
     """Say whose rows were used, and what a maintainer should know about them."""
     for model, weight in weights.items():
@@ -80,7 +81,7 @@ def _account_of(
             yield Text("ensemble.lacks-types")
         if set(weights.values()) != {1}:
             yield Text("ensemble.weight", weight=weight)
-        targets = models.designated_targets(model)
+        targets = record.eligible[model]
         if targets:
             yield Text("ensemble.targets", targets=[Name(target) for target in targets])
         if models.about(model).get("ensemble_of_hub_models") is True:

@@ -30,25 +30,28 @@ def members_of(hub: Hub, models: Models, record: Record) -> Members:
     members = Members({}, set(), [])
     for submission in Reader(hub).merged(lambda name: name.round_id == record.round):
         name = submission.name
-        why_not = _why_left_out(submission, models, record.timing(hub, submission.path))
+        why_not = _why_left_out(submission, models, record)
         if why_not:
             members.notes.append(Text("ensemble.out", model=Name(name.model), reason=why_not))
         else:
-            rows = rows_to_combine(submission, models.designated_targets(name.model))
+            rows = rows_to_combine(submission, record.eligible[name.model])
             members.rows.setdefault(name.pattern, {})[name.model] = rows
             if submission.errors:
                 members.incomplete.add(name.model)
     return members
 
 
-def _why_left_out(submission: Submission, models: Models, timing: Timing) -> Text | None:
+def _why_left_out(submission: Submission, models: Models, record: Record) -> Text | None:
     model = submission.name.model
     settings = models.hub.settings.ensemble
     if model == settings.model:
         return Text("ensemble.itself")
     if not submission.can_be_a_member:
         return Text("ensemble.invalid", message=submission.errors[0].message)
-    if not models.takes_part(model):
+    timing = record.timing(models.hub, submission.path)
+    if model not in record.eligible:
+        if models.takes_part(model):
+            return Text(CAME_LATER.get(timing, "ensemble.not-at-the-deadline"))
         if settings.members is not None:
             return Text("ensemble.unlisted")
         return Text("ensemble.published") if own_model(models.hub, model) else Text("ensemble.undesignated")

@@ -8,7 +8,7 @@ from hubcheck.texts import Name, Text
 Figures = dict[int, float]
 _MOST_STEPS_MOVED = 8
 # Fewer different figures than this could meet by chance.
-_FEWEST_FIGURES_OF_A_MOVE = 4
+_FEWEST_FIGURES_OF_A_MOVE = 3
 _FEWEST_CHANGES = 3
 
 

@@ -15,7 +15,13 @@ from hubcheck.surveillance.download import fetch
 from hubcheck.surveillance.screening import Screen
 from hubcheck.surveillance.source import IS_UNREADABLE, MAY_BE_CUT, read_figures, refusal
 from hubcheck.surveillance.storing import Store
-from hubcheck.texts import Few, Text
+from hubcheck.texts import Few, Text, few_names
+
+# The notes that say that the truth is missing or in doubt until someone acts.
+NOTES_FOR_A_PERSON = {
+    f"source.{kind}"
+    for kind in ("held-back", "odd", "stale", "short", "two-weekdays", "jump", "cut", "dropped")
+}
 
 
 def import_target(hub: Hub, source: str | None, as_of: dt.date | None, *, force: bool) -> Iterator[Text]:
@@ -61,6 +67,11 @@ def import_target(hub: Hub, source: str | None, as_of: dt.date | None, *, force:
         yield Text("source.imported", new=len(changes) - revised, revised=revised, last=last)
     else:
         yield Text("source.same", last=last)
+    dropped = compared[compared["observation"].isna()].merge(offer[unit], "left", indicator=True)
+    days = dropped.loc[dropped["_merge"] == "left_only", hub.observation_date]
+    days = days[~days.isin(retracted[hub.observation_date])]
+    if len(days):
+        yield Text("source.dropped", count=len(days), days=few_names(days))
     yield from screen.notes_on_series(figures, known)
     missing = screen.missing_days(newest)
     if missing:

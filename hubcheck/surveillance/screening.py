@@ -160,7 +160,7 @@ class Screen:
         last = dt.date.fromisoformat(days[-1])
         if stored_days and stored_days[-1] > days[-1]:
             yield Text("source.short", series=name, last=last, stored=stored_days[-1])
-        elif (self.as_of - last).days > _STEPS_UNTIL_STALE * max(self.step_days, 7):
+        elif is_stale((self.as_of - last).days, self.step_days):
             yield Text("source.stale", series=name, last=last, days=(self.as_of - last).days)
         elsewhere = [day for day in stored_days if (_ordinal(day) - last.toordinal()) % 7]
         if self.step_days == 7 and elsewhere:
@@ -217,3 +217,7 @@ def _series_name(cells: list[object]) -> Name:
 
 def _ordinal(day: str) -> int:
     return dt.date.fromisoformat(day).toordinal()
+
+
+def is_stale(age_in_days: int, step_days: int) -> bool:
+    return age_in_days > _STEPS_UNTIL_STALE * max(step_days, 7)

@@ -1,7 +1,9 @@
 """`submit`, with real PyGithub against a fake of GitHub."""
 
+import math
 import os
 import sys
+from itertools import count
 
 import pytest
 
@@ -87,7 +89,7 @@ def test_an_update_keeps_the_other_files_and_sits_on_the_newest_commit(hub, remo
     hub.write(FORECAST, forecast(median=13.0))
     assert "updated your pull request" in submit(hub).out
     assert remote.proposals == [other | first_files(13.0)]
-    assert remote.parents[remote.pulls[8].head] == [remote.main]
+    assert remote.main in remote.ancestors(remote.pulls[8].head)
 
 
 @pytest.mark.parametrize("is_merged", [True, False])
@@ -115,7 +117,7 @@ def test_mended_metadata_joins_its_forecast_and_is_not_sent_again(hub, remote):
     submit(hub)
     mended = hub.write(METADATA, metadata(methods="Mended")).read_bytes()
     assert "/pull/8" in submit(hub, METADATA).out
-    hub.write(METADATA, metadata(methods="An old copy"))
+    hub.write(METADATA, metadata())
     hub.write(FORECAST, forecast(median=13.0))
     submit(hub)
     assert remote.proposals == [first_files(13.0) | {METADATA: mended}]
@@ -140,11 +142,13 @@ def test_going_back_to_the_merged_version(hub, remote):
 @pytest.mark.parametrize("is_large", [False, True])
 def test_a_stale_and_dirty_copy_does_no_harm(hub, remote, set_clock, is_large):
     remote.truncates_trees = is_large
+    add_to_main(remote, {METADATA: metadata()})
     add_to_main(remote, {METADATA: metadata(methods="Newer"), china.path("other-model"): forecast()})
     hub.write("model-output/other-model/notes.txt", "Litter")
     hub.configure(deadline={"time": "12:00"})
     outcome = submit(hub)
     assert "GitHub's is used" in outcome.out
+    assert f"Your copy of {METADATA} is an earlier version" in outcome.out
     assert remote.proposals == [{FORECAST: forecast().encode()}]
 
 
@@ -281,3 +285,141 @@ def test_sending_again_works_after_the_hub_got_the_same_metadata_another_way(hub
     hub.write(FORECAST, forecast(median=13.0))
     assert submit(hub, FORECAST, METADATA).status == 0
     assert remote.proposals == [{FORECAST: forecast(median=13.0).encode()}]
+
+
+SECOND_MODEL = china.path("lab-two")
+
+
+@pytest.fixture
+def two_models(hub, remote):
+    """Both models are registered, and have a forecast on disk. Gives these."""
+    add_to_main(remote, {METADATA: metadata(), "model-metadata/lab-two.yml": metadata("lab-two")})
+    hub.write(SECOND_MODEL, forecast(median=13.0))
+    return {FORECAST: forecast().encode(), SECOND_MODEL: forecast(median=13.0).encode()}
+
+
+def held(remote):
+    """The forecasts that are merged, or in an open pull request."""
+    merged = {path: remote.blobs[blob] for path, (_, blob) in remote.commits[remote.main].items()}
+    files = merged | {path: content for proposal in remote.proposals for path, content in proposal.items()}
+    return {path: content for path, content in files.items() if path.startswith("model-output/")}
+
+
+def at_each_request(remote, prepare, disturb, act):
+    """Does `act` again and again, with `disturb` before each of its requests in turn. Yields its outcome."""
+    main = remote.main
+    for moment in count(1):
+        remote.branches, remote.branch_of_pull, remote.pulls = {}, {}, {7: remote.pulls[7]}
+        remote.main, remote.interfere = main, lambda *_: None
+        prepare()
+        remote.requests.clear()
+        remote.interfere = lambda *_, moment=moment: disturb() if len(remote.requests) == moment else None
+        outcome = act()
+        if len(remote.requests) < moment:
+            return
+        yield outcome
+
+
+@pytest.mark.parametrize("method", ["merge", "squash"])
+@pytest.mark.parametrize("lag", [0, 4])
+def test_a_merge_during_a_second_submit_loses_no_model(hub, remote, two_models, method, lag):
+    remote.lag = lag
+    outcomes = at_each_request(
+        remote, lambda: submit(hub), lambda: remote.merge(8, method), lambda: submit(hub, SECOND_MODEL)
+    )
+    for outcome in outcomes:
+        assert outcome.status == 0
+        assert held(remote) == two_models
+
+
+@pytest.mark.parametrize("has_opened_it", [True, False])
+def test_two_jobs_at_once_lose_no_model(hub, remote, two_models, has_opened_it):
+    branch = f"hubcheck-lab-{china.ROUND}"
+
+    def other_job():
+        before = remote.branches.get((FORK, branch))
+        commit = remote.commit({FORECAST: forecast()}, before or remote.main)
+        if before:
+            remote._move_ref(FORK, {"sha": commit}, branch)
+        else:
+            remote._new_ref(FORK, {"ref": branch, "sha": commit})
+        if has_opened_it and not remote.proposals:
+            remote._open_pull({"head": f"modeller:{branch}"})
+
+    for outcome in at_each_request(remote, lambda: None, other_job, lambda: submit(hub, SECOND_MODEL)):
+        assert outcome.status == 0
+        assert held(remote) == two_models
+
+
+def test_a_lagging_head_loses_no_model_and_is_not_called_sent(hub, remote, two_models):
+    submit(hub)
+    remote.lag = math.inf
+    outcome = submit(hub, SECOND_MODEL)
+    assert "Sent" not in outcome.out
+    assert "does not show them in it yet" in outcome.out
+    submit(hub, hub.write(FORECAST, forecast(median=11.0)))
+    assert remote.proposals == [two_models | {FORECAST: forecast(median=11.0).encode()}]
+
+
+def test_what_is_merged_at_once_is_called_so(hub, remote, two_models):
+    remote.on_push = lambda number, _: remote.merge(number)
+    assert "has merged the files already" in submit(hub).out
+
+
+def test_a_pull_request_that_never_opens_is_no_success(hub, remote):
+    remote.interfere = lambda *request: 422 if request == ("POST", "pulls") else None
+    outcome = submit(hub)
+    assert outcome.status == 2
+    assert "after ten tries" in outcome.err
+
+
+def test_edited_metadata_goes_along(hub, remote, two_models):
+    edited = hub.write(METADATA, metadata(designated_model="false")).read_bytes()
+    submit(hub)
+    assert remote.proposals == [{FORECAST: forecast().encode(), METADATA: edited}]
+
+
+def test_a_withdrawn_model_stays_withdrawn(hub, remote, two_models):
+    submit(hub)
+    remote.add_event(8, "closed")
+    submit(hub, SECOND_MODEL)
+    assert list(held(remote)) == [SECOND_MODEL]
+
+
+def test_going_back_to_the_merged_version_keeps_the_other_model(hub, remote, two_models):
+    add_to_main(remote, {FORECAST: forecast()})
+    submit(hub, SECOND_MODEL, hub.write(FORECAST, forecast(median=11.0)))
+    assert submit(hub, hub.write(FORECAST, forecast())).status == 0
+    assert remote.proposals == [{SECOND_MODEL: two_models[SECOND_MODEL]}]
+
+
+def test_submitting_again_resolves_a_conflict(hub, remote, two_models, set_clock):
+    submit(hub)
+    add_to_main(remote, {FORECAST: forecast(median=11.0)})
+    set_clock("2026-01-08T09:00:00+08:00")
+    assert submit(hub).status == 0
+    assert remote.merged_changes(remote.pulls[8].head) == {FORECAST: forecast().encode()}
+
+
+@pytest.mark.parametrize(("median", "status"), [(12.0, 0), (11.0, 1), (14.0, 1)])
+def test_after_the_deadline_only_the_version_that_counts_can_be_put_back(
+    hub, remote, two_models, set_clock, median, status
+):
+    remote.on_push = lambda number, _: remote.add_run(
+        f"PR #{number} at {remote.pulls[number].head}", remote.now
+    )
+    for hour, sent in [(10, 11.0), (11, 12.0)]:
+        remote.now = f"2026-01-07T{hour}:00:00Z"
+        submit(hub, hub.write(FORECAST, forecast(median=sent)))
+    remote.now = "2026-01-08T01:00:00Z"
+    set_clock("2026-01-08T10:00:00+08:00")
+    late = remote.commit({FORECAST: forecast(median=13.0)}, remote.pulls[8].head)
+    remote._move_ref(FORK, {"sha": late}, f"hubcheck-lab-{china.ROUND}")
+    assert submit(hub, hub.write(FORECAST, forecast(median=median))).status == status
+    assert held(remote) == {FORECAST: forecast(median=13.0 if status else 12.0).encode()}
+
+
+def test_a_fork_that_is_behind_is_synced(hub, remote):
+    remote.fork_is_stale = True
+    assert submit(hub).status == 0
+    assert remote.proposals == [first_files()]

@@ -84,7 +84,7 @@ def test_or_that_the_merged_one_does(pr, hub, is_merged):
 def test_the_mended_file_in_the_comment_passes(pr):
     pr.push({FORECAST: forecast().replace(",", ";").encode("utf-16")})
     (mended,) = fenced(pr.comment, "csv")
-    assert f"https://github.com/modeller/hub/edit/forecast/{FORECAST}" in pr.comment
+    assert f"https://github.com/modeller/hub/edit/forecast-7/{FORECAST}" in pr.comment
     pr.push({FORECAST: mended}, TUESDAY)
     assert mended == forecast()
     assert pr.status == "success"

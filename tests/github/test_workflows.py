@@ -84,3 +84,23 @@ def test_weekly_pushes_the_results_and_publishes_the_dashboard(pr, hub, github, 
     assert {record_path, china.path("hub-ensemble"), "auxiliary-data/scores.csv"} <= set(committed)
     assert all(path.startswith(("auxiliary-data/", "model-")) for path in committed)
     assert (tmp_path / "pages/index.html").is_file()
+
+
+def test_weekly_does_not_run_in_a_fork(hub, github, tmp_path):
+    run = github.add_run("Weekly", utc(THURSDAY), "schedule", workflow_id=56)
+    job = Runner(hub, github, tmp_path).run(workflow("weekly.yml"), run, {"repository": {"fork": True}})
+    assert job.returncode == 0, job.stdout + job.stderr
+    assert "Set up job" not in job.stdout
+
+
+def test_a_refused_push_costs_only_the_push(hub, github, tmp_path):
+    copy_action(hub.root)
+    hub.write(FORECAST, forecast())
+    hub.write(china.SERIES, china.series([11, 12, 13, 12], last=0))
+    publish(hub, github, tmp_path / "remote")
+    hub.write(tmp_path / "remote/hooks/pre-receive", "#!/bin/sh\nexit 1\n").chmod(0o755)
+    run = github.add_run("Weekly", utc(THURSDAY), "workflow_dispatch", workflow_id=56)
+    job = Runner(hub, github, tmp_path).run(workflow("weekly.yml"), run, {"inputs": {"round": ROUND}})
+    assert "HUB_PUSH_TOKEN has expired" in job.stdout
+    assert (tmp_path / "pages/index.html").is_file()
+    assert "secrets." not in workflow("weekly.yml").partition("Commit the results")[0]

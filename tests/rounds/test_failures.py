@@ -135,3 +135,22 @@ def test_a_killed_runs_draft_fails_nothing_and_goes(hub):
     assert hub.run("check", "--strict").status == 0
     assert hub.build("ensemble").status == 0
     assert not draft.exists()
+
+
+def test_a_horizon_of_thirty_digits_in_the_configuration_is_a_finding(hub):
+    with hub.editing("hub-config/tasks.json") as tasks:
+        tasks["rounds"][0]["model_tasks"][0]["task_ids"]["horizon"]["optional"] = [10**30]
+    outcome = hub.run("check", hub.root / "hub-config")
+    assert "at most 18 digits" in outcome.out + outcome.err
+
+
+def test_the_lost_record_of_an_earlier_round_is_written_too(hub):
+    for week in (1, 2):
+        hub.send("a-model", china.forecast(china.day(week)), china.day(week))
+    for week in (0, 1, 2):
+        hub.send("z-model", china.forecast(china.day(week)), china.day(week))
+        hub.run("weekly", "--round", china.day(week))
+    lost = hub.root / f"auxiliary-data/rounds/{china.day(1)}.json"
+    lost.unlink()
+    hub.run("weekly", "--round", china.day(2))
+    assert lost.exists()

@@ -50,13 +50,16 @@ class FakeGit:
         paths = [path for path in old | new if old.get(path) != new.get(path)]
         return {path: self.blobs[new[path][1]] if path in new else None for path in paths}
 
-    def merge_into_main(self, head, keeps_history):
-        """Returns the files that changed, or None if there is a conflict."""
+    def merged_changes(self, head):
+        """Returns the files that a merge would change, or None if there is a conflict."""
         old, ours, theirs = (self.commits[sha] for sha in (self.merge_base(self.main, head), self.main, head))
         changes = {
             path: new for path, new in self.changes(head).items() if ours.get(path) != theirs.get(path)
         }
-        if any(ours.get(path) != old.get(path) for path in changes):
-            return None
-        self.main = self.commit(changes, self.main, also=[head] if keeps_history else [])
+        return None if any(ours.get(path) != old.get(path) for path in changes) else changes
+
+    def merge_into_main(self, head, keeps_history):
+        changes = self.merged_changes(head)
+        if changes is not None:
+            self.main = self.commit(changes, self.main, also=[head] if keeps_history else [])
         return changes

@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass, field
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
+from support import openapi
 from support.fake_git import FILE, SUBMODULE, SYMLINK, FakeGit  # noqa: F401
 
 NAME = "example/hub"
@@ -44,6 +45,13 @@ class Pull:
     labels: list = field(default_factory=list)
     comments: list = field(default_factory=list)
     events: list = field(default_factory=list)
+    # The older commit that GitHub still lists as the head, and for how many more requests.
+    lagging: str = None
+    lags_for: float = 0
+
+    @property
+    def listed_head(self):
+        return self.lagging if self.lags_for > 0 else self.head
 
 
 class FakeGitHub(FakeGit):
@@ -54,7 +62,9 @@ class FakeGitHub(FakeGit):
         super().__init__()
         self.url = ""
         self.now = "2026-01-01T00:00:00Z"
-        self.runs, self.statuses = [], []
+        self.runs, self.statuses, self.issues = [], [], []
+        # Whether GitHub tests that a pull request can be merged. It answers null until it has.
+        self.tests_merging, self._tested = True, set()
         self.permissions = {"maintainer": "write"}
         self.merge_methods, self.shows_merge_methods = ["merge", "squash", "rebase"], False
         self.truncates_trees = self.lists_no_files = False
@@ -91,10 +101,11 @@ class FakeGitHub(FakeGit):
 
     def merge(self, number, method="merge"):
         pull = self.pulls[number]
-        changes = self.merge_into_main(pull.head, keeps_history=method == "merge")
-        if changes is None or pull.closed_at:
+        head = pull.listed_head
+        changes = None if pull.closed_at else self.merge_into_main(head, keeps_history=method == "merge")
+        if changes is None:
             raise Refusal(405, "Pull Request is not mergeable")
-        pull.merged = pull.head
+        pull.merged = pull.head = head
         self.add_event(number, "closed")
         self.on_merge(changes)
 
@@ -103,10 +114,17 @@ class FakeGitHub(FakeGit):
         path, query = unquote(address.path).removeprefix(f"/repos/{NAME}/"), dict(parse_qsl(address.query))
         self.requests.append((method, path))
         fault, headers = self.interfere(method, path), {"Content-Type": "application/json"}
+        for pull in self.pulls.values():
+            pull.lags_for -= 1
         try:
             if isinstance(fault, int):
                 raise Refusal(fault, "Made to fail")
-            status, data = self._route(method, path, json.loads(body) if body else query)
+            if fault == "secondary limit":
+                headers["Retry-After"] = "0"
+                raise Refusal(403, "You have exceeded a secondary rate limit.")
+            given = json.loads(body) if body else None
+            status, data = self._route(method, path, query if given is None else given)
+            openapi.hold_to_description(method, address.path, query, given, status, data)
             if fault == "hang up afterwards":
                 return None
             if fault == "502 afterwards":
@@ -137,11 +155,15 @@ class FakeGitHub(FakeGit):
             ("GET", "pulls/{pull_number}/files"): (200, self._list_files),
             ("GET", "pulls/{pull_number}/commits"): (200, self._list_commits),
             ("PUT", "pulls/{pull_number}/merge"): (200, self._merge),
+            ("GET", "issues"): (200, self._list_issues),
+            ("POST", "issues"): (201, self._open_issue),
+            ("PATCH", "issues/{issue_number}"): (200, self._edit_issue),
+            ("GET", "/repos/{owner}/hub/git/ref/heads/forecast-{number}"): (200, self._branch_of_pull),
             ("GET", "issues/{issue_number}/events"): (200, lambda _, number: self._get(number).events),
             ("GET", "issues/{issue_number}/comments"): (200, lambda _, number: self._get(number).comments),
             ("POST", "issues/{issue_number}/comments"): (
                 201,
-                lambda given, number: self.add_comment(_body(given), BOT, number),
+                self._new_comment,
             ),
             ("PATCH", "issues/comments/{comment_id}"): (200, self._edit_comment),
             ("DELETE", "issues/comments/{comment_id}"): (204, self._delete_comment),
@@ -160,7 +182,7 @@ class FakeGitHub(FakeGit):
             ("GET", "commits/{ref}/status"): (200, self._combined_status),
             ("GET", "statuses/{sha}"): (
                 200,
-                lambda _, sha: [s for s in self.statuses if s["sha"] == sha],
+                lambda _, sha: self._statuses_of(sha),
             ),
             ("GET", "actions/runs/{run_id}"): (200, lambda _, number: _by_id(self.runs, number)),
             ("GET", "actions/workflows/{workflow_id}/runs"): (200, self._list_runs),
@@ -201,13 +223,59 @@ class FakeGitHub(FakeGit):
             "closed_at": pull.closed_at,
             "merged_at": pull.closed_at if pull.merged else None,
             "user": {"login": pull.author, "id": 1},
-            "head": {"sha": pull.head, "ref": "forecast", "repo": {"full_name": f"{pull.author}/hub"}},
+            "head": {
+                "sha": pull.listed_head,
+                "ref": f"forecast-{pull.number}",
+                "repo": {"full_name": f"{pull.author}/hub"},
+            },
             "base": {"sha": pull.base, "ref": pull.base_branch, "repo": {"default_branch": "main"} | shown},
             "labels": [{"name": name} for name in pull.labels],
         }
 
     def _pull(self, _, number):
-        return self._as_listed(self._get(number)) | {"changed_files": len(self._list_files(_, number, None))}
+        pull = self._get(number)
+        details = {
+            "changed_files": len(self._list_files(_, number, None)),
+            "mergeable": self._is_mergeable(pull),
+        }
+        return self._as_listed(pull) | details
+
+    def _is_mergeable(self, pull):
+        pair = (self.main, pull.listed_head)
+        was_tested = pair in self._tested and self.tests_merging
+        self._tested.add(pair)
+        return (
+            self.merged_changes(pull.listed_head) is not None if was_tested and not pull.closed_at else None
+        )
+
+    def _branch_of_pull(self, _, owner, number):
+        return {"ref": f"refs/heads/forecast-{number}", "object": {"sha": self._get(number).head}}
+
+    def _new_comment(self, given, number):
+        for issue in self.issues:
+            if issue["number"] == int(number):
+                issue["notifications"].append(_body(given))
+                return {"id": next(self.ids), "body": given["body"]}
+        return self.add_comment(_body(given), BOT, number)
+
+    def _list_issues(self, query):
+        listed = [issue for issue in reversed(self.issues) if issue["state"] == query["state"]]
+        return [
+            self._shown(issue) for issue in listed if query.get("creator") in (None, issue["user"]["login"])
+        ]
+
+    def _open_issue(self, given, user=BOT):
+        number = 1000 + len(self.issues)
+        issue = {"number": number, "url": self._api(f"issues/{number}"), "state": "open", "user": user}
+        self.issues.append(issue | given | {"author_association": "NONE", "notifications": [_body(given)]})
+        return self._shown(self.issues[-1])
+
+    def _edit_issue(self, given, number):
+        self.issues[int(number) - 1000] |= given
+        return self._shown(self.issues[int(number) - 1000])
+
+    def _shown(self, issue):
+        return {key: value for key, value in issue.items() if key != "notifications"}
 
     def _list_pulls(self, query):
         pulls = sorted((pull for pull in self.pulls.values() if pull.head), key=lambda pull: pull.updated_at)
@@ -216,7 +284,8 @@ class FakeGitHub(FakeGit):
 
     def _list_files(self, _, number, most=3000):
         pull = self._get(number)
-        new, old = _found(self.commits.get(pull.head)), self.commits[self.merge_base(pull.base, pull.head)]
+        head = pull.listed_head
+        new, old = _found(self.commits.get(head)), self.commits[self.merge_base(pull.base, head)]
         gone = {path: old[path] for path in old if path not in new}
         files = []
         for path in (path for path in new if new[path] != old.get(path)):
@@ -238,7 +307,10 @@ class FakeGitHub(FakeGit):
     def _compare(self, _, pair):
         base, head = pair.split("...")
         _found(self.commits.get(head))
-        return {"merge_base_commit": {"sha": self.merge_base(base, head)}}
+        start = self.merge_base(base, head)
+        old, new = self.commits[start], self.commits[head]
+        files = [{"filename": path} for path in old | new if old.get(path) != new.get(path)]
+        return {"merge_base_commit": {"sha": start}, "files": files[:300]}
 
     def _tree(self, query, sha):
         commit, _, folder = sha.partition(":")
@@ -297,13 +369,17 @@ class FakeGitHub(FakeGit):
         self.statuses.append(given | {"sha": sha, "created_at": self.now})
         return given
 
+    def _statuses_of(self, sha):
+        own = [status for status in self.statuses if status["sha"] == sha]
+        return [{key: value for key, value in status.items() if key != "sha"} for status in own]
+
     def _combined_status(self, _, sha):
-        newest = {status["context"]: status for status in self.statuses if status["sha"] == sha}
+        newest = {status["context"]: status for status in self._statuses_of(sha)}
         return {"sha": sha, "statuses": list(newest.values())}
 
     def _merge(self, given, number):
         pull = self._get(number)
-        if given.get("sha", pull.head) != pull.head:
+        if given.get("sha", pull.listed_head) != pull.listed_head:
             raise Refusal(409, "Head branch was modified")
         if given["merge_method"] not in self.merge_methods:
             raise Refusal(405, "This method is not allowed on this repository.")

@@ -67,7 +67,7 @@ class PlainPull:
     def fork_point(self, commit):
         return "base"
 
-    def is_waived(self, path):
+    def is_waived(self, commit, path):
         return self.waived
 
 
@@ -103,6 +103,9 @@ class PlainEvidence:
 
     def sha256(self, commit, path):
         return self.versions[commit]
+
+    def entry(self, commit, path):
+        return None  # These pull requests hold no metadata.
 
     def is_valid(self, commit, path):
         return self.versions[commit] != INVALID

@@ -91,7 +91,7 @@ class Runner:
         workflow = workflow.replace("  queue: max\n", "")
         (self.folder / "workflow.yml").write_text(workflow, "utf-8")
         repository = {"repository": {"default_branch": "main"}}
-        (self.folder / "event.json").write_text(json.dumps(payload | repository))
+        (self.folder / "event.json").write_text(json.dumps(repository | payload))
         environment = job_environment(self.folder, self.github) | {"GITHUB_RUN_ID": str(run["id"])}
 
         command = [ACT, run["event"], "-W", self.folder / "workflow.yml", "-e", self.folder / "event.json"]

@@ -110,3 +110,14 @@ def test_old_versions_are_filled_in_even_if_one_repeats_a_figure(hub, take):
     hub.write(SERIES, "target_end_date,location,target,observation,as_of\n" + "".join(lines))
     take({day(-1): 9}, "2026-01-07")
     assert hub.table(SERIES).groupby("as_of").size().tolist() == [2, 2, 3]
+
+
+def test_a_moved_source_is_held_back_although_only_three_figures_meet(hub, take):
+    take(weeks(-30, -10), "2026-01-05")
+    assert "shift_days" in take(weeks(-12, -1, shift=-1), "2026-01-07").err
+
+
+def test_what_a_second_import_of_a_day_drops_is_named(take):
+    take(weeks(-30, -10), "2026-01-05")
+    take(weeks(-30, -1), "2026-01-07")
+    assert "lacks 5 of its figures" in take(weeks(-4, -1), "2026-01-07").out

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hubcheck.analysis import frames
 from hubcheck.analysis.combining.rows import SamplePool, combine_rows
 from hubcheck.analysis.conditions import Condition
 from hubcheck.analysis.usable_rows import Submission
 from hubcheck.columns import Mask
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import EnsembleMethod
-from hubcheck.hub.tasks import ModelTask, SampleRule
+from hubcheck.hub.tasks import ModelTask, OutputType, SampleRule
 from hubcheck.texts import Few, Name, Text, few_names
 
 # A working column. No task id can have this name.
@@ -126,7 +127,19 @@ class Combiner:
             taken = sum(int((other["output_type"] == "sample").sum()) for other in earlier)
             ids = (ids.astype(int) + taken).astype(str).astype(object)
         values = table["value"].round() if output.value.is_integer else table["value"]
+        if self.method is EnsembleMethod.LINEAR_POOL and output_type == "quantile":
+            values = self._within_bounds(output, table.assign(value=values))
         return table.assign(output_type_id=ids, value=values), notes
+
+    def _within_bounds(self, output: OutputType, table: pd.DataFrame) -> "pd.Series":
+        """Cut the values to their range. A member's rebuilt tail knows nothing of that."""
+        values = table["value"].clip(output.value.lowest, output.value.highest)
+        for extra in self.rules.settings.bounds:
+            applies = np.ones(len(table), bool)
+            for name, cell in extra.where.items():
+                applies &= frames.cells_of(table[name]).among({cell}) if name in table else False
+            values = values.mask(applies, values.clip(extra.lowest, extra.highest))
+        return values
 
 
 def _is_among(rows: pd.DataFrame, tasks: pd.DataFrame) -> Mask:

@@ -25,25 +25,38 @@ class Member(NamedTuple):
 
     def cdf(self, points: Floats) -> Floats:
         """Return the chance of a value at or below each point. Tied quantiles make a jump."""
-        scores = np.clip(ndtri(self.levels), 1 - _END_OF_TAIL, _END_OF_TAIL - 1)
+        values, scores = self._with_tails()
+        return np.asarray(ndtr(np.interp(points, values, scores)))
+
+    def quantiles(self, levels: Floats) -> Floats:
+        """Return the rebuilt quantiles at levels that the member may not have given."""
+        values, scores = self._with_tails()
+        return np.asarray(np.interp(_normal_scores(levels), scores, values))
+
+    def _with_tails(self) -> tuple[Floats, Floats]:
+        scores = _normal_scores(self.levels)
         lowest, highest = self.values[0], self.values[-1]
         if len(scores) > 1:
             slopes = np.diff(self.values) / np.diff(scores)
             lowest -= slopes[0] * (scores[0] + _END_OF_TAIL)
             highest += slopes[-1] * (_END_OF_TAIL - scores[-1])
         values = np.concatenate([[lowest], self.values, [highest]])
-        scores = np.concatenate([[-_END_OF_TAIL], scores, [_END_OF_TAIL]])
-        return np.asarray(ndtr(np.interp(points, values, scores)))
+        return values, np.concatenate([[-_END_OF_TAIL], scores, [_END_OF_TAIL]])
+
+
+def _normal_scores(levels: Floats) -> Floats:
+    return np.asarray(np.clip(ndtri(levels), 1 - _END_OF_TAIL, _END_OF_TAIL - 1))
 
 
 def pooled_quantiles(members: list[Member], levels: Floats) -> Floats:
     """Return for each level the smallest value at which the weighted mean of the members' cdfs reaches it.
 
-    No result lies outside the members' own quantiles. A member with only one quantile has no spread to
-    rebuild, so it counts only if all are like that.
+    No result lies outside the members' quantiles, given or rebuilt. A member with only one quantile has no
+    spread to rebuild, so it counts only if all are like that.
     """
     members = [member for member in members if len(member.levels) > 1] or members
-    given = np.concatenate([member.values for member in members])
+    rebuilt = [member.quantiles(np.setdiff1d(levels, member.levels)) for member in members]
+    given = np.concatenate([*(member.values for member in members), *rebuilt])
     # A point just below each quantile catches a jump there.
     just_below = np.maximum(np.nextafter(given, -np.inf), given.min())
     points = np.unique(

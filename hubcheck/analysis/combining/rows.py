@@ -89,7 +89,8 @@ def _combine_one_type(
         return table, notes
 
     task_of_row = tasks.take(targets.first)
-    is_kept = _without_crossings(combined, task_of_row, targets.counts)
+    members_of_task = np.bincount(tasks.codes[group([tasks, model_groups], count).first])
+    is_kept = _without_crossings(combined, task_of_row, targets.counts, members_of_task)
     if not is_kept.all():
         dropped = ids.take(targets.first).take(~is_kept).present()
         notes.append(Text("ensemble.crossing", count=int((~is_kept).sum()), ids=few_names(dropped)))
@@ -128,7 +129,7 @@ def _falls(values: Floats, tasks: Codes) -> Mask:
     return np.asarray((np.diff(values) < 0) & (np.diff(tasks) == 0))
 
 
-def _without_crossings(values: Floats, tasks: Groups, member_counts: Codes) -> Mask:
+def _without_crossings(values: Floats, tasks: Groups, member_counts: Codes, members_of_task: Codes) -> Mask:
     """Mark the rows to keep, which are in the order of their tasks and levels.
 
     A level that only some members give can cross its neighbours. It then goes, since sorting would move
@@ -144,6 +145,7 @@ def _without_crossings(values: Floats, tasks: Groups, member_counts: Codes) -> M
                 settled = rows[is_kept[rows]]
                 is_above_lower = (values[settled[settled < row]] <= values[row]).all()
                 is_below_higher = (values[settled[settled > row]] >= values[row]).all()
-                # If all levels have the same members, a fall is the members' own, and nothing mends it.
-                is_kept[row] = len(alike) == len(rows) or (is_above_lower and is_below_higher)
+                # If all members give all levels, a fall is the members' own, and nothing mends it.
+                is_complete = len(alike) == len(rows) and count == members_of_task[task]
+                is_kept[row] = is_complete or (is_above_lower and is_below_higher)
     return is_kept

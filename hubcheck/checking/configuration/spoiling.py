@@ -7,6 +7,7 @@ from hubcheck.checking.configuration.differences import SETTINGS_THAT_JUDGE
 from hubcheck.contents.merged import merged_forecasts
 from hubcheck.contents.models import Models
 from hubcheck.contents.target_files import data_set_paths
+from hubcheck.files.sources import PartlyRemote
 from hubcheck.findings import FileReport, Finding, note, warning
 from hubcheck.hub.config_files import BrokenFile
 from hubcheck.hub.hub import Hub
@@ -23,6 +24,8 @@ def spoiled_files(old: Hub, new: Hub) -> Iterator[Finding]:
     """Warn of merged files that are valid under `old` and invalid under `new`."""
     paths = [path for path in _paths_at_risk(old, new) if new.files.get(path)]
     tried = _within_limits(new, paths)
+    if isinstance(old.source.files, PartlyRemote):
+        tried = old.source.files.within_reach(tried)
     old_checker = validity_checker(old)
     new_checker = validity_checker(new)
     reasons: dict[str, str] = {}

@@ -75,4 +75,7 @@ DEADLINE = rule(
     "deadline", family=Family.DEADLINE, raised_in=["deadline.judgement", "deadline.fair_deadline"]
 )
 SUPERSEDED = rule("superseded", family=Family.DEADLINE, raised_in=["deadline.fair_deadline"])
+WITHDRAWN = rule(
+    "withdrawn", family=Family.DEADLINE, blocks=[Step.AUTO_MERGE], raised_in=["deadline.withdrawals"]
+)
 rule("waiver", family=Family.DEADLINE, raised_in=["github.bot.waivers"])

@@ -12,6 +12,9 @@ from hubcheck.hub.target_config import DataSet
 REVIEW = rule("review", family=Family.REVIEW, blocks=[Step.AUTO_MERGE], only_informs=True)
 # Only the bot knows which branch a pull request is for.
 rule("base-branch", family=Family.REVIEW, raised_in=["github.bot.verdict"])
+CONFLICT = rule(
+    "merge-conflict", family=Family.REVIEW, blocks=[Step.AUTO_MERGE], raised_in=["github.bot.verdict"]
+)
 
 
 @REVIEW

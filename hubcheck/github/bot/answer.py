@@ -54,14 +54,21 @@ class Answer:
     def deliver(self) -> None:
         """Publish the comment and set the status. Even a locked conversation gets its status."""
         try:
-            self.comment.publish(self.comment_body())
+            is_news = self.verdict.withdraws and not self.comment.is_about(self.pull.head)
+            self.comment.publish(self.comment_body(), is_news=is_news)
         finally:
             if not self._status_belongs_to_another():
                 persistently(self._set_status)
 
+    def tell_of_closing(self) -> list[Text]:
+        """Say what closing has withdrawn, and take the label off. The commit's status stays, as evidence."""
+        if self.verdict.withdraws:
+            self.comment.publish(self.comment_body(), is_news=True)
+        return self._label(None)
+
     def save_maintainers_work(self) -> list[Text]:
         """Label, and merge if the hub allows it. Return what went wrong, for the log."""
-        remarks = self._label() if self.settings.labels else []
+        remarks = self._label(LABELS[self.verdict.state]) if self.settings.labels else []
         if self.verdict.may_merge:
             remarks += self._merge()
         return remarks
@@ -98,15 +105,14 @@ class Answer:
         commit = self.pull.remote.repository.get_commit(self.pull.head)
         commit.create_status(outcome, self.comment.url or NotSet, words[:_LONGEST_STATUS], STATUS_CONTEXT)
 
-    def _label(self) -> list[Text]:
+    def _label(self, wanted: str | None) -> list[Text]:
         api = self.pull.api
-        wanted = LABELS[self.verdict.state]
         present = {label.name for label in api.labels}
         try:
             for label in LABELS.values():
                 if label in present and label != wanted:
                     api.remove_from_labels(label)
-            if wanted not in present:
+            if wanted and wanted not in present:
                 api.add_to_labels(wanted)
         except FAILURES as failure:
             return [Text("bot.unlabelled", detail=describe(failure))]
@@ -115,6 +121,8 @@ class Answer:
     def _merge(self) -> list[Text]:
         pull = self.pull
         try:
+            if pull.branch_tip() not in (None, pull.head):
+                return [Text("bot.branch-moved")]
             merge(pull.api, pull.head)
         except FAILURES as failure:
             advice = Text("bot.next.unmerged", detail=describe(failure))

@@ -7,13 +7,19 @@ from dataclasses import replace
 
 from hubcheck.contents.merged import forecasts_in
 from hubcheck.deadline.versions import Versions
-from hubcheck.errors import HubcheckError
+from hubcheck.errors import HubcheckError, problem
 from hubcheck.github.bot.answer import Answer
-from hubcheck.github.bot.verdict import MOST_LISTED_BY_GITHUB, Verdict, judge_mending, reach_verdict
+from hubcheck.github.bot.verdict import (
+    MOST_LISTED_BY_GITHUB,
+    Verdict,
+    judge_mending,
+    reach_verdict,
+    verdict_on_closing,
+)
 from hubcheck.github.bot.wording import no_verdict_yet
 from hubcheck.github.checkout import Checkout
 from hubcheck.github.comment import BotComment
-from hubcheck.github.connection import FAILURES, connect, outage_is_no_verdict
+from hubcheck.github.connection import FAILURES, connect, outage_is_no_verdict, wait_until
 from hubcheck.github.event import Event
 from hubcheck.github.evidence import GitHubEvidence, Pull
 from hubcheck.github.remote import Remote
@@ -23,6 +29,9 @@ from hubcheck.hub.settings import Bot
 from hubcheck.report.actions import append_line
 from hubcheck.report.terminal import Terminal
 from hubcheck.texts import Markup, Text, translate
+
+# With the pauses between them, these take about a minute.
+_LOOKS_AT_A_LAGGING_HEAD = 7
 
 
 def run_bot(
@@ -77,7 +86,7 @@ class _Run:
         except BrokenFile as broken:
             self.versions = broken
         else:
-            self.versions = Versions(hub, GitHubEvidence(hub, remote, checkout))
+            self.versions = Versions(hub, GitHubEvidence(hub, remote, checkout.holds))
             self.settings = hub.settings.bot
             remote.workflow = self.settings.workflow
 
@@ -107,7 +116,14 @@ class _Run:
         event = self.remote.event
         pull = Pull.fetch(self.remote, self.number)
         if event.action == "closed":
-            return _in_words([Text("bot.closed"), *self._answer_rivals(pull)], terminal.lang)
+            remarks = self._tell_of_closing(pull)
+            return _in_words([Text("bot.closed"), *remarks, *self._answer_rivals(pull)], terminal.lang)
+        if self._lags(pull):
+            wait_until(pull.head_has_moved, _LOOKS_AT_A_LAGGING_HEAD)
+            pull = Pull.fetch(self.remote, self.number)
+        if self._lags(pull):
+            self._take_back_an_old_pass(event.pushed or "")
+            raise problem("github", detail=Text("bot.lagging"))
 
         verdict = self._verdict_on_the_newest_commit(pull)
         if verdict is None:
@@ -125,6 +141,23 @@ class _Run:
         remarks = answer.save_maintainers_work() + self._answer_rivals(pull)
         report = _as_plain_text(terminal.render(verdict.report))
         return f"{report}\n{_in_words(remarks, terminal.lang)}".rstrip()
+
+    def _tell_of_closing(self, pull: Pull) -> list[Text]:
+        if pull.is_open or pull.merged_at or not isinstance(self.versions, Versions):
+            return []
+        if (pull.file_count or 0) > MOST_LISTED_BY_GITHUB:
+            return []
+        return self.answer(
+            pull, verdict_on_closing(self.versions, pull, self.comment.waivers())
+        ).tell_of_closing()
+
+    def _lags(self, pull: Pull) -> bool:
+        """Say whether GitHub has yet to list the commit that started this run."""
+        event = self.remote.event
+        if event.pushed in (None, pull.head) or not pull.is_open:
+            return False
+        tip = pull.branch_tip()
+        return tip == event.pushed if tip else pull.head == event.previous and not event.is_rerun
 
     def _verdict_on_the_newest_commit(self, pull: Pull) -> Verdict | None:
         """Return the verdict, or None if a newer push has its own run, whose verdict must stand."""

@@ -8,8 +8,8 @@ from github.PullRequest import PullRequest
 
 from hubcheck.checking.checker import CheckedFile, Checker
 from hubcheck.checking.configuration.proposal import check_changes, try_mending
-from hubcheck.checking.rules.raised_elsewhere import DEADLINE, SUPERSEDED
-from hubcheck.checking.rules.review import REVIEW
+from hubcheck.checking.rules.raised_elsewhere import DEADLINE, SUPERSEDED, WITHDRAWN
+from hubcheck.checking.rules.review import CONFLICT, REVIEW
 from hubcheck.contents.contents import HubContents
 from hubcheck.contents.forecast import Forecast
 from hubcheck.contents.forecast_file import read_named_forecast
@@ -18,8 +18,18 @@ from hubcheck.deadline.evidence import ABSENT, Evidence
 from hubcheck.deadline.fair_deadline import FairDeadline
 from hubcheck.deadline.judgement import Change, Judgement, Punctuality
 from hubcheck.deadline.versions import Versions
+from hubcheck.deadline.withdrawals import Withdrawals
 from hubcheck.files.sources import Entry, Overlay
-from hubcheck.findings import FileReport, Finding, Report, Unreadable, error, errors_among, translated
+from hubcheck.findings import (
+    FileReport,
+    Finding,
+    Report,
+    Unreadable,
+    error,
+    errors_among,
+    translated,
+    warning,
+)
 from hubcheck.github.bot.mended_files import mended_text
 from hubcheck.github.bot.merging import MergePolicy
 from hubcheck.github.bot.waivers import Waivers
@@ -68,10 +78,25 @@ class Verdict:
     mended: dict[str, str] = field(default_factory=dict)
 
     @property
+    def withdraws(self) -> bool:
+        return any(map(WITHDRAWN.gave, self.report.findings))
+
+    @property
+    def conflicts(self) -> bool:
+        return any(map(CONFLICT.gave, self.report.findings))
+
+    @property
+    def is_all_superseded(self) -> bool:
+        """Whether closing the pull request would withdraw nothing."""
+        files = [file for file in self.report.files if file.path != WHOLE_PULL_REQUEST]
+        return all(any(map(SUPERSEDED.gave, file.errors)) for file in files)
+
+    @property
     def state(self) -> State:
         errors = errors_among(self.report.findings)
         if not errors:
-            return State.REVIEW if any(map(REVIEW.gave, self.report.findings)) else State.READY
+            needs_a_look = self.withdraws or self.conflicts or any(map(REVIEW.gave, self.report.findings))
+            return State.REVIEW if needs_a_look else State.READY
         others = [finding for finding in errors if not SUPERSEDED.gave(finding)]
         if not others:
             return State.SUPERSEDED
@@ -103,7 +128,7 @@ def reach_verdict(
     if refusals:
         return _refused(refusals, stored_waivers)
 
-    policy = MergePolicy(hub, pull)
+    policy, withdrawals = MergePolicy(hub, pull), Withdrawals(versions, pull)
     files, checked_files = check_changes(checker, entries)
     punctualities = {file.path: Punctuality.NOT_JUDGED for file in files}
     previews: dict[str, Preview | None] = {}
@@ -112,6 +137,8 @@ def reach_verdict(
     for checked in checked_files:
         path, file, entry = checked.path, checked.report, entries[checked.path]
         notes = [*policy.reasons_to_review(path), *_what_still_counts(fair_deadline, checked)]
+        if entry is None or not file.ok:
+            notes += _withdrawals_of(withdrawals, path)
         files.append(replace(file, findings=(*file.findings, *notes)))
         punctualities[path] = checked.punctuality
         if checked.forecast and file.ok and len(previews) < MOST_PREVIEWS:
@@ -119,6 +146,14 @@ def reach_verdict(
             updates[path] = _update(hub, path, checked.forecast, pull)
         if entry and not file.ok and len(mended) < MOST_MENDED:
             mended[path] = mended_text(checked, entry.size)
+
+    taken_out = withdrawals.taken_out_paths()
+    remarks = {path: _withdrawals_of(withdrawals, path) for path in taken_out}
+    remarks[WHOLE_PULL_REQUEST] = [warning("merge-conflict")] if pull.conflicts() else []
+    for path, findings in remarks.items():
+        if findings:
+            files.append(FileReport(path, tuple(findings)))
+            punctualities[path] = Punctuality.NOT_JUDGED
 
     waived = [path for path in entries if punctualities[path] is Punctuality.WAIVED]
     return Verdict(
@@ -128,11 +163,22 @@ def reach_verdict(
         time_is_uncertain=Punctuality.OUTSIDE_WINDOW not in punctualities.values(),
         lacks_only_evidence=_lacks_only_evidence(files, punctualities),
         is_too_late_to_mend=all(_round_has_closed(hub, file.path, pull) for file in files if not file.ok),
-        deleted={path for path, entry in entries.items() if entry is None},
+        deleted={path for path, entry in entries.items() if entry is None} | set(taken_out),
         previews={path: preview for path, preview in previews.items() if preview},
         updates={path: update for path, update in updates.items() if update},
         mended={path: content for path, content in mended.items() if content},
     )
+
+
+def verdict_on_closing(versions: Versions, pull: Pull, stored_waivers: list[Waiver]) -> Verdict:
+    """List the forecasts that a closed pull request takes with it."""
+    files = [FileReport(path, (finding,)) for path, finding in Withdrawals(versions, pull).by_closing()]
+    return Verdict(translated(Report(tuple(files)), "en"), stored_waivers)
+
+
+def _withdrawals_of(withdrawals: Withdrawals, path: str) -> list[Finding]:
+    names = forecasts_in(withdrawals.versions.hub, [path])
+    return [finding for name in names for finding in withdrawals.by_deleting(name)]
 
 
 def _changes(pull: Pull, evidence: Evidence) -> dict[str, Entry | None]:

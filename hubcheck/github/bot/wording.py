@@ -32,9 +32,15 @@ def headline(verdict: Verdict) -> Text:
     if verdict.state is State.CHANGES:
         return Text("bot.headline.changes", count=sum(not file.ok for file in files))
     if verdict.state is State.SUPERSEDED:
-        return Text("bot.headline.superseded")
+        return Text(
+            "bot.headline.superseded" if verdict.is_all_superseded else "bot.headline.partly-superseded"
+        )
     if verdict.state is State.LATE:
         return Text("bot.headline.unknown") if verdict.time_is_uncertain else Text("bot.headline.late")
+    if verdict.withdraws:
+        return Text("bot.headline.withdrawn")
+    if verdict.conflicts:
+        return Text("bot.headline.conflict")
     if not any(file.is_checked for file in files):
         return Text("bot.headline.nothing")
     warnings = sum(len(file.warnings) for file in files)
@@ -47,6 +53,12 @@ def next_step(verdict: Verdict) -> Text:
     """Say what the author should do now."""
     if verdict.state is State.CHANGES and verdict.is_too_late_to_mend:
         return Text("bot.next.closed")
+    if verdict.state is State.SUPERSEDED and not verdict.is_all_superseded:
+        return Text("bot.next.partly-superseded")
+    if verdict.report.ok and verdict.conflicts:
+        return Text("bot.next.conflict")
+    if verdict.report.ok and verdict.withdraws:
+        return Text("bot.next.withdrawn")
     step = Text("bot.next.merge") if verdict.may_merge else Text(_NEXT_STEPS[verdict.state])
     if verdict.report.ok and any(file.warnings for file in verdict.report.files):
         return Text("bot.next.warned", otherwise=step)
@@ -73,7 +85,9 @@ def compose(settings: Bot, pull: Pull, verdict: Verdict, advice: Text, room: int
         files = Markdown(lang, link, pictures).files(verdict.report, room_for_each)
         return f"{markdown(advice, lang)}\n\n{files}"
 
-    parts = [f"## {_ICONS[verdict.state]} {in_all_languages(headline(verdict))}"]
+    needs_the_team = verdict.report.ok and (verdict.withdraws or verdict.conflicts)
+    icon = "⚠️" if needs_the_team else _ICONS[verdict.state]
+    parts = [f"## {icon} {in_all_languages(headline(verdict))}"]
     # The fold stands at the top, where a reader of its language looks.
     for lang in languages[1:]:
         summary = f"<summary><b>{markdown(Text('bot.language'), lang)}</b></summary>"

@@ -24,6 +24,9 @@ class DefaultBranch:
     def under(self, folder: str) -> list[str]:
         return self.commits.paths_under(self.commit, folder)
 
+    def holds(self, path: str, blob_id: str) -> bool:
+        return self.commits.blob_id(self.commit, path) == blob_id
+
     def is_as_in_copy(self, path: str) -> bool:
         return entry_is_version(self.copy.get(path), self.commits.blob_id(self.commit, path))
 

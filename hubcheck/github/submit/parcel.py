@@ -1,6 +1,6 @@
 """Which files a team means to send, and where in the hub each belongs."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 from hubcheck.checking.selection import select
@@ -43,19 +43,18 @@ def pack(hub: Hub, paths: Iterable[Path]) -> tuple[Parcel, list[Text]]:
     return parcel, [Text("submit.left-out", count=len(left_out), names=names)] if left_out else []
 
 
-def with_new_metadata(parcel: Parcel, local: Hub, current: Hub, waiting: Collection[str]) -> Parcel:
-    """Add the team's metadata of each model that neither the hub nor the `waiting` files have yet."""
+def local_metadata(parcel: Parcel, local: Hub, current: Hub) -> Parcel:
+    """Read the team's copy of the metadata of each model in the parcel, unless the parcel has that."""
     if not current.paths.has_metadata:
-        return parcel
+        return {}
     models = sorted({model_at(current, path) for path in parcel})
     metadata = {}
     for model in filter(current.settings.names.accepts, models):
         places = metadata_paths(model)
-        is_known = any(path in parcel or path in waiting or current.files.get(path) for path in places)
         for path in places:
-            if not is_known and local.files.get(path):
+            if parcel.keys().isdisjoint(places) and local.files.get(path):
                 metadata[path] = _read(local.files.get(path), path)
-    return parcel | metadata
+    return metadata
 
 
 def model_at(hub: Hub, path: str) -> str:

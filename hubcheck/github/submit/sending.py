@@ -1,6 +1,6 @@
 """The steps of `submit`: choose the files, check them as the bot will, and send what is new."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from http import HTTPStatus
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from github import GithubException
 
 from hubcheck.checking.checker import Checker
 from hubcheck.contents.contents import HubContents
-from hubcheck.deadline.judgement import stopped_clock
+from hubcheck.deadline.judgement import Clock, stopped_clock
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.sources import Entry, Overlay
 from hubcheck.findings import Report
@@ -18,10 +18,13 @@ from hubcheck.github.submit.credentials import find_access
 from hubcheck.github.submit.default_branch import DefaultBranch, current_hub
 from hubcheck.github.submit.parcel import Parcel, model_at, pack
 from hubcheck.github.submit.pull_request import Upstream
-from hubcheck.github.submit.update import plan_update
+from hubcheck.github.submit.putting_back import clock_for
+from hubcheck.github.submit.update import Update, plan_update
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import FileKind, team_of
 from hubcheck.texts import Few, Name, Text
+
+_MOST_READINGS = 10
 
 
 def submit(
@@ -51,7 +54,7 @@ def submit(
 
 def _without_github(local: Hub, parcel: Parcel, access: Access, *, dry_run: bool) -> Iterator[Text | Report]:
     """Check against the team's own copy, so that a token is all that is left to get."""
-    report = _check_as_pushed_now(local, parcel, list(parcel))
+    report = _check(local, parcel, list(parcel), stopped_clock(local, local.calendar.now()))
     yield report
     if not report.ok:
         yield Text("submit.invalid")
@@ -64,41 +67,77 @@ def _without_github(local: Hub, parcel: Parcel, access: Access, *, dry_run: bool
 def _send(
     local: Hub, upstream: Upstream, parcel: Parcel, access: Access, dry_run: bool
 ) -> Iterator[Text | Report]:
-    hub, notes = current_hub(local, DefaultBranch(upstream.commits, upstream.tip, local.files))
-    yield from notes
-    update = plan_update(upstream, hub, local, parcel)
-    pull = update.pull
-    # A repeat changes nothing, so it is no fault even after the deadline.
-    if not update.new_paths:
-        yield Text("submit.unchanged", address=Name(pull.html_url)) if pull else Text("submit.merged")
-        return
+    """Read what GitHub has, and write what is missing, until a reading shows the files to be there.
 
-    with_kept_files = hub.with_files(Overlay(hub.files, update.kept_entries(upstream)))
-    report = _check_as_pushed_now(with_kept_files, update.changes, update.new_paths)
-    yield report
-    if not report.ok:
-        yield Text("submit.invalid")
-        return
-    _refuse_several_teams(hub, update.changes)
-    paths = _listed(update.changes)
-    if dry_run:
-        yield Text("submit.would", paths=paths, repository=Name(access.repository))
-        return
+    Meanwhile another job may write to the branch, or its pull request be merged.
+    """
+    first: Update | None = None
+    # The commit that the pull request has been given time to show.
+    awaited: str | None = None
+    for reading in range(_MOST_READINGS):
+        default = DefaultBranch(upstream.commits, upstream.read_tip(), local.files)
+        hub, notes = current_hub(local, default)
+        update = plan_update(upstream, default.commit, hub, local, parcel)
+        branch = update.branch
+        if reading == 0:
+            yield from [*notes, *update.notes]
+        if branch.commit and not branch.pull and upstream.read_tip() != default.commit:
+            continue  # Its pull request may have been merged between the two readings.
+        if update.is_there and branch.lags and awaited != branch.commit:
+            awaited = branch.commit
+            upstream.wait_for_pull_request(branch)
+            continue
+        # A repeat changes nothing, so it is no fault even after the deadline.
+        if update.is_there:
+            yield _where_they_are(update, first)
+            return
 
-    yield from upstream.wait_for_fork()
-    upstream.push(update.branch, update.title, update.changes, update.kept)
-    if pull:
-        yield Text("submit.updated", paths=paths, address=Name(pull.html_url))
-    else:
-        opened = upstream.propose(update.branch, update.title, Text("submit.body"))
-        yield Text("submit.opened", paths=paths, address=Name(opened.html_url))
+        files = update.changes | parcel
+        kept = {path: upstream.commits.entry(branch.commit or "", path) for path in update.kept}
+        to_check = update.new_paths if branch.pull else list(update.changes)
+        clock = clock_for(hub, upstream, default, access, files)
+        report = _check(hub.with_files(Overlay(hub.files, kept)), files, to_check, clock)
+        if report.files and (first is None or not report.ok):
+            yield report
+        if not report.ok:
+            yield Text("submit.invalid")
+            return
+        _refuse_several_teams(hub, update.changes)
+        if dry_run:
+            yield Text(
+                "submit.would", paths=_listed(update.changes or files), repository=Name(access.repository)
+            )
+            return
+
+        first = first or update
+        yield from upstream.wait_for_fork()
+        is_on_the_branch = not update.needs_a_push or upstream.push(
+            branch, default.commit, update.title, update.changes, update.kept
+        )
+        if is_on_the_branch and not branch.pull:
+            upstream.propose(branch.name, update.title, Text("submit.body"))
+    raise problem("not-sent", detail=Text("submit.unsettled"))
 
 
-def _check_as_pushed_now(hub: Hub, parcel: Parcel, to_check: list[str]) -> Report:
+def _where_they_are(update: Update, first: Update | None) -> Text:
+    """Say where the files are now. `first` is what this run set out to send, if there was anything."""
+    pull = update.branch.pull
+    if pull is None or (not update.changes and not first):
+        return Text("submit.sent-and-merged" if first else "submit.merged")
+    address = Name(pull.html_url)
+    if update.branch.lags:
+        return Text("submit.lagging", address=address)
+    if first is None:
+        return Text("submit.unchanged", address=address)
+    paths = _listed(dict.fromkeys([*first.changes, *first.new_paths]))
+    return Text("submit.updated" if first.branch.pull else "submit.opened", paths=paths, address=address)
+
+
+def _check(hub: Hub, parcel: Parcel, to_check: list[str], clock: Clock) -> Report:
     files = Overlay(hub.files, {path: Entry.holding(content) for path, content in parcel.items()})
     # Nothing but forecasts and metadata is sent, so any other file is judged as a forecast.
     others = {path: FileKind.FORECAST for path in parcel if hub.paths.kind(path) is FileKind.OTHER}
-    checker = Checker(HubContents(hub, files), stopped_clock(hub, hub.calendar.now()), kinds=others)
+    checker = Checker(HubContents(hub, files), clock, kinds=others)
     return Report(tuple(checker.check(path).report for path in to_check))
 
 
@@ -108,8 +147,8 @@ def _refuse_several_teams(hub: Hub, parcel: Parcel) -> None:
         raise problem("several-teams", teams=Few(teams))
 
 
-def _listed(parcel: Parcel) -> list[Name]:
-    return [Name(path) for path in parcel]
+def _listed(paths: Iterable[str]) -> list[Name]:
+    return [Name(path) for path in paths]
 
 
 def _in_plain_words(failure: Exception, access: Access) -> HubcheckError:

@@ -1,43 +1,43 @@
-"""What a team's files change, beside what the hub has and what waits in the team's pull request."""
+"""What a team's files change, beside what the hub has and what waits on the team's branch."""
 
 import re
 from dataclasses import dataclass
-
-from github.PullRequest import PullRequest
+from itertools import chain, islice
 
 from hubcheck.deadline.evidence import ABSENT
 from hubcheck.errors import problem
-from hubcheck.files.sources import Entry
 from hubcheck.github.commits import is_version
-from hubcheck.github.submit.parcel import Parcel, model_at, with_new_metadata
-from hubcheck.github.submit.pull_request import Upstream
+from hubcheck.github.submit.parcel import Parcel, local_metadata, model_at
+from hubcheck.github.submit.pull_request import Branch, Upstream
 from hubcheck.hub.hub import Hub
-from hubcheck.hub.paths import FileKind, team_of
-from hubcheck.texts import Name
+from hubcheck.hub.paths import FileKind, metadata_paths, model_of, team_of
+from hubcheck.texts import Name, Text
 
 _LONGEST_TITLE = 150
+_MOST_OLD_VERSIONS = 30
 
 
 @dataclass(frozen=True)
 class Update:
-    branch: str
+    branch: Branch
     title: str
-    # None if it has yet to be opened.
-    pull: PullRequest | None
-    # The files that differ from the hub's, and those of them that the pull request does not hold yet.
+    # The files that differ from the hub's.
     changes: Parcel
+    # The paths at which the branch must change.
     new_paths: list[str]
-    # The blob id of each other file of the pull request.
+    # The blob id of each other file of the branch.
     kept: dict[str, str]
+    needs_a_push: bool
+    notes: list[Text]
 
-    def kept_entries(self, upstream: Upstream) -> dict[str, Entry | None]:
-        if self.pull is None:
-            return {}
-        return {path: upstream.commits.entry(self.pull.head.sha, path) for path in self.kept}
+    @property
+    def is_there(self) -> bool:
+        """Whether each file is in the hub or in an open pull request."""
+        return not self.needs_a_push and (self.branch.pull is not None or not self.changes)
 
 
-def plan_update(upstream: Upstream, hub: Hub, local: Hub, parcel: Parcel) -> Update:
-    """Find the team's pull request for these files, and what it should hold afterwards.
+def plan_update(upstream: Upstream, tip: str, hub: Hub, local: Hub, parcel: Parcel) -> Update:
+    """Read the team's branch for these files, and find what it should hold afterwards.
 
     Each round has a branch of its own, so next week's forecast leaves this week's pull request alone.
     """
@@ -48,20 +48,49 @@ def plan_update(upstream: Upstream, hub: Hub, local: Hub, parcel: Parcel) -> Upd
     title = f"{', '.join(models)[:_LONGEST_TITLE]}: {subject}"
 
     # A new model's metadata may be waiting beside its first forecast.
-    pull = None if round_id else upstream.pull_request_holding(parcel, start_of_branch)
-    pull = pull or upstream.open_pull_request(start_of_branch + subject)
-    branch = pull.head.ref if pull else start_of_branch + subject
-    waiting = upstream.files_of(pull) if pull else {}
+    branch = None if round_id else upstream.branch_holding(parcel, start_of_branch, tip)
+    branch = branch or upstream.read_branch(start_of_branch + subject, tip)
+    metadata, notes = _metadata_to_send(upstream, tip, branch, local_metadata(parcel, local, hub))
 
-    changes = {}
-    for path, content in with_new_metadata(parcel, local, hub, waiting).items():
-        if not is_version(content, upstream.commits.blob_id(upstream.tip, path)):
-            changes[path] = content
-        elif pull and path in waiting:
-            raise problem("back-to-merged", address=Name(pull.html_url))
+    files, waiting = parcel | metadata, branch.waiting
+    changes = {
+        path: content
+        for path, content in files.items()
+        if not is_version(content, upstream.commits.blob_id(tip, path))
+    }
+    kept = {path: blob_id for path, blob_id in waiting.items() if path not in files}
+    back_to_merged = [path for path in files if path in waiting and path not in changes]
+    if back_to_merged and branch.pull and not changes and not kept:
+        raise problem("back-to-merged", address=Name(branch.pull.html_url))
     new_paths = [path for path in changes if not is_version(changes[path], waiting.get(path, ABSENT))]
-    kept = {path: blob_id for path, blob_id in waiting.items() if path not in changes}
-    return Update(branch, title, pull, changes, new_paths, kept)
+    new_paths += back_to_merged
+    needs_a_push = bool(new_paths) or (bool(changes) and upstream.conflicts(branch, tip))
+    return Update(branch, title, changes, new_paths, kept, needs_a_push, notes)
+
+
+def _metadata_to_send(upstream: Upstream, tip: str, branch: Branch, own: Parcel) -> tuple[Parcel, list[Text]]:
+    """Choose the team's metadata that is new or edited. A version that GitHub had before is stale."""
+    commits = upstream.commits
+    # A branch that was withdrawn or merged has no say.
+    histories = [branch.commit, tip] if branch.commit and branch.waiting else [tip]
+    chosen, notes = {}, []
+    for path, content in own.items():
+        held = {
+            place: branch.waiting.get(place, commits.blob_id(tip, place))
+            for place in metadata_paths(model_of(path))
+        }
+        if is_version(content, held[path]):
+            if path in branch.waiting:
+                chosen[path] = content
+            continue
+        earlier = chain.from_iterable(commits.versions_of(path, commit) for commit in histories)
+        is_new = not any(held.values())
+        is_stale = (is_version(content, old) for old in islice(earlier, _MOST_OLD_VERSIONS))
+        if is_new or (held[path] and not any(is_stale)):
+            chosen[path] = content
+        else:
+            notes.append(Text("submit.old-metadata", path=Name(path)))
+    return chosen, notes
 
 
 def _newest_round(hub: Hub, parcel: Parcel) -> str | None:

@@ -1,0 +1,132 @@
+"""A closed round is decided by its record, and by what a maintainer has excused."""
+
+import pytest
+
+from support import china
+from support.china import FORECAST, METADATA, RECORD, ROUND, forecast, metadata
+from support.pull_request import FRIDAY, MIDNIGHT, MONDAY, THURSDAY, TUESDAY
+
+EARLY_THURSDAY = "2026-01-08T08:00:00+08:00"
+NEXT_FRIDAY = "2026-01-16T10:00:00+08:00"
+SWAP = {
+    "model-metadata/other-first.yml": metadata("other-first", designated_model="false"),
+    "model-metadata/other-second.yml": metadata("other-second"),
+}
+
+
+@pytest.fixture(autouse=True)
+def a_team_with_two_models(hub):
+    for model, is_designated in {"other-first": "true", "other-second": "false"}.items():
+        hub.write(f"model-metadata/{model}.yml", metadata(model, designated_model=is_designated))
+        hub.write(china.path(model), forecast(median=15))
+    hub.write(china.SERIES, china.series([11, 12, 13, 12, 11, 12], last=1))
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_rebuild_takes_no_later_designation(pr, hub, version):
+    pr.push({FORECAST: forecast()})
+    pr.weekly(THURSDAY)
+    if version == 2:
+        later_keys = {"replaced", "deadline", "eligible", "ineligible"}
+        old = {key: value for key, value in hub.record().items() if key not in later_keys}
+        hub.write(RECORD, "{}")
+        hub.edit_json(RECORD, **old | {"version": 2})
+    for path, content in SWAP.items():
+        hub.write(path, content)
+    pr.merge(THURSDAY)
+    assert "other-second: it was not eligible at the deadline" in pr.weekly(FRIDAY).out
+    assert hub.record()["members"] == ["lab-trend", "other-first"]
+
+
+def test_nor_later_targets(hub, set_clock):
+    with hub.editing("hub-config/model-metadata-schema.json") as schema:
+        schema["properties"]["designated_targets"] = {"type": "array"}
+    hub.configure(metadata={"standard": False})
+    hub.build("ensemble")
+    published = hub.read(china.ENSEMBLE)
+    hub.write("model-metadata/other-first.yml", metadata("other-first", designated_targets="[another]"))
+    (hub.root / china.ENSEMBLE).unlink()
+    hub.build("ensemble")
+    assert hub.read(china.ENSEMBLE) == published
+
+
+@pytest.mark.parametrize(("sent", "member"), [(TUESDAY, "other-second"), (MIDNIGHT, "other-first")])
+@pytest.mark.parametrize("is_built_by_hand", [False, True])
+def test_a_swap_that_is_merged_before_the_record_counts_if_it_came_in_time(
+    pr, hub, set_clock, sent, member, is_built_by_hand
+):
+    pr.push(SWAP, sent)
+    pr.merge(EARLY_THURSDAY)
+    if is_built_by_hand:
+        set_clock(EARLY_THURSDAY)
+        hub.build("ensemble")
+    pr.weekly(THURSDAY)
+    assert hub.record()["members"] == [member]
+
+
+def test_a_new_model_goes_by_the_metadata_that_came_with_it_in_time(pr, hub):
+    (hub.root / METADATA).unlink()
+    pr.push({FORECAST: forecast(), METADATA: metadata(designated_model="false")})
+    pr.weekly(THURSDAY)
+    pr.push({METADATA: metadata()}, THURSDAY)
+    pr.merge(THURSDAY)
+    pr.weekly(FRIDAY)
+    assert hub.record()["members"] == ["other-first"]
+
+
+def test_one_whose_metadata_came_later_goes_by_that(pr, hub):
+    (hub.root / METADATA).unlink()
+    pr.push({FORECAST: forecast()})
+    pr.weekly(THURSDAY)
+    hub.write(METADATA, metadata())
+    pr.merge(THURSDAY)
+    pr.weekly(FRIDAY)
+    assert hub.record()["members"] == ["lab-trend", "other-first"]
+
+
+@pytest.mark.parametrize("next_run", [THURSDAY, NEXT_FRIDAY])
+def test_an_ensemble_by_hand_shuts_nobody_out(pr, hub, set_clock, next_run):
+    pr.push({FORECAST: forecast()}, MONDAY)
+    set_clock(MIDNIGHT)
+    hub.build("ensemble")
+    pr.merge(EARLY_THURSDAY)
+    pr.weekly(next_run)
+    assert hub.record()["members"] == ["lab-trend", "other-first"]
+
+
+def test_nor_the_baseline(pr, hub, set_clock):
+    set_clock(MIDNIGHT)
+    hub.build("ensemble")
+    pr.weekly(THURSDAY)
+    assert "hub-baseline" in hub.score("--real-time").out
+
+
+@pytest.mark.parametrize("merged", [EARLY_THURSDAY, FRIDAY])
+@pytest.mark.parametrize("next_run", [FRIDAY, NEXT_FRIDAY])
+@pytest.mark.parametrize("time", ["01:00", "11:00"])
+def test_an_extension_after_the_record_takes_effect_at_the_next_run(pr, hub, merged, next_run, time):
+    pr.push({FORECAST: forecast()}, MIDNIGHT)
+    if merged == EARLY_THURSDAY:
+        pr.merge(merged)
+    pr.weekly(THURSDAY)
+    hub.configure(deadline={"extensions": {ROUND: {"day": "2026-01-08", "time": time}}})
+    if merged == FRIDAY:
+        pr.merge(merged)
+    pr.weekly(next_run)
+    assert hub.record()["members"] == ["lab-trend", "other-first"]
+
+
+@pytest.mark.parametrize("is_edited_meanwhile", [False, True])
+def test_a_forecast_that_was_waived_before_the_record_counts_whenever_it_is_merged(
+    pr, hub, is_edited_meanwhile
+):
+    pr.push({FORECAST: forecast()}, MIDNIGHT)
+    pr.dispatch(EARLY_THURSDAY, reason="An outage")
+    if is_edited_meanwhile:
+        pr.push({FORECAST: forecast(median=13)}, EARLY_THURSDAY)
+    pr.weekly(THURSDAY)
+    pr.push({FORECAST: forecast()}, THURSDAY)
+    assert pr.pull.labels == ["hubcheck: ready"]
+    pr.merge(THURSDAY)
+    pr.weekly(FRIDAY)
+    assert hub.record()["members"] == ["lab-trend", "other-first"]
