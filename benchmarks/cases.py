@@ -130,6 +130,7 @@ def _whole_hubs(data: Path) -> dict[str, Case]:
         "files": Case("2,000 files / 200 files", check_all, check_five_models, "memory about 1x"),
         "load": Case("load_forecasts on 2,000 files / hubdata", load, load_with_hubdata, "1x"),
         "score": Case("all quantile metrics of 1,500 files", score, None, "30 s, 3 GB"),
+        "confidence": Case("the same with intervals / without", [*score, "--confidence", "0.9"], score, "2x"),
         "pool": Case(
             "a linear pool of 40 models and 265 tasks", ["-c", POOL_ONE_ROUND, str(hub)], None, "10 s"
         ),

@@ -5,7 +5,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hubcheck.analysis.combining.library import ensemble
-    from hubcheck.analysis.loading import load_forecasts, load_observations, load_oracle
+    from hubcheck.analysis.converting import convert
+    from hubcheck.analysis.loading import load_forecasts, load_metadata, load_observations, load_oracle
+    from hubcheck.analysis.plots.calibration import plot_calibration
+    from hubcheck.analysis.plots.forecasts import plot_forecasts
+    from hubcheck.analysis.plots.scores import plot_scores
+    from hubcheck.analysis.scoring.comparing import compare, train_weights
     from hubcheck.analysis.scoring.library import score
     from hubcheck.authoring.from_samples import from_samples
     from hubcheck.authoring.saving import save
@@ -23,13 +28,20 @@ else:
         "Report": "hubcheck.findings",
         "check": "hubcheck.checking.library",
         "check_table": "hubcheck.checking.library",
+        "compare": "hubcheck.analysis.scoring.comparing",
+        "convert": "hubcheck.analysis.converting",
         "ensemble": "hubcheck.analysis.combining.library",
         "from_samples": "hubcheck.authoring.from_samples",
         "load_forecasts": "hubcheck.analysis.loading",
+        "load_metadata": "hubcheck.analysis.loading",
         "load_observations": "hubcheck.analysis.loading",
         "load_oracle": "hubcheck.analysis.loading",
+        "plot_calibration": "hubcheck.analysis.plots.calibration",
+        "plot_forecasts": "hubcheck.analysis.plots.forecasts",
+        "plot_scores": "hubcheck.analysis.plots.scores",
         "save": "hubcheck.authoring.saving",
         "score": "hubcheck.analysis.scoring.library",
+        "train_weights": "hubcheck.analysis.scoring.comparing",
     }
 
     def __getattr__(name: str) -> object:
@@ -50,11 +62,18 @@ __all__ = [
     "Report",
     "check",
     "check_table",
+    "compare",
+    "convert",
     "ensemble",
     "from_samples",
     "load_forecasts",
+    "load_metadata",
     "load_observations",
     "load_oracle",
+    "plot_calibration",
+    "plot_forecasts",
+    "plot_scores",
     "save",
     "score",
+    "train_weights",
 ]

@@ -3,7 +3,8 @@
 import warnings
 from collections.abc import Collection, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, get_args
+from contextlib import suppress
+from typing import Any, Protocol, get_args
 
 import numpy as np
 import pandas as pd
@@ -33,8 +34,20 @@ _ROUND_NAMES = ("reference_date", "origin_date", "forecast_date", "nowcast_date"
 _END_DATE_NAMES = ("target_end_date", "target_date")
 
 
-def require_columns(table: object, names: Iterable[str], argument: str) -> None:
-    """Raise HubcheckError unless `table` is a DataFrame with rows and these columns."""
+class ArrowStream(Protocol):
+    """A table of Arrow, of polars, or of any library that speaks Arrow's protocol."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
+
+
+AnyTable = pd.DataFrame | ArrowStream
+
+
+def as_frame(table: object, names: Iterable[str], argument: str) -> pd.DataFrame:
+    """Return a caller's table as a DataFrame. Raises HubcheckError unless it has rows and these columns."""
+    if hasattr(table, "__arrow_c_stream__") and not isinstance(table, pd.DataFrame):
+        with suppress(ValueError, TypeError):  # A single column speaks the protocol too.
+            table = pa.table(table).to_pandas(date_as_object=False)
     if not isinstance(table, pd.DataFrame):
         raise problem("no-frame", argument=Name(argument), found=Name(type(table).__name__))
     missing = [Name(name) for name in names if name not in table.columns]
@@ -46,6 +59,15 @@ def require_columns(table: object, names: Iterable[str], argument: str) -> None:
         )
     if table.empty:
         raise problem("frame-empty", argument=Name(argument))
+    return table
+
+
+def only_output_type(forecasts: pd.DataFrame) -> str:
+    """Return a table's output type. Raises HubcheckError if it has several."""
+    output_type, *other_types = output_types_of(forecasts)
+    if other_types:
+        raise problem("several-types", types=[output_type, *other_types])
+    return output_type
 
 
 def task_ids_of(forecasts: pd.DataFrame) -> list[str]:

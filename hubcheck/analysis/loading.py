@@ -1,4 +1,4 @@
-"""The library's `load_forecasts`, `load_observations` and `load_oracle`."""
+"""The library's functions that load a hub's forecasts, metadata, observations and truth."""
 
 import datetime as dt
 from collections.abc import Iterable, Iterator, Mapping
@@ -13,11 +13,16 @@ from hubcheck.analysis.conditions import Condition, checked_condition, column_ch
 from hubcheck.analysis.usable_rows import Reader, notes_on_files
 from hubcheck.columns import Column, concatenate
 from hubcheck.contents.merged import misnamed_paths
+from hubcheck.contents.models import Models
 from hubcheck.contents.observations import Observations
+from hubcheck.contents.target_files import data_set_paths
 from hubcheck.contents.truth import series_figures
 from hubcheck.errors import problem
+from hubcheck.findings import errors_among
 from hubcheck.hub.cells import Cell, as_date, plain_id, spell
 from hubcheck.hub.hub import Hub, StrPath, open_hub
+from hubcheck.hub.paths import model_of
+from hubcheck.hub.target_config import DataSet
 from hubcheck.hub.tasks import PROBABILITY_TYPES
 from hubcheck.texts import Few, Text, few_names
 
@@ -84,18 +89,7 @@ def load_observations(
     Where the hub has no version that old, a warning says what was assumed.
     """
     opened = open_hub(hub)
-    observations = Observations.of(opened)
-    if observations is None:
-        raise problem("no-series")
-    notes = []
-    if as_of is not None:
-        day = as_date(spell(as_of))
-        if day is None:
-            raise problem("date", found=str(as_of))
-        delay = opened.settings.baseline.published_after_days
-        if not observations.has_version_by(day):
-            notes.append(Text("baseline.assumed", days=delay))
-        observations = observations.known_by(day, delay)
+    observations, notes = _known_on(opened, as_of)
     if observations.conflicting_days:
         notes.append(Text("score.conflict", days=Few(observations.conflicting_days)))
     figures = list(series_figures(opened, observations))
@@ -106,13 +100,44 @@ def load_observations(
     return frames.with_notes(table, notes)
 
 
-def load_oracle(hub: Hub | StrPath | None = None) -> pd.DataFrame:
+def _known_on(hub: Hub, as_of: dt.date | str | None) -> tuple[Observations, list[Text]]:
+    observations = Observations.of(hub)
+    if observations is None:
+        raise problem("no-series")
+    if as_of is None:
+        return observations, []
+    day = as_date(spell(as_of))
+    if day is None:
+        raise problem("date", found=str(as_of))
+    delay = hub.settings.baseline.published_after_days
+    notes = [] if observations.has_version_by(day) else [Text("baseline.assumed", days=delay)]
+    return observations.known_by(day, delay), notes
+
+
+def load_metadata(hub: Hub | StrPath | None = None) -> pd.DataFrame:
+    """Return a row for each model: `model_id`, and a column for each key that some model's metadata has."""
+    opened = open_hub(hub)
+    models = Models(opened, opened.files)
+    names = sorted(set(map(model_of, models.paths)))
+    if not names:
+        raise problem("no-metadata-files")
+    # The file's name is what the forecasts go by.
+    table = pd.DataFrame([{"model_id": name} | models.about(name) | {"model_id": name} for name in names])
+    faulty = [path for path in models.paths if errors_among(models.metadata(path).reading_findings(opened))]
+    return frames.with_notes(table, [Text("load.faulty-metadata", paths=few_names(faulty))] if faulty else [])
+
+
+def load_oracle(hub: Hub | StrPath | None = None, *, as_of: dt.date | str | None = None) -> pd.DataFrame:
     """Return the truth as the hubverse's oracle output: the hub's own, and where that is silent the series.
 
     It is the truth that the command `score` uses. Figures that `scores.exclude` names are still in it.
+    With `as_of`, it is the time series as it was known on that day.
     """
     opened = open_hub(hub)
-    known = checked_truth(opened)
+    observations, notes = (None, []) if as_of is None else _known_on(opened, as_of)
+    if observations and data_set_paths(opened, opened.files, DataSet.ORACLE_OUTPUT):
+        notes.append(Text("load.no-versions"))
+    known = checked_truth(opened, observations)
     offered = dict.fromkeys(name for name, _ in opened.tasks.outputs())
     quantity_types: list[Cell] = [name for name in offered if name not in PROBABILITY_TYPES]
     figures = list(known.truth.figures())
@@ -129,7 +154,7 @@ def load_oracle(hub: Hub | StrPath | None = None) -> pd.DataFrame:
     ]
     table = frames.table_of_cells(opened, cells)
     table["oracle_value"] = [row.value for row in rows]
-    notes = list(known.notes)
+    notes += known.notes
     if opened.settings.scores.exclude:
         reasons_to_exclude = few_names(exclusion.reason for exclusion in opened.settings.scores.exclude)
         notes.append(Text("load.not-excluded", reasons=reasons_to_exclude))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hubcheck.analysis import frames
+from hubcheck.analysis.converting import from_draws
 from hubcheck.columns import Column, Floats, group
 from hubcheck.contents.merged import date_rules_for
 from hubcheck.errors import problem
@@ -19,7 +20,7 @@ from hubcheck.texts import Name, Text
 
 
 def from_samples(
-    samples: pd.DataFrame, *, hub: Hub | StrPath | None = None, round_id: dt.date | str | None = None
+    samples: frames.AnyTable, *, hub: Hub | StrPath | None = None, round_id: dt.date | str | None = None
 ) -> pd.DataFrame:
     """Return a whole quantile forecast from draws: a column `value`, and the task ids that vary.
 
@@ -27,7 +28,7 @@ def from_samples(
     from the other. Other columns, such as a draw's number, are ignored. The round is by default that of the
     draws, or else the open one. Counts are rounded, and values past the target's bounds are cut to them.
     """
-    frames.require_columns(samples, ["value"], "samples")
+    samples = frames.as_frame(samples, ["value"], "samples")
     frames.require_one_model(samples, "samples")
     samples, notes = frames.only_samples(samples, "samples")
     opened = open_hub(hub)
@@ -39,15 +40,21 @@ def from_samples(
     columns = {name: frames.cells_of(samples[name]) for name in opened.task_columns if name in samples}
     tasks = group(columns.values(), len(samples))
 
+    completed = []
+    for first_row in tasks.first:
+        given = {name: column[first_row] for name, column in columns.items()}
+        completed.append(_complete(rules, date_rules, chosen_round, given))
+    outputs = [model_task.output_type["quantile"] for model_task, _ in completed]
+    levels_of_task = [rules.ids_in_order("quantile", output) for output in outputs]
+    all_levels = np.unique(np.array([level for levels in levels_of_task for level in levels], float))
+    quantiles_of_task = from_draws(tasks, draws, "quantile", all_levels)
+
     rows: list[Cells] = []
     values: list[Floats] = []
     cut_count = 0
-    for _, own_draws in pd.Series(draws).groupby(tasks.codes):
-        given = {name: column[own_draws.index[0]] for name, column in columns.items()}
-        model_task, task = _complete(rules, date_rules, chosen_round, given)
-        output = model_task.output_type["quantile"]
-        levels = rules.ids_in_order("quantile", output)
-        quantiles = np.quantile(own_draws, np.array(levels, float))
+    for number, (_, task) in enumerate(completed):
+        output, levels = outputs[number], levels_of_task[number]
+        quantiles = quantiles_of_task[number, all_levels.searchsorted(np.array(levels, float))]
         if output.value.is_integer:
             quantiles = quantiles.round()
         bounds = rules.bounds(output, task)

@@ -26,13 +26,13 @@ from hubcheck.hub.rows import RowRules
 from hubcheck.texts import Few, Markup, Name, Text
 
 
-def save(forecast: pd.DataFrame, model: str, *, hub: Hub | StrPath | None = None) -> Path:
+def save(forecast: frames.AnyTable, model: str, *, hub: Hub | StrPath | None = None) -> Path:
     """Check a forecast, write it where and as the hub wants it, and return the path.
 
     An invalid one raises ValueError, and nothing is written. An earlier file of this model and round is
     replaced. The deadline is not judged.
     """
-    frames.require_columns(forecast, [], "forecast")
+    forecast = frames.as_frame(forecast, [], "forecast")
     frames.require_one_model(forecast, "forecast")
     opened = open_hub(hub)
     refuse_wrong_name(opened, model)
@@ -75,7 +75,7 @@ def published_path(hub: Hub, name: ForecastName) -> str:
 def _pattern_of(hub: Hub, forecast: pd.DataFrame) -> str:
     if not hub.paths.folder_names:
         return hub.paths.patterns[0]
-    frames.require_columns(forecast, [FOLDER_COLUMN], "forecast")
+    frames.as_frame(forecast, [FOLDER_COLUMN], "forecast")
     folders = frames.cells_of(forecast[FOLDER_COLUMN]).values
     return hub.paths.patterns_of(", ".join(map(str, folders)))[0]
 

@@ -236,10 +236,19 @@ def score(args: Namespace, console: Console) -> ExitStatus:
     by = list(dict.fromkeys(args.by))
     choices.check_groups(hub, by)
     scorer = choices.choose_scorer(hub, args.output_type, args.metrics, args.scale, args.across)
+    scorer = scorer.with_floor(args.floor)
     conditions = choices.choose_conditions(hub, args.where, args.set, args.target)
     wanted = Wanted(args.first, args.last, conditions, args.outside)
     scores = score_hub(hub, [scorer], wanted, console.progress)
-    table, notes = leaderboard(scores, scorer, by=by, baseline=args.baseline, real_time=args.real_time)
+    table, notes = leaderboard(
+        scores,
+        scorer,
+        by=by,
+        baseline=args.baseline,
+        real_time=args.real_time,
+        min_share=args.min_share,
+        confidence=args.confidence,
+    )
     if args.format == "csv":
         use_utf_8()
         print(tables.as_csv(table.drop(columns="n_later")), end="", flush=True)
@@ -256,6 +265,7 @@ def score(args: Namespace, console: Console) -> ExitStatus:
         args.output_type,
         args.metrics,
         args.real_time,
+        args.min_share,
     )
     return ExitStatus.COULD_NOT_RUN if table.empty and any(choices_made) else ExitStatus.OK
 

@@ -138,7 +138,10 @@ class Record(Config):
         return any(sha256 in hashes and hub.files.get(path) is None for path, sha256 in real_time.items())
 
     def still_waiting(self, hub: Hub) -> list[OnTimeVersion]:
-        return [version for version in self.waiting if version.sha256 not in _hashes(hub, version.path)]
+        """Return the newest waiting version of each forecast, unless the hub has it."""
+        in_order = sorted(self.waiting, key=lambda version: (version.path, version.arrived_at))
+        newest = {version.path: version for version in in_order}
+        return [version for path, version in newest.items() if version.sha256 not in _hashes(hub, path)]
 
     def newly_merged(self, hub: Hub) -> list[OnTimeVersion]:
         """Return the waiting versions that the hub has now, and that no ensemble was built with yet."""

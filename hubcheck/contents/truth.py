@@ -80,10 +80,13 @@ class HubTruth(NamedTuple):
     notes: list[Text]
 
 
-def hub_truth(contents: HubContents) -> HubTruth:
-    """Return the oracle output, and where that is silent the newest version of the time series."""
-    hub, observations = contents.hub, contents.all_observations
-    files = contents.readable_target_files(DataSet.ORACLE_OUTPUT)
+def hub_truth(contents: HubContents, known: Observations | None = None) -> HubTruth:
+    """Return the oracle output, and where that is silent the newest version of the time series.
+
+    With the observations that were `known` on some day, it is those alone. An oracle has no versions.
+    """
+    hub, observations = contents.hub, known or contents.all_observations
+    files = [] if known else contents.readable_target_files(DataSet.ORACLE_OUTPUT)
     of_oracle = [figure for file in files for figure in oracle_figures(hub, file)]
     of_series = list(series_figures(hub, observations)) if observations else []
 

@@ -32,10 +32,9 @@ class RoundOfPullRequests:
         counting: dict[tuple[str, str], OnTimeVersion] = {}
         late, superseded = [], []
         notes = [Text("weekly.unreadable", number=Markup(pull.number)) for pull in self._unreadable()]
-        metadata = MetadataAtDeadline(self.versions, self.window)
+        metadata = MetadataAtDeadline(self.versions, self.window, self._holders)
         for name, holders in self._holders.items():
             versions = self.versions.counting_in_round(holders, name)
-            waived = self._waived_and_unmerged(name, holders)
             metadata.add_what_waits_with(name, versions)
             notes += self._doubts(name, holders, versions)
             punctuality = self._punctuality_of_merged(name, holders)
@@ -44,7 +43,7 @@ class RoundOfPullRequests:
                 for version in versions:
                     if version.blob_id != ABSENT:
                         counting[version.path, version.blob_id] = self._for_the_record(version)
-            for version in waived:
+            for version in self._waived(name, holders, versions):
                 counting.setdefault((version.path, version.blob_id), self._for_the_record(version))
             why_not = _why_it_does_not_count(name, punctuality, versions)
             if why_not:
@@ -84,12 +83,16 @@ class RoundOfPullRequests:
             paths.update(self.evidence.differences(in_time[-1].commit, pull.head))
         return sorted(paths)
 
-    def _waived_and_unmerged(self, name: ForecastName, holders: list[PullRequest]) -> list[Version]:
+    def _waived(
+        self, name: ForecastName, holders: list[PullRequest], counting: list[Version]
+    ) -> list[Version]:
         if not self.versions.hub.settings.deadline.waivers.allowed:
             return []
         versions = []
         for pull in holders:
-            needs_one = not pull.closed_at and self._judge(pull, name) is not Punctuality.ON_TIME
+            is_replaced = pull.merged_at is not None and not self._brought(pull, name.path)
+            head = self.evidence.blob_id(pull.head, name.path)
+            needs_one = not is_replaced and all(version.blob_id != head for version in counting)
             version = self.versions.waived(pull, name) if needs_one else None
             if version:
                 versions.append(version)

@@ -49,11 +49,19 @@ class FairDeadline:
             return judge_by_time(self.hub, change, recorded.arrived_at)
 
         alone = self._judge_alone(change)
-        if change.action is Action.DELETE or not self.versions.rivals(self.pull, change.name):
+        if not self.versions.rivals(self.pull, change.name):
             return alone
         counting = self.versions.counting(self.pull, change.name)
         if counting is None or counting.pull.number == self.pull.number:
             return alone
+        if change.action is Action.DELETE:
+            is_sent_anew = counting.blob_id != ABSENT and counting.path == change.path
+            is_superseded = (
+                is_sent_anew
+                and alone.punctuality is Punctuality.ON_TIME
+                and self._deletes_the_forecast(change)
+            )
+            return self._superseded_by(counting, change) if is_superseded else alone
         if counting.blob_id == self._head_version(change):
             # Merged once and since replaced by someone else's, it must not come back by a late push.
             if counting.pull.merged_at and not self.evidence.hub_holds(counting.path, counting.blob_id):
@@ -62,6 +70,16 @@ class FairDeadline:
         if alone.punctuality is Punctuality.ON_TIME and self.evidence.is_valid(self.pull.head, change.path):
             return self._superseded_by(counting, change)
         return alone
+
+    def _deletes_the_forecast(self, change: Change) -> bool:
+        """Tell a withdrawal from a change of format, which deletes one file and adds another."""
+        own = self.versions.last_valid(self.pull, change.name)
+        return own is not None and own.blob_id == ABSENT
+
+    def what_was_waived(self, name: ForecastName) -> Finding | None:
+        """Say which waived version counts in the place of a later one, if any does."""
+        waived = self.versions.waived(self.pull, name)
+        return note("deadline.waived", **waived.facts(self.hub)) if waived else None
 
     def what_still_counts(self, name: ForecastName) -> Finding | None:
         """Say which version counts in the place of an invalid one, if any does."""

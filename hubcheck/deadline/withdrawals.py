@@ -75,12 +75,18 @@ class Withdrawals:
                     self.versions.last_valid(self.pull, name),
                     self.versions.counting(self.pull, name),
                 )
+                if self._is_late(name):
+                    waived = self.versions.waived(self.pull, name)
+                    own, counting = (waived, waived) if waived else (own, counting)
                 if own is None or own.blob_id == ABSENT or self.evidence.hub_holds(own.path, own.blob_id):
                     continue
                 if own == counting:
                     yield name.path, warning("withdrawn.closed-late", **self._facts(own, name))
                 elif self._is_a_loss(own, counting):
                     yield name.path, warning("withdrawn.closed", **self._facts(own, name))
+
+    def _is_late(self, name: ForecastName) -> bool:
+        return self.versions.hub.calendar.window(name.round_id).is_late(self.evidence.now)
 
     def _is_a_loss(self, version: Version, counting: Version | None) -> bool:
         """Say whether a version would count if it were there, and nothing with the same bytes does."""

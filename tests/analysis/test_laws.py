@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import random
 import re
 import statistics
@@ -17,11 +16,17 @@ from hubcheck.files import atomic
 
 from support import china, naive
 from support.china import ENSEMBLE, ORACLE, ROUND, SERIES
-from support.generated_hubs import ENSEMBLE_METHODS, HORIZONS, QUANTITY_TYPES, TRENDS, UNITS, generate, write
+from support.generated_hubs import (
+    ENSEMBLE_METHODS,
+    HORIZONS,
+    QUANTITY_TYPES,
+    SEEDS,
+    TRENDS,
+    UNITS,
+    generate,
+    write,
+)
 
-FIRST_SEED = int(os.environ.get("HUBCHECK_FIRST_HUB", "0"))
-# The last hub has categories whose truth is found by a date that is no task id.
-SEEDS = sorted({*range(FIRST_SEED, FIRST_SEED + int(os.environ.get("HUBCHECK_HUBS", "36"))), 103})
 pytestmark = pytest.mark.parametrize("seed", SEEDS)
 
 

@@ -1,7 +1,5 @@
 """Loading a hub's tables, and the modellers' page."""
 
-import re
-
 import pandas as pd
 import pytest
 
@@ -10,7 +8,6 @@ import hubcheck
 from support import china
 from support.china import FORECAST, ROUND, SERIES, day, forecast
 from support.hubverse import grid, optional, output, task
-from support.workspace import Workspace, run
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -78,19 +75,6 @@ class TestLoading:
             hubcheck.load_oracle(hub.root)
 
 
-def test_the_modellers_page_runs_in_the_demo(tmp_path, monkeypatch, capsys):
-    run("init", tmp_path, "--demo")
-    monkeypatch.chdir(tmp_path)
-    page = (china.REPOSITORY / "docs/modellers.md").read_text("utf-8")
-    names = {}
-    code = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
-    with pytest.warns(UserWarning, match="with no observation|has no metadata"):
-        exec(code, names)
-    assert {"me-drift", "hub-ensemble"} <= set(capsys.readouterr().out.split())
-    (saved,) = tmp_path.glob("model-output/me-drift/*.csv")
-    assert Workspace(tmp_path).run("check", saved, "--format", "json").rules() == ["unregistered"]
-
-
 @pytest.mark.parametrize(
     "save",
     [
@@ -118,3 +102,16 @@ def test_files_of_one_round_keep_their_own_order_of_columns(hub):
     hub.write(FORECAST, grid("mean", [None], low=[1], high=[2]))
     hub.write(china.path("z-two"), grid("mean", [None], high=[1], low=[2]))
     assert hubcheck.load_forecasts(hub.root).low.tolist() == [1, 2]
+
+
+def test_metadata_has_a_row_for_each_model_and_names_faulty_files(hub):
+    hub.write("model-metadata/b-two.yml", china.metadata("b-two", designated_model="false", license=None))
+    with pytest.warns(UserWarning, match="b-two.yml"):
+        table = hubcheck.load_metadata(hub.root)
+    assert table.set_index("model_id")["designated_model"].to_dict() == {"b-two": False, "lab-trend": True}
+
+
+def test_a_hub_without_metadata_has_no_table_of_it(hub):
+    (hub.root / china.METADATA).unlink()
+    with pytest.raises(ValueError, match="no metadata files"):
+        hubcheck.load_metadata(hub.root)

@@ -11,6 +11,7 @@ from support import china
 from support.china import FORECAST, METADATA, forecast, metadata
 from support.fake_forks import FORK, FakeForks
 from support.fake_github import NAME, Refusal
+from support.pull_request import MONDAY, THURSDAY, PullRequest
 from support.server import serving
 
 TOKEN = "made-up-token-0123"
@@ -423,3 +424,28 @@ def test_a_fork_that_is_behind_is_synced(hub, remote):
     remote.fork_is_stale = True
     assert submit(hub).status == 0
     assert remote.proposals == [first_files()]
+
+
+def test_a_merged_forecast_that_another_pull_request_deletes_is_no_success(hub, remote, two_models, tmp_path):
+    add_to_main(remote, {FORECAST: forecast()})
+    PullRequest(hub, remote, tmp_path / "runner").arrive({FORECAST: None}, MONDAY)
+    outcome = submit(hub)
+    assert outcome.status == 2
+    assert "your pull request #7 replaces or deletes it" in outcome.err
+
+
+def test_after_the_deadline_going_back_to_the_merged_version_is_late(hub, remote, two_models, set_clock):
+    add_to_main(remote, {FORECAST: forecast()})
+    submit(hub, hub.write(FORECAST, forecast(median=13.0)))
+    set_clock(THURSDAY)
+    assert "Too late" in submit(hub, hub.write(FORECAST, forecast())).out
+
+
+def test_a_waived_version_can_be_put_back(hub, remote, two_models, set_clock, tmp_path):
+    (hub.root / FORECAST).unlink()
+    pr = PullRequest(hub, remote, tmp_path / "runner")
+    pr.push({FORECAST: forecast()}, THURSDAY)
+    pr.dispatch(THURSDAY, reason="An outage")
+    pr.push({FORECAST: forecast(median=13.0)}, THURSDAY)
+    set_clock(THURSDAY)
+    assert submit(hub, hub.write(FORECAST, forecast())).status == 0

@@ -100,3 +100,24 @@ def test_one_that_works_is_ready(pr):
     pr.push({FORECAST: None}, TUESDAY)
     pr.push({FORECAST: forecast(median=13)}, WEDNESDAY)
     assert pr.pull.labels == ["hubcheck: ready"]
+
+
+def test_closing_a_waived_pull_request_is_told_to_reopen(pr):
+    pr.push({FORECAST: forecast()}, THURSDAY)
+    pr.dispatch(THURSDAY, reason="An outage")
+    pr.close(THURSDAY)
+    assert "Reopen the pull request." in pr.comment
+
+
+def test_an_edit_of_a_waived_file_is_told_to_put_it_back(pr):
+    pr.push({FORECAST: forecast()}, THURSDAY)
+    pr.dispatch(THURSDAY, reason="An outage")
+    pr.push({FORECAST: forecast(median=13)}, THURSDAY)
+    assert "Put that version back, in place of" in pr.comment
+
+
+def test_a_deletion_is_superseded_by_a_later_version(pr, hub):
+    hub.write(FORECAST, forecast())
+    pr.push({FORECAST: None})
+    pr.another().push({FORECAST: forecast(median=13)}, TUESDAY)
+    assert pr.pull.labels == ["hubcheck: superseded"]

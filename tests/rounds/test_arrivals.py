@@ -39,7 +39,7 @@ def test_an_on_time_forecast_that_is_merged_after_the_ensemble_is_taken_in(pr, h
     assert waiting["pull_request"] == 7
     assert waiting["arrived_at"] == LAST_SECOND
     assert hub.record()["members"] == ["other-team"]
-    assert "counts as it is in pull request #7" in summary(pr)
+    assert "in pull request #7, and it is real-time" in summary(pr)
     without = hub.read(ENSEMBLE)
 
     pr.merge(THURSDAY)

@@ -130,3 +130,35 @@ def test_a_forecast_that_was_waived_before_the_record_counts_whenever_it_is_merg
     pr.merge(THURSDAY)
     pr.weekly(FRIDAY)
     assert hub.record()["members"] == ["lab-trend", "other-first"]
+
+
+def test_a_waived_forecast_that_is_merged_after_an_ensemble_by_hand_counts(pr, hub, set_clock):
+    pr.push({FORECAST: forecast()}, MIDNIGHT)
+    pr.dispatch(EARLY_THURSDAY, reason="An outage")
+    set_clock(EARLY_THURSDAY)
+    hub.build("ensemble")
+    pr.merge(EARLY_THURSDAY)
+    pr.weekly(THURSDAY)
+    assert hub.record()["members"] == ["lab-trend", "other-first"]
+
+
+@pytest.mark.parametrize(("author", "member"), [("modeller", "other-second"), ("stranger", "other-first")])
+def test_a_swap_that_waits_beside_a_forecast_counts_whole_or_not_at_all(pr, hub, author, member):
+    second = china.path("other-second")
+    (hub.root / second).unlink()
+    hub.write("model-metadata/other-first.yml", metadata("other-first", designated_github_users="[modeller]"))
+    pr.pull.author = author
+    pr.push(SWAP | {second: forecast()}, TUESDAY)
+    pr.weekly(THURSDAY)
+    pr.merge(THURSDAY)
+    pr.weekly(FRIDAY)
+    assert hub.record()["members"] == [member]
+
+
+def test_after_a_waived_correction_the_older_version_is_not_asked_for(pr):
+    pr.push({FORECAST: forecast()})
+    pr.push({FORECAST: forecast(median=13)}, MIDNIGHT)
+    pr.dispatch(EARLY_THURSDAY, reason="A slip")
+    assert pr.weekly(THURSDAY).err.count("waits to be merged") == 1
+    pr.merge(THURSDAY)
+    assert "waits to be merged" not in pr.weekly(FRIDAY).err

@@ -1,6 +1,7 @@
 """Small synthetic hubs unlike ours, each from a seed, and described in plain values."""
 
 import json
+import os
 import random
 from dataclasses import dataclass, replace
 from itertools import product
@@ -18,6 +19,9 @@ PLACES, HORIZONS, ROUNDS = ["01", "36", "US"], [-1, 0, 1], [day(-1), ROUND]
 # Each target's figures are small whole numbers times its unit.
 UNITS = {"admissions": 100, "share": 1 / 10_000, "deaths": 1}
 QUANTITY_TYPES = ["quantile", "mean", "median", "sample"]
+FIRST_SEED = int(os.environ.get("HUBCHECK_FIRST_HUB", "0"))
+# The last hub has categories whose truth is found by a date that is no task id.
+SEEDS = sorted({*range(FIRST_SEED, FIRST_SEED + int(os.environ.get("HUBCHECK_HUBS", "36"))), 103})
 ENSEMBLE_METHODS = ["median", "mean", "linear-pool"]
 DAMAGES = ["garbage", "misplaced", "repeated", "word", "place", "crossing"]
 

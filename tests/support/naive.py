@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections import defaultdict
+from itertools import permutations
 
 from support.china import day
 from support.generated_hubs import PLACES, STEPS, TRENDS
@@ -162,3 +163,55 @@ def members_values(world, round_id):
                     *key, value = row.values()
                     values[tuple(key)].append(value)
     return values
+
+
+def pairs(scores):
+    """Returns the ratio and the number of shared tasks for each ordered pair of models that shares any."""
+    found = {}
+    for model, other in permutations(scores, 2):
+        shared = scores[model].keys() & scores[other].keys()
+        own, theirs = (sum(scores[name][task] for task in shared) for name in (model, other))
+        if shared:
+            found[model, other, "ratio"] = own / theirs if theirs else math.inf if own else 1
+            found[model, other, "n"] = len(shared)
+    return found
+
+
+def ranks(scores):
+    """Returns each model's mean share of the rivals that it beat. A tie counts half."""
+    shares = defaultdict(list)
+    for model, own in scores.items():
+        for task, score in own.items():
+            rivals = [scores[other][task] for other in scores if other != model and task in scores[other]]
+            if rivals:
+                beaten = [0.5 if math.isclose(score, rival) else score < rival for rival in rivals]
+                shares[model].append(statistics.fmean(beaten))
+    return {model: statistics.fmean(own) for model, own in shares.items()}
+
+
+def weights(scores):
+    skill = relative_skill(scores)
+    inverse = {model: own == 0 if 0 in skill.values() else 1 / own for model, own in skill.items()}
+    return {model: own / sum(inverse.values()) for model, own in inverse.items() if own}
+
+
+def regular_models(scores, share):
+    tasks = {task for own in scores.values() for task in own}
+    return {model for model, own in scores.items() if len(own) >= share * len(tasks)}
+
+
+def quantile_of(draws, level):
+    in_order = sorted(draws)
+    below, part = divmod(level * (len(draws) - 1), 1)
+    above = min(int(below) + 1, len(draws) - 1)
+    return in_order[int(below)] * (1 - part) + in_order[above] * part
+
+
+def known_figures(world, today):
+    """Returns the time series as it was on a day. A figure's versions come two and more weeks after it."""
+    figures = {}
+    for key, versions in world.series.items():
+        known = [figure for number, figure in enumerate(versions) if day(2 + number, key[2]) <= today]
+        if known and known[-1] is not None:
+            figures[key] = known[-1]
+    return figures

@@ -15,7 +15,7 @@ from hubcheck.texts import Name, Text, few_names
 
 
 def ensemble(
-    forecasts: pd.DataFrame, *, method: str = "median", weights: Mapping[str, float] | None = None
+    forecasts: frames.AnyTable, *, method: str = "median", weights: Mapping[str, float] | None = None
 ) -> pd.DataFrame:
     """Combine the models' forecasts. Return the rows, unrounded and without `model_id`.
 
@@ -23,7 +23,7 @@ def ensemble(
     count, among the models that give a row. Where a method has no meaning for an output type, as a median
     has none for a pmf or for samples, another stands in with a warning.
     """
-    frames.require_columns(forecasts, frames.FORECAST_COLUMNS, "forecasts")
+    forecasts = frames.as_frame(forecasts, frames.FORECAST_COLUMNS, "forecasts")
     if method not in list(EnsembleMethod):
         raise problem("choice", found=method, choices=[str(choice) for choice in EnsembleMethod])
     (forecasts,), notes = frames.with_leading_zeros(forecasts)

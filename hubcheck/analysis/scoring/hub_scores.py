@@ -70,7 +70,7 @@ class HubScores:
 
     def scored(self, output_type: str) -> Scored:
         task_columns = list(dict.fromkeys(["round_id", *self.hub.task_columns]))
-        return Scored.of(self.forecasts[output_type], self.scorers[output_type], task_columns)
+        return Scored.of(self.forecasts[output_type], self.scorers[output_type], task_columns, "round_id")
 
 
 def score_hub(

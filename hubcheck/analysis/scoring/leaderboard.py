@@ -32,12 +32,14 @@ def in_real_time(scored: Scored) -> Scored:
     return scored.only(scored.rows["timing"].isin(_KEPT_AS_REAL_TIME))
 
 
-def ranked_table(hub: Hub, scored: Scored, baseline: str | None, by: Sequence[str] = ()) -> Leaderboard:
+def ranked_table(
+    hub: Hub, scored: Scored, baseline: str | None, by: Sequence[str] = (), confidence: float | None = None
+) -> Leaderboard:
     """Rank the models within each combination of `by`, best first. Numbers rise, and NA comes last.
 
     The last column, `n_later`, counts the forecasts that were added or changed after their round.
     """
-    table, notes = scored.rank(baseline, by)
+    table, notes = scored.rank(baseline, by, confidence)
     table = table.copy()
     is_later = scored.rows["timing"].isin(_SENT_LATER)
     keys = [scored.rows[name] for name in (*by, "model_id")]
@@ -48,6 +50,8 @@ def ranked_table(hub: Hub, scored: Scored, baseline: str | None, by: Sequence[st
         first_metric + statistic.value for statistic in Statistic if first_metric + statistic.value in table
     ]
     order = table[[*by, *merits]].copy()
+    if first_metric + Statistic.RANK.value in order:
+        order[first_metric + Statistic.RANK.value] *= -1  # The best rank is the highest.
     for name in by:
         if name in hub.tasks.task_ids and hub.tasks.data_types[name].is_numeric:
             order[name] = order[name].astype(float)
@@ -62,6 +66,8 @@ def leaderboard(
     by: Sequence[str] = (),
     baseline: str | None = None,
     real_time: bool = False,
+    min_share: float = 0,
+    confidence: float | None = None,
 ) -> Leaderboard:
     """Rank the models by some or all of the metrics that one output type was scored by."""
     hub = scores.hub
@@ -70,7 +76,10 @@ def leaderboard(
     if real_time:
         scored = in_real_time(scored)
     mixed_targets = [name for name in hub.roles.targets if name not in by]
-    notes = scores.notes + scored.notes(mixed_targets) + notes_on_timing
+    scored, notes_on_share = scored.with_min_share(
+        min_share, [name for name in hub.roles.targets if name in by]
+    )
+    notes = scores.notes + scored.notes(mixed_targets) + notes_on_timing + notes_on_share
 
     models = sorted({*file_counts(hub), *(file.model_id for file in scores.files)})
     if baseline is not None and baseline not in models:
@@ -83,7 +92,7 @@ def leaderboard(
     elif any(column.statistic is Statistic.SCALED_SKILL for column in scorer.columns):
         key = "score.baseline" if used == wanted else "score.stand-in"
         notes.append(Text(key, wanted=Name(wanted), used=Name(used)))
-    table, notes_on_skill = ranked_table(hub, scored, used, by)
+    table, notes_on_skill = ranked_table(hub, scored, used, by, confidence)
     return Leaderboard(table, notes + notes_on_skill)
 
 

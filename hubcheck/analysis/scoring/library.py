@@ -1,6 +1,6 @@
 """The library's `score`: a table of forecasts against a table of truths, without a hub."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -31,8 +31,8 @@ _ROUNDING = 1e-6
 
 
 def score(
-    forecasts: pd.DataFrame,
-    oracle: pd.DataFrame,
+    forecasts: frames.AnyTable,
+    oracle: frames.AnyTable,
     *,
     metrics: Iterable[str] | None = None,
     by: Iterable[str] = (),
@@ -40,6 +40,9 @@ def score(
     baseline: str | None = None,
     order: Iterable[object] | None = None,
     across: Iterable[str] = (),
+    min_share: float = 0,
+    confidence: float | None = None,
+    floor: float = 0,
 ) -> pd.DataFrame:
     """Score forecasts of one output type. Return a row for each `model_id` and `by`, with means and `n`.
 
@@ -47,15 +50,51 @@ def score(
     `log` for log(x + 1), or `sqrt`. `baseline` is the model that skill is scaled to. `order` lists the
     categories of a pmf, and `across` the task ids that one sample spans.
 
+    `min_share` leaves out the models that forecast less than that share of the tasks. `confidence`, such as
+    0.9, puts an interval beside each relative skill. `floor` is the least chance that the log score counts.
+
     Forecasts that cannot be scored are left out with a warning. If none is left, ValueError is raised.
     """
-    frames.require_columns(forecasts, frames.FORECAST_COLUMNS, "forecasts")
-    frames.require_columns(oracle, ["oracle_value"], "oracle")
-    output_type, *other_types = frames.output_types_of(forecasts)
-    if other_types:
-        raise problem("several-types", types=[output_type, *other_types])
+    by = groups_of(by)
+    scored, notes = score_table(
+        forecasts,
+        oracle,
+        metrics,
+        by,
+        scale=scale,
+        baseline=baseline,
+        order=order,
+        across=across,
+        min_share=min_share,
+        floor=floor,
+    )
+    table, notes_on_skill = scored.rank(baseline, by, confidence)
+    return frames.with_notes(table, notes + notes_on_skill)
+
+
+def groups_of(by: Iterable[str]) -> list[str]:
+    return [name for name in _names(by) if name != "model_id"]
+
+
+def score_table(
+    forecasts: frames.AnyTable,
+    oracle: frames.AnyTable,
+    metrics: Iterable[str] | None,
+    by: Sequence[str],
+    *,
+    scale: str = "natural",
+    baseline: str | None = None,
+    order: Iterable[object] | None = None,
+    across: Iterable[str] = (),
+    min_share: float = 0,
+    floor: float = 0,
+) -> tuple[Scored, list[Text]]:
+    """Score each forecast of a caller's table, and say what was left out. The arguments are `score`'s."""
+    forecasts = frames.as_frame(forecasts, frames.FORECAST_COLUMNS, "forecasts")
+    oracle = frames.as_frame(oracle, ["oracle_value"], "oracle")
+    output_type = frames.only_output_type(forecasts)
     task_ids = frames.task_ids_of(forecasts)
-    by, across = [name for name in _names(by) if name != "model_id"], _names(across)
+    across = _names(across)
     for name in (*by, *across):
         if name not in task_ids:
             raise problem("choice", found=name, choices=[Name(name) for name in task_ids])
@@ -81,20 +120,20 @@ def score(
     if not usual:
         raise problem("no-order")
     names = usual if metrics is None else _names(metrics)
-    scorer = Scorer.of(output_type, names, scale, spanned_with_dates(roles, across))
+    scorer = Scorer.of(output_type, names, scale, spanned_with_dates(roles, across)).with_floor(floor)
     _require_what_it_needs(scorer, has_order=has_order, baseline=baseline)
 
     tables = []
     for mask, part, of_part in zip(masks, parts, categories, strict=True):
         tables.append(_in_the_callers_types(scorer.score(part, truth, of_part), forecasts, mask))
-    scored = Scored.of(pd.concat(tables, ignore_index=True), scorer, task_ids)
-    notes += scored.notes([name for name in roles.targets if name not in by])
-    if scored.rows.empty and set(scored.omitted[OMISSION]) == {UNOBSERVED}:
+    scored = Scored.of(pd.concat(tables, ignore_index=True), scorer, task_ids, roles.round)
+    scored, notes_on_share = scored.with_min_share(min_share, [name for name in roles.targets if name in by])
+    notes += scored.notes([name for name in roles.targets if name not in by]) + notes_on_share
+    if scored.rows.empty and not notes_on_share and set(scored.omitted[OMISSION]) == {UNOBSERVED}:
         raise problem("no-match", columns=[Name(name) for name in task_ids if name in oracle])
     if scored.rows.empty:
         raise problem("nothing-scored", reason=Few(notes, separator="list.space"))
-    table, notes_on_skill = scored.rank(baseline, by)
-    return frames.with_notes(table, notes + notes_on_skill)
+    return scored, notes
 
 
 def _tasks_and_truth(

@@ -45,7 +45,7 @@ def _rows_for(oracle: pd.DataFrame, output_type: str) -> dict[str | None, pd.Dat
     elif has_categories and "output_type_id" in oracle:
         rows = {output_type: oracle}
     if output_type == "pmf":  # Only the steps of a cdf can be set beside a quantity.
-        frames.require_columns(oracle, ["output_type_id"], "oracle")
+        frames.as_frame(oracle, ["output_type_id"], "oracle")
         rows.pop(None, None)
     rows = {figure_type: own for figure_type, own in rows.items() if len(own)}
     if not rows:

@@ -1,26 +1,56 @@
 """From the scores of single forecasts to a row for each model: its means, and its skill."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from hubcheck.analysis.scoring.scorer import IDS_GIVEN, IS_FALLING, IS_UNPAIRED, OMISSION, Scorer, Statistic
-from hubcheck.analysis.scoring.skill import relative_skill, shared_totals
-from hubcheck.columns import Floats
+from hubcheck.analysis.scoring.bootstrap import FEW_ROUNDS, drawn_skills, interval
+from hubcheck.analysis.scoring.scorer import (
+    IDS_GIVEN,
+    IS_FALLING,
+    IS_UNPAIRED,
+    LOG_SCORE,
+    OMISSION,
+    Scorer,
+    Statistic,
+    require_share,
+)
+from hubcheck.analysis.scoring.skill import (
+    mean_standardised_rank,
+    ratios_of,
+    relative_skill,
+    scaled_to,
+    shared_totals,
+)
+from hubcheck.columns import Codes, Floats, Mask
 from hubcheck.errors import problem
 from hubcheck.texts import Few, Name, Text, few_names
 
 # A working column, which numbers the tasks. No task id can have this name.
 _TASK = "#task"
+# What follows a skill's name in the columns of its interval.
+INTERVAL_ENDS = ("_low", "_high")
 
 
 class Leaderboard(NamedTuple):
     table: pd.DataFrame
     # What its reader should know.
     notes: list[Text]
+
+
+class _Contest(NamedTuple):
+    """The models that are compared with each other: those of one combination of `by`."""
+
+    # Each model's row in the table.
+    rows: Codes
+    # A row for each task and a column for each model, with NaN where a model has no forecast.
+    scores: Floats
+    # For each task, one of the scored forecasts that are about it.
+    forecast_of_task: Codes
 
 
 @dataclass(frozen=True)
@@ -31,9 +61,13 @@ class Scored:
     scorer: Scorer
     # The same for each forecast without a score.
     omitted: pd.DataFrame
+    # The column that tells rounds apart, if one does.
+    round_column: str | None = None
 
     @classmethod
-    def of(cls, forecasts: pd.DataFrame, scorer: Scorer, task_columns: Sequence[str]) -> "Scored":
+    def of(
+        cls, forecasts: pd.DataFrame, scorer: Scorer, task_columns: Sequence[str], round_column: str | None
+    ) -> "Scored":
         """Keep the forecasts that have a score. A joint metric makes one of all that a sample spans."""
         has_a_score = forecasts[OMISSION].isna()
         rows = forecasts[has_a_score].copy()
@@ -42,35 +76,129 @@ class Scored:
         )
         if scorer.scores_trajectories:
             rows = _by_trajectory(rows, scorer, task_columns)
-        return cls(rows, scorer, forecasts[~has_a_score])
+        return cls(rows, scorer, forecasts[~has_a_score], round_column)
 
     def only(self, is_kept: "pd.Series[bool]") -> "Scored":
         return replace(self, rows=self.rows[is_kept])
 
-    def rank(self, baseline: str | None, by: Sequence[str] = ()) -> Leaderboard:
-        """Return a row for each model and each combination of `by`, with the scorer's columns and `n`."""
+    def with_min_share(self, share: float, within: Sequence[str] = ()) -> tuple["Scored", list[Text]]:
+        """Leave out the models that have less than a share of the scored tasks, of each `within`."""
+        require_share("min_share", share, may_be_zero=True, may_be_one=True)
+        if not share or self.rows.empty:
+            return self, []
+        tasks = self.rows[_TASK]
+        parts = [self.rows[name] for name in within] or [tasks * 0]
+        of_all = tasks.groupby(parts, dropna=False).transform("nunique")
+        own = tasks.groupby([*parts, self.rows["model_id"]], dropna=False).transform("size")
+        is_kept = own / of_all >= share
+        seldom = self.rows.loc[~is_kept, "model_id"].unique()
+        notes = (
+            [Text("score.seldom", share=share, models=few_names(seldom, len(seldom)))] if len(seldom) else []
+        )
+        return self.only(is_kept), notes
+
+    def rank(
+        self, baseline: str | None, by: Sequence[str] = (), confidence: float | None = None
+    ) -> Leaderboard:
+        """Return a row for each model and each combination of `by`, with the scorer's columns and `n`.
+
+        With `confidence`, each skill is followed by the ends of its interval.
+        """
+        table, row_in_table = self._means(by)
+        is_baseline = (table["model_id"] == baseline).to_numpy()
+        rounds = None if confidence is None else self._rounds_to_draw(confidence)
+        figures: dict[str, Floats] = defaultdict(lambda: np.full(len(table), np.nan))
+        for metric in {
+            column.metric for column in self.scorer.columns if column.statistic is not Statistic.MEAN
+        }:
+            for contest in self._contests(metric, table, row_in_table, by):
+                for name, of_models in self._standings(
+                    metric, contest, is_baseline[contest.rows], rounds, confidence
+                ):
+                    figures[name][contest.rows] = of_models
+            for statistic in (Statistic.SKILL, Statistic.SCALED_SKILL):
+                table[metric + statistic.value] = figures[metric + statistic.value]
+
+        names = []
+        for column in self.scorer.columns:
+            has_interval = confidence is not None and column.statistic.is_a_skill
+            names += [column.name + end for end in ("", *INTERVAL_ENDS)] if has_interval else [column.name]
+        table = table.assign(**{name: figures[name] for name in names if name not in table})
+        notes = self._notes_on_skill(table, baseline)
+        if rounds is not None:
+            round_counts = pd.Series(rounds).groupby(row_in_table).nunique().to_numpy()
+            if (round_counts < FEW_ROUNDS).any():
+                models = _models_of(table[round_counts < FEW_ROUNDS])
+                notes.append(Text("score.few-rounds", models=models, least=FEW_ROUNDS))
+        return Leaderboard(table[["model_id", *by, *names, "n"]], notes)
+
+    def pairs(self, metric: str, by: Sequence[str] = ()) -> pd.DataFrame:
+        """Return for each ordered pair of models the ratio of their scores on their `n` shared tasks."""
+        table, row_in_table = self._means(by)
+        tables = []
+        for contest in self._contests(metric, table, row_in_table, by):
+            has_score = (~np.isnan(contest.scores)).astype(float)
+            own, rival = np.nonzero(~np.eye(len(contest.rows), dtype=bool))
+            pairs = table.iloc[contest.rows[own]][["model_id", *by]]
+            pairs.insert(1, "against", table["model_id"].to_numpy()[contest.rows[rival]])
+            ratios, counts = ratios_of(shared_totals(contest.scores)), has_score.T @ has_score
+            tables.append(pairs.assign(ratio=ratios[own, rival], n=counts[own, rival].astype(int)))
+        return pd.concat(tables, ignore_index=True)
+
+    def _means(self, by: Sequence[str]) -> tuple[pd.DataFrame, Codes]:
+        """Return the table of mean scores, and the row of it that each forecast belongs to."""
         for name in by:
             if self.scorer.scores_trajectories and name in self.scorer.across:
                 raise problem("spanned", column=Name(name))
         groups = self.rows.groupby([*by, "model_id"], dropna=False, observed=True)
         table = groups[list(self.scorer.metrics)].mean()
         table["n"] = groups.size()
-        table = table.reset_index()
+        return table.reset_index(), groups.ngroup().to_numpy()
 
-        row_in_table = groups.ngroup().to_numpy()
-        compared = {column.metric for column in self.scorer.columns if column.statistic is not Statistic.MEAN}
-        for metric in compared:
-            skill, scaled = self._skill(metric, table, row_in_table, baseline, by)
-            table[metric + Statistic.SKILL.value] = skill
-            table[metric + Statistic.SCALED_SKILL.value] = scaled
-        names = [column.name for column in self.scorer.columns]
-        return Leaderboard(table[["model_id", *by, *names, "n"]], self._notes_on_skill(table, baseline))
+    def _rounds_to_draw(self, confidence: float) -> Codes:
+        """Number each forecast's round. They are sorted, so that the order of rows changes no interval."""
+        require_share("confidence", confidence)
+        if not any(column.statistic.is_a_skill for column in self.scorer.columns):
+            raise problem("needless-confidence")
+        if self.round_column not in self.rows:
+            raise problem("no-round-column")
+        return np.asarray(pd.factorize(self.rows[self.round_column], sort=True)[0])
+
+    def _standings(
+        self,
+        metric: str,
+        contest: _Contest,
+        is_baseline: Mask,
+        rounds: Codes | None,
+        confidence: float | None,
+    ) -> Iterator[tuple[str, Floats]]:
+        """Yield the name of each column that compares models, and its figure for each model of a contest."""
+        skill = relative_skill(shared_totals(contest.scores))
+        yield metric + Statistic.SKILL.value, skill
+        yield metric + Statistic.SCALED_SKILL.value, scaled_to(skill, is_baseline)
+        asked = {column.statistic for column in self.scorer.columns if column.metric == metric}
+        if Statistic.RANK in asked:
+            yield metric + Statistic.RANK.value, mean_standardised_rank(contest.scores)
+        if rounds is None or confidence is None or not any(statistic.is_a_skill for statistic in asked):
+            return
+        round_of_task = rounds[contest.forecast_of_task]
+        round_counts = [len(np.unique(round_of_task[~np.isnan(own)])) for own in contest.scores.T]
+        drawn = drawn_skills(contest.scores, round_of_task)
+        for statistic, draws in {
+            Statistic.SKILL: drawn,
+            Statistic.SCALED_SKILL: scaled_to(drawn, is_baseline),
+        }.items():
+            ends = np.array(
+                [interval(own, count, confidence) for own, count in zip(draws.T, round_counts, strict=True)]
+            )
+            for end, of_models in zip(INTERVAL_ENDS, ends.T, strict=True):
+                yield metric + statistic.value + end, of_models
 
     def _notes_on_skill(self, table: pd.DataFrame, baseline: str | None) -> list[Text]:
         """Say why a skill is 0, infinite, or not scaled."""
         notes = []
         for metric, statistic in self.scorer.columns:
-            if statistic is Statistic.MEAN:
+            if not statistic.is_a_skill:
                 continue
             skill = table[metric + Statistic.SKILL.value]
             cases = {"score.perfect": skill == 0, "score.lost-outright": skill == np.inf}
@@ -82,33 +210,22 @@ class Scored:
                     notes.append(Text(key, models=_models_of(table[rows]), **facts))
         return list(dict.fromkeys(notes))
 
-    def _skill(
-        self,
-        metric: str,
-        table: pd.DataFrame,
-        row_in_table: np.ndarray,
-        baseline: str | None,
-        by: Sequence[str],
-    ) -> tuple[Floats, Floats]:
-        """Return the skill for each row of `table`, within its combination of `by`: as it is, and scaled."""
-        skill, scaled = np.full(len(table), np.nan), np.full(len(table), np.nan)
+    def _contests(
+        self, metric: str, table: pd.DataFrame, row_in_table: Codes, by: Sequence[str]
+    ) -> Iterator[_Contest]:
         contest_of_row = np.zeros(len(table), int)
         if by:
             contest_of_row = table.groupby(list(by), dropna=False, observed=True).ngroup().to_numpy()
         all_tasks, all_scores = self.rows[_TASK].to_numpy(), self.rows[metric].to_numpy()
-        is_baseline = (table["model_id"] == baseline).to_numpy()
         contests = pd.Series(row_in_table).groupby(contest_of_row[row_in_table])
         for forecasts in contests.indices.values():
-            model_of_forecast, models = pd.factorize(row_in_table[forecasts])
+            model_of_forecast, models = pd.factorize(row_in_table[forecasts], sort=True)
             task_of_forecast, tasks = pd.factorize(all_tasks[forecasts])
             scores = np.full((len(tasks), len(models)), np.nan)
             scores[task_of_forecast, model_of_forecast] = all_scores[forecasts]
-            skill[models] = relative_skill(shared_totals(scores))
-            baseline_skill = skill[models][is_baseline[models]].sum()
-            # Nothing can be scaled to a baseline that is absent, knew the truth, or called it impossible.
-            if 0 < baseline_skill < np.inf:
-                scaled[models] = skill[models] / baseline_skill
-        return skill, scaled
+            forecast_of_task = np.empty(len(tasks), int)
+            forecast_of_task[task_of_forecast] = forecasts
+            yield _Contest(models, scores, forecast_of_task)
 
     def alone(self) -> set[str]:
         """Return the models that share no task with another. Their skill compares them with themselves."""
@@ -126,6 +243,17 @@ class Scored:
             )
         if any(self.rows[name].nunique() > 1 for name in mixed_targets):
             notes.append(Text("score.mixed"))
+        if self.scorer.floor:
+            floored = self.rows[self.rows[LOG_SCORE] == self.scorer.worst_log_score]
+            if len(floored):
+                notes.append(
+                    Text(
+                        "score.floored",
+                        count=len(floored),
+                        floor=self.scorer.floor,
+                        models=_models_of(floored),
+                    )
+                )
         return notes + self._notes_on_fairness()
 
     def _notes_on_fairness(self) -> list[Text]:

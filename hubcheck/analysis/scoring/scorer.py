@@ -1,10 +1,12 @@
 """What is asked of the forecasts of one output type, and the one way from their rows to their scores."""
 
+import math
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, StrEnum
 from functools import cached_property
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +34,7 @@ IS_FALLING = "#falling"
 ABOUT_IDS: dict[str, type] = {IDS_GIVEN: int, IS_UNPAIRED: bool, IS_FALLING: bool}
 # The `Omission` of a prediction that has no score.
 OMISSION = "#omission"
+LOG_SCORE = "log_score"
 
 # A value this close to the observation differs by rounding alone, even in single precision.
 _RELATIVE_ROUNDING = 1.2e-7
@@ -87,7 +90,12 @@ class Statistic(Enum):
 
     SCALED_SKILL = "_scaled_relative_skill"
     SKILL = "_relative_skill"
+    RANK = "_rank"
     MEAN = ""
+
+    @property
+    def is_a_skill(self) -> bool:
+        return self in (Statistic.SKILL, Statistic.SCALED_SKILL)
 
 
 class ScoreColumn(NamedTuple):
@@ -121,6 +129,8 @@ class Scorer:
     scale: Scale = Scale.NATURAL
     # The task ids that one sample spans.
     across: Sequence[str] = ()
+    # The least chance that the log score counts.
+    floor: float = 0
 
     @classmethod
     def of(
@@ -141,6 +151,16 @@ class Scorer:
             if metric.is_joint and not across:
                 raise problem("no-span", metric=Name(column.metric))
         return cls(output_type, columns, Scale(scale), across)
+
+    def with_floor(self, floor: float) -> "Scorer":
+        require_share("floor", floor, may_be_zero=True)
+        if floor and LOG_SCORE not in self.metrics:
+            raise problem("needless-floor")
+        return replace(self, floor=floor)
+
+    @property
+    def worst_log_score(self) -> float:
+        return -math.log(self.floor) if self.floor else math.inf
 
     @property
     def scored_type(self) -> ScoredType:
@@ -213,6 +233,8 @@ class Scorer:
                 scores[name] = self._joint_scores(metric, scaled, truth, tasks)
             else:
                 scores[name] = metric.score(scaled, truth)
+        if LOG_SCORE in scores:
+            scores[LOG_SCORE] = np.minimum(scores[LOG_SCORE], self.worst_log_score)
         return scores
 
     def _joint_scores(
@@ -244,6 +266,13 @@ class Scorer:
         if self.scored_type.has_intervals:
             about[IS_UNPAIRED] = (is_given != is_given[:, ::-1]).any(axis=1)
         return about
+
+
+def require_share(name: str, value: object, *, may_be_zero: bool = False, may_be_one: bool = False) -> None:
+    """Raise HubcheckError unless an argument is a number between 0 and 1."""
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not (0 < number < 1 or (number == 0 and may_be_zero) or (number == 1 and may_be_one)):
+        raise problem("share", name=Name(name), found=str(value))
 
 
 def _mark(omissions: np.ndarray, rows: Mask, omission: Omission) -> None:

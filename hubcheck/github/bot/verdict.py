@@ -137,6 +137,8 @@ def reach_verdict(
     for checked in checked_files:
         path, file, entry = checked.path, checked.report, entries[checked.path]
         notes = [*policy.reasons_to_review(path), *_what_still_counts(fair_deadline, checked)]
+        if stored_waivers and checked.punctuality is Punctuality.OUTSIDE_WINDOW:
+            notes += filter(None, map(fair_deadline.what_was_waived, forecasts_in(hub, [path])))
         if entry is None or not file.ok:
             notes += _withdrawals_of(withdrawals, path)
         files.append(replace(file, findings=(*file.findings, *notes)))
@@ -148,12 +150,9 @@ def reach_verdict(
             mended[path] = mended_text(checked, entry.size)
 
     taken_out = withdrawals.taken_out_paths()
-    remarks = {path: _withdrawals_of(withdrawals, path) for path in taken_out}
-    remarks[WHOLE_PULL_REQUEST] = [warning("merge-conflict")] if pull.conflicts() else []
-    for path, findings in remarks.items():
-        if findings:
-            files.append(FileReport(path, tuple(findings)))
-            punctualities[path] = Punctuality.NOT_JUDGED
+    for file in _beyond_the_files(withdrawals, pull, taken_out, punctualities):
+        files.append(file)
+        punctualities[file.path] = Punctuality.NOT_JUDGED
 
     waived = [path for path in entries if punctualities[path] is Punctuality.WAIVED]
     return Verdict(
@@ -168,6 +167,17 @@ def reach_verdict(
         updates={path: update for path, update in updates.items() if update},
         mended={path: content for path, content in mended.items() if content},
     )
+
+
+def _beyond_the_files(
+    withdrawals: Withdrawals, pull: Pull, taken_out: list[str], punctualities: dict[str, Punctuality]
+) -> list[FileReport]:
+    """Report on the forecasts that were taken out, and on a conflict."""
+    remarks = {path: _withdrawals_of(withdrawals, path) for path in taken_out}
+    # Taking out a superseded file may end the conflict, and resolving it would let in the wrong version.
+    if Punctuality.SUPERSEDED not in punctualities.values() and pull.conflicts():
+        remarks[WHOLE_PULL_REQUEST] = [warning("merge-conflict")]
+    return [FileReport(path, tuple(findings)) for path, findings in remarks.items() if findings]
 
 
 def verdict_on_closing(versions: Versions, pull: Pull, stored_waivers: list[Waiver]) -> Verdict:

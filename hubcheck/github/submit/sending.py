@@ -18,8 +18,8 @@ from hubcheck.github.submit.credentials import find_access
 from hubcheck.github.submit.default_branch import DefaultBranch, current_hub
 from hubcheck.github.submit.parcel import Parcel, model_at, pack
 from hubcheck.github.submit.pull_request import Upstream
-from hubcheck.github.submit.putting_back import clock_for
 from hubcheck.github.submit.update import Update, plan_update
+from hubcheck.github.submit.what_counts import WhatCounts
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import FileKind, team_of
 from hubcheck.texts import Few, Name, Text
@@ -87,16 +87,18 @@ def _send(
             awaited = branch.commit
             upstream.wait_for_pull_request(branch)
             continue
+        files = update.changes | parcel
+        what_counts = WhatCounts(hub, upstream, default, access, files)
+        if first is None and not update.new_paths:
+            what_counts.require_that_they_count(branch)
         # A repeat changes nothing, so it is no fault even after the deadline.
         if update.is_there:
             yield _where_they_are(update, first)
             return
 
-        files = update.changes | parcel
         kept = {path: upstream.commits.entry(branch.commit or "", path) for path in update.kept}
         to_check = update.new_paths if branch.pull else list(update.changes)
-        clock = clock_for(hub, upstream, default, access, files)
-        report = _check(hub.with_files(Overlay(hub.files, kept)), files, to_check, clock)
+        report = _check(hub.with_files(Overlay(hub.files, kept)), files, to_check, what_counts.clock)
         if report.files and (first is None or not report.ok):
             yield report
         if not report.ok:

@@ -60,7 +60,8 @@ def plan_update(upstream: Upstream, tip: str, hub: Hub, local: Hub, parcel: Parc
     }
     kept = {path: blob_id for path, blob_id in waiting.items() if path not in files}
     back_to_merged = [path for path in files if path in waiting and path not in changes]
-    if back_to_merged and branch.pull and not changes and not kept:
+    is_too_late = round_id in hub.rounds and hub.calendar.window(round_id or "").is_late(hub.calendar.now())
+    if back_to_merged and branch.pull and not changes and not kept and not is_too_late:
         raise problem("back-to-merged", address=Name(branch.pull.html_url))
     new_paths = [path for path in changes if not is_version(changes[path], waiting.get(path, ABSENT))]
     new_paths += back_to_merged

@@ -1,0 +1,49 @@
+"""The library's `compare` and `train_weights`, which set models against each other."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from hubcheck.analysis import frames
+from hubcheck.analysis.scoring.library import groups_of, score_table
+from hubcheck.analysis.scoring.scorer import Statistic
+from hubcheck.errors import problem
+from hubcheck.texts import Name, Text, few_names
+
+
+def compare(
+    forecasts: frames.AnyTable, oracle: frames.AnyTable, *, metric: str = "wis", by: Iterable[str] = ()
+) -> pd.DataFrame:
+    """Return a row for each ordered pair of models: `model_id`, `against`, `ratio` and `n`.
+
+    The ratio is that of their scores on the `n` tasks that both forecast. Below 1, `model_id` is better.
+    """
+    by = groups_of(by)
+    scored, notes = score_table(forecasts, oracle, [f"{metric}{Statistic.SKILL.value}"], by)
+    pairs = scored.pairs(metric, by)
+    if not pairs["n"].any():
+        raise problem("no-pairs")
+    return frames.with_notes(pairs, notes)
+
+
+def train_weights(
+    forecasts: frames.AnyTable, oracle: frames.AnyTable, *, metric: str = "wis"
+) -> dict[str, float]:
+    """Return a weight for each model, inverse to its relative skill. The weights sum to 1.
+
+    Models whose every score is 0 share all the weight. A model without a score gets 0, with a warning.
+    """
+    column = f"{metric}{Statistic.SKILL.value}"
+    scored, notes = score_table(forecasts, oracle, [column], [])
+    table, notes_on_skill = scored.rank(None)
+    skill = table.set_index("model_id")[column]
+    weights = (skill == 0).astype(float) if (skill == 0).any() else (1 / skill).fillna(0)
+    if not np.any(weights):
+        raise problem("no-weights", metric=Name(metric))
+    unscored = {*scored.omitted["model_id"], *skill.index} - set(skill.dropna().index)
+    if unscored:
+        notes.append(Text("score.weightless", models=few_names(unscored)))
+    frames.warn(notes + notes_on_skill)
+    trained = {str(model): float(weight) for model, weight in (weights / weights.sum()).items()}
+    return dict(sorted((dict.fromkeys(unscored, 0.0) | trained).items()))
