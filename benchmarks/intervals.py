@@ -8,8 +8,7 @@ import sys
 
 import numpy as np
 
-from hubcheck.analysis.scoring.bootstrap import drawn_skills, interval
-from hubcheck.analysis.scoring.skill import scaled_to
+from hubcheck.analysis.scoring.bootstrap import Resampled
 
 TRUE_SKILL = 0.7
 TASKS_IN_A_ROUND = 20
@@ -21,6 +20,7 @@ SEASONS = {
     "30 rounds, a few of which have most of the error": (30, 1.5, 0),
     "30 rounds, luck correlated by 0.3": (30, 0.5, 0.3),
     "30 rounds, luck correlated by 0.6": (30, 0.5, 0.6),
+    "30 rounds, luck correlated by 0.8": (30, 0.5, 0.8),
 }
 
 
@@ -36,8 +36,8 @@ def season(random, rounds, spread, memory):
 def coverage(seasons, rounds, spread, memory):
     random, held = np.random.default_rng(1), 0
     for _ in range(seasons):
-        drawn = scaled_to(drawn_skills(*season(random, rounds, spread, memory)), np.array([True, False]))
-        low, high = interval(drawn[:, 1], rounds, 0.9)
+        resampled = Resampled.of(*season(random, rounds, spread, memory)).scaled_to(np.array([True, False]))
+        low, high = resampled.intervals(0.9)[:, 1]
         held += low <= TRUE_SKILL <= high
     return held / seasons
 

@@ -85,7 +85,10 @@ def output_types_of(forecasts: pd.DataFrame) -> list[str]:
 
 def cells_of(column: "pd.Series") -> Column:
     """Return a column as a CSV file would spell it. So 1 equals 1.0, and a date equals its text."""
-    codes, distinct = pd.factorize(column)
+    try:
+        codes, distinct = pd.factorize(column)
+    except TypeError:  # Its cells are lists, as some of the metadata's are.
+        codes, distinct = pd.factorize(column.map(str, na_action="ignore"))
     cells = [spell(value) for value in distinct.tolist()]
     cells = [None if cell in NULLS else cell for cell in cells]
     if (codes < 0).any():

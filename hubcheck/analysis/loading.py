@@ -111,7 +111,10 @@ def _known_on(hub: Hub, as_of: dt.date | str | None) -> tuple[Observations, list
         raise problem("date", found=str(as_of))
     delay = hub.settings.baseline.published_after_days
     notes = [] if observations.has_version_by(day) else [Text("baseline.assumed", days=delay)]
-    return observations.known_by(day, delay), notes
+    known = observations.known_by(day, delay)
+    if not len(known.days):
+        raise problem("nothing-known", day=day)
+    return known, notes
 
 
 def load_metadata(hub: Hub | StrPath | None = None) -> pd.DataFrame:

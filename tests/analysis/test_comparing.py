@@ -47,6 +47,26 @@ def test_a_single_round_gives_no_interval():
         assert all(map(math.isnan, with_interval(season(base=[10] * 12, mine=[3]))))
 
 
+def test_nor_does_a_baseline_with_a_single_round():
+    with pytest.warns(UserWarning, match="fewer than 10 rounds"):
+        assert all(map(math.isnan, with_interval(season(base=[10], mine=[3, 4, 5] * 4))))
+
+
+def test_good_and_bad_spells_widen_the_interval():
+    low, high = with_interval(season(base=[10] * 12, mine=[1, 2, 2, 3, 4, 5, 6, 7, 8, 9, 11, 12]))
+    mixed_low, mixed_high = with_interval(TWELVE_ROUNDS)
+    assert high / low > 2 * mixed_high / mixed_low
+
+
+def test_a_models_metadata_can_ride_along():
+    about = pd.DataFrame({"model_id": ["base", "mine"], "contributors": [[{"name": "A"}], [{"name": "B"}]]})
+    with pytest.warns(UserWarning, match="contributors"):
+        assert hubcheck.compare(TWELVE_ROUNDS.merge(about), ORACLE, metric="ae_point")["n"].tolist() == [
+            12,
+            12,
+        ]
+
+
 def test_a_90_percent_interval_holds_the_true_skill_about_that_often():
     coverage = runpy.run_path(china.REPOSITORY / "benchmarks/intervals.py")["coverage"]
     assert 0.85 <= coverage(200, rounds=30, spread=0.5, memory=0) <= 0.95

@@ -115,3 +115,9 @@ def test_a_hub_without_metadata_has_no_table_of_it(hub):
     (hub.root / china.METADATA).unlink()
     with pytest.raises(ValueError, match="no metadata files"):
         hubcheck.load_metadata(hub.root)
+
+
+def test_a_day_before_all_figures_is_named(hub):
+    hub.write(SERIES, china.series([11, 12]))
+    with pytest.raises(ValueError, match="known on 2019-01-01"):
+        hubcheck.load_oracle(hub.root, as_of="2019-01-01")

@@ -37,8 +37,9 @@ def lines(figure, name):
     return [set(trace.y) - {None} for trace in figure.data if trace.name == name and not trace.fill]
 
 
-def test_each_place_has_a_panel_with_its_own_observations():
-    figure = hubcheck.plot_forecasts(forecasts(), FIGURES)
+@pytest.mark.parametrize("truth", [FIGURES, ORACLE], ids=["series", "oracle"])
+def test_each_place_has_a_panel_with_its_own_observations(truth):
+    figure = hubcheck.plot_forecasts(forecasts(), truth)
     assert [title.text for title in figure.layout.annotations] == ["location 01", "location 02"]
     assert lines(figure, "Observed") == [{100}, {110}]
     assert lines(figure, "a") == [{100}, {100}]
@@ -101,7 +102,7 @@ def test_a_ranking_has_the_best_on_top_with_its_interval_and_names_what_it_lacks
     scores = pd.DataFrame({"model_id": list("abc"), skill: [0.5, 2, float("inf")]})
     scores = scores.assign(**{f"{skill}_low": [0.25, 1, 1], f"{skill}_high": [1, 3, 4]})
     with pytest.warns(UserWarning, match="rows of c"):
-        figure = hubcheck.plot_scores(scores, metric=skill)
+        figure = hubcheck.plot_scores(scores)
     assert figure.layout.yaxis.categoryarray == ("b", "a")
     assert list(figure.data[0].error_x.arrayminus) == [0.25, 1]
 

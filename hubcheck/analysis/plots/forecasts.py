@@ -8,6 +8,7 @@ from hubcheck.analysis.converting import as_quantiles
 from hubcheck.analysis.plots.panels import Panel, Panels, as_label
 from hubcheck.errors import problem
 from hubcheck.hub.roles import Roles
+from hubcheck.hub.tasks import PROBABILITY_TYPES
 from hubcheck.texts import Name, Text, few_names
 
 # The ends of each band, and its opacity.
@@ -26,7 +27,7 @@ def plot_forecasts(forecasts: frames.AnyTable, observations: frames.AnyTable | N
     """
     tables = [frames.as_frame(forecasts, frames.FORECAST_COLUMNS, "forecasts")]
     if observations is not None:
-        tables.append(frames.as_frame(observations, ["observation"], "observations"))
+        tables.append(_as_series(frames.as_frame(observations, [], "observations")))
     tables[0], notes = as_quantiles(tables[0])
     (table, *observed), notes_on_zeros = frames.with_leading_zeros(*tables)
     tasks = {name: frames.cells_of(table[name]) for name in ("model_id", *frames.task_ids_of(table))}
@@ -48,6 +49,17 @@ def plot_forecasts(forecasts: frames.AnyTable, observations: frames.AnyTable | N
         notes.append(Text("plot.no-median", models=few_names(without_median)))
     panels.name_axes("" if roles.end_date else str(roles.horizon), "")
     return panels.finished(notes)
+
+
+def _as_series(table: pd.DataFrame) -> pd.DataFrame:
+    """Return observations as they are, and of an oracle its quantities."""
+    if "oracle_value" in table:
+        if "output_type" in table:
+            table = table[~table["output_type"].isin(PROBABILITY_TYPES)]
+        table = table.drop(columns=["output_type", "output_type_id"], errors="ignore").drop_duplicates()
+    return frames.as_frame(
+        table.rename(columns={"oracle_value": "observation"}), ["observation"], "observations"
+    )
 
 
 def _dated(table: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, list[Text]]:

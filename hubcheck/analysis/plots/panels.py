@@ -108,5 +108,8 @@ def as_label(text: object) -> str:
 def _named(cells: Cells, columns: Sequence[str]) -> str:
     """Name a panel. A code such as 01 says nothing without its column."""
     values = {name: cells[name] or "NA" for name in columns}
-    parts = [value if len(value) > 6 else f"{name} {value}" for name, value in values.items()]
+    parts = [
+        f"{name} {value}" if len(value) < 4 or not any(map(str.isalpha, value)) else value
+        for name, value in values.items()
+    ]
     return as_label(" · ".join(parts))

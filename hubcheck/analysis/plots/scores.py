@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 
 from hubcheck.analysis import frames
 from hubcheck.analysis.plots.panels import GUIDE_LINE, Panels, as_label
+from hubcheck.analysis.scoring.contest import INTERVAL_ENDS
 from hubcheck.analysis.scoring.output_types import SCORED_TYPES
-from hubcheck.analysis.scoring.ranking import INTERVAL_ENDS
 from hubcheck.analysis.scoring.scorer import ScoreColumn, Statistic
 from hubcheck.errors import problem
 from hubcheck.texts import Name, Text, few_names
@@ -15,14 +15,18 @@ from hubcheck.texts import Name, Text, few_names
 _PIXELS_FOR_A_MODEL = 20
 
 
-def plot_scores(scores: frames.AnyTable, *, metric: str) -> go.Figure:
+def plot_scores(scores: frames.AnyTable, *, metric: str | None = None) -> go.Figure:
     """Draw one column of what `score` returned, with its interval if it has one.
 
     Scores by horizon or by date become a line for each model, and any others a ranking. Each further
-    column of `by` gives panels.
+    column of `by` gives panels. By default the column is the first relative skill, or else the first score.
     """
     table = frames.as_frame(scores, ["model_id"], "scores")
     score_columns = [str(name) for name in table if _is_a_score(str(name))]
+    if not score_columns:
+        raise problem("frame-columns", argument=Name("scores"), columns=[Name("wis")])
+    skills = [name for name in score_columns if ScoreColumn.named(name).statistic.is_a_skill]
+    metric = metric or (skills or score_columns)[0]
     if metric not in score_columns:
         raise problem("choice", found=metric, choices=[Name(name) for name in score_columns])
     others = [str(name) for name in table if name not in ("model_id", "n", *score_columns)]

@@ -7,6 +7,8 @@ import pandas as pd
 
 from hubcheck.analysis import frames
 from hubcheck.analysis.scoring.library import groups_of, score_table
+from hubcheck.analysis.scoring.output_types import SCORED_TYPES
+from hubcheck.analysis.scoring.ranking import Scored
 from hubcheck.analysis.scoring.scorer import Statistic
 from hubcheck.errors import problem
 from hubcheck.texts import Name, Text, few_names
@@ -20,7 +22,7 @@ def compare(
     The ratio is that of their scores on the `n` tasks that both forecast. Below 1, `model_id` is better.
     """
     by = groups_of(by)
-    scored, notes = score_table(forecasts, oracle, [f"{metric}{Statistic.SKILL.value}"], by)
+    scored, notes = _scored_by(metric, forecasts, oracle, by)
     pairs = scored.pairs(metric, by)
     if not pairs["n"].any():
         raise problem("no-pairs")
@@ -35,7 +37,7 @@ def train_weights(
     Models whose every score is 0 share all the weight. A model without a score gets 0, with a warning.
     """
     column = f"{metric}{Statistic.SKILL.value}"
-    scored, notes = score_table(forecasts, oracle, [column], [])
+    scored, notes = _scored_by(metric, forecasts, oracle, [])
     table, notes_on_skill = scored.rank(None)
     skill = table.set_index("model_id")[column]
     weights = (skill == 0).astype(float) if (skill == 0).any() else (1 / skill).fillna(0)
@@ -47,3 +49,14 @@ def train_weights(
     frames.warn(notes + notes_on_skill)
     trained = {str(model): float(weight) for model, weight in (weights / weights.sum()).items()}
     return dict(sorted((dict.fromkeys(unscored, 0.0) | trained).items()))
+
+
+def _scored_by(
+    metric: str, forecasts: frames.AnyTable, oracle: frames.AnyTable, by: list[str]
+) -> tuple[Scored, list[Text]]:
+    table = frames.as_frame(forecasts, frames.FORECAST_COLUMNS, "forecasts")
+    metrics = SCORED_TYPES[frames.only_output_type(table)].metrics
+    choices = [name for name in metrics if metrics[name].has_relative_skill]
+    if metric not in choices:
+        raise problem("choice", found=metric, choices=[Name(name) for name in choices])
+    return score_table(table, oracle, [metric + Statistic.SKILL.value], by)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubcheck.analysis.scoring.bootstrap import FEW_ROUNDS, drawn_skills, interval
+from hubcheck.analysis.scoring.bootstrap import FEW_ROUNDS
+from hubcheck.analysis.scoring.contest import INTERVAL_ENDS, Contest
 from hubcheck.analysis.scoring.scorer import (
     IDS_GIVEN,
     IS_FALLING,
@@ -20,37 +21,21 @@ from hubcheck.analysis.scoring.scorer import (
     require_share,
 )
 from hubcheck.analysis.scoring.skill import (
-    mean_standardised_rank,
     ratios_of,
-    relative_skill,
-    scaled_to,
     shared_totals,
 )
-from hubcheck.columns import Codes, Floats, Mask
+from hubcheck.columns import Codes, Floats
 from hubcheck.errors import problem
 from hubcheck.texts import Few, Name, Text, few_names
 
 # A working column, which numbers the tasks. No task id can have this name.
 _TASK = "#task"
-# What follows a skill's name in the columns of its interval.
-INTERVAL_ENDS = ("_low", "_high")
 
 
 class Leaderboard(NamedTuple):
     table: pd.DataFrame
     # What its reader should know.
     notes: list[Text]
-
-
-class _Contest(NamedTuple):
-    """The models that are compared with each other: those of one combination of `by`."""
-
-    # Each model's row in the table.
-    rows: Codes
-    # A row for each task and a column for each model, with NaN where a model has no forecast.
-    scores: Floats
-    # For each task, one of the scored forecasts that are about it.
-    forecast_of_task: Codes
 
 
 @dataclass(frozen=True)
@@ -108,14 +93,16 @@ class Scored:
         is_baseline = (table["model_id"] == baseline).to_numpy()
         rounds = None if confidence is None else self._rounds_to_draw(confidence)
         figures: dict[str, Floats] = defaultdict(lambda: np.full(len(table), np.nan))
-        for metric in {
-            column.metric for column in self.scorer.columns if column.statistic is not Statistic.MEAN
-        }:
+        for metric in self.scorer.metrics:
+            asked = {column.statistic for column in self.scorer.columns if column.metric == metric}
+            if asked == {Statistic.MEAN}:
+                continue
             for contest in self._contests(metric, table, row_in_table, by):
-                for name, of_models in self._standings(
-                    metric, contest, is_baseline[contest.rows], rounds, confidence
-                ):
-                    figures[name][contest.rows] = of_models
+                standings = contest.standings(asked, is_baseline[contest.rows])
+                if rounds is not None and confidence is not None:
+                    standings |= contest.intervals(asked, is_baseline[contest.rows], rounds, confidence)
+                for ending, of_models in standings.items():
+                    figures[metric + ending][contest.rows] = of_models
             for statistic in (Statistic.SKILL, Statistic.SCALED_SKILL):
                 table[metric + statistic.value] = figures[metric + statistic.value]
 
@@ -164,36 +151,6 @@ class Scored:
             raise problem("no-round-column")
         return np.asarray(pd.factorize(self.rows[self.round_column], sort=True)[0])
 
-    def _standings(
-        self,
-        metric: str,
-        contest: _Contest,
-        is_baseline: Mask,
-        rounds: Codes | None,
-        confidence: float | None,
-    ) -> Iterator[tuple[str, Floats]]:
-        """Yield the name of each column that compares models, and its figure for each model of a contest."""
-        skill = relative_skill(shared_totals(contest.scores))
-        yield metric + Statistic.SKILL.value, skill
-        yield metric + Statistic.SCALED_SKILL.value, scaled_to(skill, is_baseline)
-        asked = {column.statistic for column in self.scorer.columns if column.metric == metric}
-        if Statistic.RANK in asked:
-            yield metric + Statistic.RANK.value, mean_standardised_rank(contest.scores)
-        if rounds is None or confidence is None or not any(statistic.is_a_skill for statistic in asked):
-            return
-        round_of_task = rounds[contest.forecast_of_task]
-        round_counts = [len(np.unique(round_of_task[~np.isnan(own)])) for own in contest.scores.T]
-        drawn = drawn_skills(contest.scores, round_of_task)
-        for statistic, draws in {
-            Statistic.SKILL: drawn,
-            Statistic.SCALED_SKILL: scaled_to(drawn, is_baseline),
-        }.items():
-            ends = np.array(
-                [interval(own, count, confidence) for own, count in zip(draws.T, round_counts, strict=True)]
-            )
-            for end, of_models in zip(INTERVAL_ENDS, ends.T, strict=True):
-                yield metric + statistic.value + end, of_models
-
     def _notes_on_skill(self, table: pd.DataFrame, baseline: str | None) -> list[Text]:
         """Say why a skill is 0, infinite, or not scaled."""
         notes = []
@@ -212,7 +169,7 @@ class Scored:
 
     def _contests(
         self, metric: str, table: pd.DataFrame, row_in_table: Codes, by: Sequence[str]
-    ) -> Iterator[_Contest]:
+    ) -> Iterator[Contest]:
         contest_of_row = np.zeros(len(table), int)
         if by:
             contest_of_row = table.groupby(list(by), dropna=False, observed=True).ngroup().to_numpy()
@@ -225,7 +182,7 @@ class Scored:
             scores[task_of_forecast, model_of_forecast] = all_scores[forecasts]
             forecast_of_task = np.empty(len(tasks), int)
             forecast_of_task[task_of_forecast] = forecasts
-            yield _Contest(models, scores, forecast_of_task)
+            yield Contest(models, scores, forecast_of_task)
 
     def alone(self) -> set[str]:
         """Return the models that share no task with another. Their skill compares them with themselves."""
