@@ -25,13 +25,20 @@ def test_the_exports_are_the_promised_ones():
         "Report",
         "check",
         "check_table",
+        "compare",
+        "convert",
         "ensemble",
         "from_samples",
         "load_forecasts",
+        "load_metadata",
         "load_observations",
         "load_oracle",
+        "plot_calibration",
+        "plot_forecasts",
+        "plot_scores",
         "save",
         "score",
+        "train_weights",
     ]
 
 
