@@ -22,7 +22,9 @@ def as_text(table: pd.DataFrame, lang: str) -> str:
     """Return columns of text aligned left, and of numbers aligned right."""
     columns = []
     for name, cells in table.items():
-        heading = template(lang, f"column.{name}") or str(name)
+        # The ends of an interval stand right after their skill, so they need only a word.
+        key = str(name).rpartition("_relative_skill_")[2]
+        heading = template(lang, f"column.{key}") or str(name)
         texts = [heading, *(_shown(str(name), cell) for cell in cells)]
         columns.append(_aligned(texts, to_the_right=pd.api.types.is_numeric_dtype(cells)))
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))

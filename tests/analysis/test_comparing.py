@@ -169,4 +169,5 @@ def test_the_command_gives_the_librarys_figures(hub):
             forecasts, oracle, metrics=metrics, baseline="hub-baseline", min_share=0.5, confidence=0.8
         )
     assert "Left out b-two" in command.err
+    assert "Relative WIS from to" in " ".join(hub.run("score", "--confidence", "0.8").out.split())
     pd.testing.assert_frame_equal(command.table, library, check_dtype=False)

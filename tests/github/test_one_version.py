@@ -210,4 +210,4 @@ def test_an_on_time_deletion_beside_a_later_version_gets_a_verdict(pr, hub):
     pr.push({FORECAST: None}, MONDAY)
     pr.another().push(SECOND, TUESDAY)
     assert pr.dispatch(WEDNESDAY).status == 0
-    assert pr.status == "success"
+    assert pr.pull.labels == ["hubcheck: superseded"]

@@ -114,10 +114,3 @@ def test_an_edit_of_a_waived_file_is_told_to_put_it_back(pr):
     pr.dispatch(THURSDAY, reason="An outage")
     pr.push({FORECAST: forecast(median=13)}, THURSDAY)
     assert "Put that version back, in place of" in pr.comment
-
-
-def test_a_deletion_is_superseded_by_a_later_version(pr, hub):
-    hub.write(FORECAST, forecast())
-    pr.push({FORECAST: None})
-    pr.another().push({FORECAST: forecast(median=13)}, TUESDAY)
-    assert pr.pull.labels == ["hubcheck: superseded"]
