@@ -121,3 +121,10 @@ def test_a_day_before_all_figures_is_named(hub):
     hub.write(SERIES, china.series([11, 12]))
     with pytest.raises(ValueError, match="known on 2019-01-01"):
         hubcheck.load_oracle(hub.root, as_of="2019-01-01")
+
+
+def test_the_oracle_says_that_it_holds_what_the_hub_excludes(hub):
+    hub.write(SERIES, china.series([11, 12], last=0))
+    hub.configure(scores={"exclude": [{"where": {"target_end_date": ROUND}, "reason": "A backlog"}]})
+    with pytest.warns(UserWarning, match="A backlog"):
+        assert len(hubcheck.load_oracle(hub.root)) == 2

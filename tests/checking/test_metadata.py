@@ -125,6 +125,10 @@ def test_an_unquoted_colon_suggests_quotes(hub):
     check(hub, metadata(methods="Two steps: fit, then smooth")).only("yaml-typing", "quotes")
 
 
+def test_a_colon_without_its_space_is_named(hub):
+    check(hub, metadata().replace("license: ", "license:")).only("yaml-typing", "no space after its colon")
+
+
 def test_gbk_is_named_and_mended(hub):
     content = metadata(team_name="传染病预测团队")
     check(hub, content.encode("gbk")).only("encoding", "GBK")

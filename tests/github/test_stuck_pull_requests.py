@@ -130,3 +130,11 @@ def test_a_usual_run_stays_under_25_requests_after_many_pushes(pr, github):
 )
 def test_githubs_description_shows_a_wrong_exchange(exchange):
     assert openapi.differences(*exchange)
+
+
+def test_a_rival_that_cannot_be_answered_is_left_to_the_weekly_run(pr, github):
+    pr.push(VALID)
+    github.interfere = lambda _, path: 503 if path == "issues/7/comments" else None
+    outcome = pr.another().push({FORECAST: forecast(median=13)}, TUESDAY)
+    assert outcome.status == 0
+    assert "could not be checked again" in outcome.out
