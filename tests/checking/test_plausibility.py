@@ -52,3 +52,10 @@ def test_a_median_far_from_the_middle_quantile_is_warned_of(hub, median, warning
     assert (
         hub.check(grid("quantile", [0.5], 100) + grid("median", [None], median)).rules("warning") == warnings
     )
+
+
+def test_the_hubs_own_ensemble_may_have_two_medians(hub):
+    hub.use_tasks(task({"quantile": output(0.5), "median": output()}))
+    rows = grid("quantile", [0.5], 100) + grid("median", [None], 150)
+    assert "two-medians" in hub.check(rows, china.path("a-one")).rules("warning")
+    assert "two-medians" not in hub.check(rows, china.path("hub-ensemble")).rules("warning")

@@ -15,6 +15,7 @@ from hubcheck.columns import Codes, group
 from hubcheck.contents.contents import HubContents
 from hubcheck.contents.forecast import Forecast
 from hubcheck.findings import Family, Finding, warning
+from hubcheck.hub.own_models import OwnModel, own_model
 
 # By these shares a running total may be revised down, or dip by rounding, and two medians may differ.
 _MOST_REVISED = 0.05
@@ -64,9 +65,12 @@ def _cumulative_predictions(forecast: Forecast) -> Codes:
 
 
 @rule("two-medians", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ])
-def the_median_is_the_middle_quantile(forecast: Forecast) -> Iterator[Finding]:
+def the_median_is_the_middle_quantile(forecast: Forecast, contents: HubContents) -> Iterator[Finding]:
     """Warn of a row of the output type `median` that is far from its task's 0.5 quantile."""
     if not forecast.has_output_type("median") or not forecast.has_output_type("quantile"):
+        return
+    # In the hub's ensemble, each output type has its own members.
+    if forecast.name and own_model(contents.hub, forecast.name.model) is OwnModel.ENSEMBLE:
         return
     tasks = group(
         [forecast.per_prediction[name] for name in forecast.rules.free_task_ids], forecast.predictions.size
