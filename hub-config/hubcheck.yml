@@ -46,6 +46,8 @@ ensemble:
 
 scores:
   baseline: GZNL-test_001  # While it has no forecasts, the hub's own baseline stands in.
+  exclude:
+    - {where: {model_id: example-trend}, reason: "a synthetic example, not a forecast"}
 
 dashboard:
   labels:

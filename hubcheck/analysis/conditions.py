@@ -11,6 +11,7 @@ from hubcheck.errors import problem
 from hubcheck.hub.cells import Cell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
+from hubcheck.hub.settings import EvaluationSet
 from hubcheck.texts import Name
 
 
@@ -38,6 +39,13 @@ def all_hold(conditions: Iterable[Condition], table: Mapping[str, Column], rows:
 def conditions_of(where: Mapping[str, Iterable[Cell]]) -> list[Condition]:
     """Return the conditions of a `where` in hubcheck.yml."""
     return [Condition((name,), frozenset(map(_with_na, cells))) for name, cells in where.items()]
+
+
+def conditions_of_set(hub: Hub, evaluation_set: EvaluationSet) -> list[Condition]:
+    """Return the conditions of one of `scores.sets`: its `where`, and its span of rounds."""
+    first, last = evaluation_set.first_round, evaluation_set.last_round
+    rounds = frozenset(window.round_id for window in hub.calendar.windows if first <= window.day <= last)
+    return [*conditions_of(evaluation_set.where), Condition(("round_id",), rounds)]
 
 
 def checked_condition(

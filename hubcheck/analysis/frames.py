@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from hubcheck.analysis.usable_rows import Rows
-from hubcheck.columns import Column, Floats, Groups, group, to_arrow
+from hubcheck.columns import Column, Floats, Groups, Mask, group, to_arrow
 from hubcheck.contents.forecast import day_numbers
 from hubcheck.errors import problem
 from hubcheck.hub.cells import NULLS, Cells, DataType, as_date, as_integer, spell
@@ -275,3 +275,10 @@ def _typed_column(column: Column, data_type: DataType) -> Any:
     cells = distinct.take(to_arrow(column.codes))
     keep_integers = {pa.int64(): pd.Int64Dtype()}.get if cells.null_count else None
     return cells.to_pandas(types_mapper=keep_integers)
+
+
+def is_among(rows: pd.DataFrame, others: pd.DataFrame) -> Mask:
+    """Mark the rows that have the same cells as one of `others`, in the columns of `others`."""
+    distinct = others.drop_duplicates().astype(object)
+    matches = rows[others.columns].astype(object).merge(distinct, how="left", indicator="#match")
+    return np.asarray(matches["#match"] == "both")

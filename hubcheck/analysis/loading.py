@@ -158,7 +158,12 @@ def load_oracle(hub: Hub | StrPath | None = None, *, as_of: dt.date | str | None
     table = frames.table_of_cells(opened, cells)
     table["oracle_value"] = [row.value for row in rows]
     notes += known.notes
-    if opened.settings.scores.exclude:
-        reasons_to_exclude = few_names(exclusion.reason for exclusion in opened.settings.scores.exclude)
+    of_figures = [
+        exclusion for exclusion in opened.settings.scores.exclude if "model_id" not in exclusion.where
+    ]
+    if of_figures:
+        reasons_to_exclude = few_names(exclusion.reason for exclusion in of_figures)
         notes.append(Text("load.not-excluded", reasons=reasons_to_exclude))
+    if opened.settings.scores.settled_after_days:
+        notes.append(Text("load.not-settled", days=opened.settings.scores.settled_after_days))
     return frames.with_notes(table, notes)

@@ -59,6 +59,7 @@ def _add_commands_for_teams(commands: Commands) -> None:
 
 def _add_commands_for_setting_up(commands: Commands) -> None:
     rounds = commands.add("rounds")
+    rounds.takes("--from", dest="first", metavar="DATE", type=_date)
     rounds.takes("--through", metavar="DATE", type=_date)
 
     init = commands.add("init", on_hub=False)
@@ -66,8 +67,9 @@ def _add_commands_for_setting_up(commands: Commands) -> None:
     init.takes("--demo", action="store_true")
     init.takes("--action", metavar="OWNER/REPO@COMMIT")
     init.takes("--name")
-    init.takes("--target")
-    init.takes("--unit")
+    init.takes("--target", action="append", default=[])
+    init.takes("--unit", action="append", default=[])
+    init.takes("--monthly", action="store_true")
     init.takes("--places", metavar="A,B", type=_names)
     init.takes("--weekday", metavar="DAY", type=str.lower, choices=WEEKDAYS)
     init.takes("--due", metavar="DAY", type=str.lower, choices=WEEKDAYS)
@@ -85,17 +87,21 @@ def _add_commands_for_setting_up(commands: Commands) -> None:
 def _add_weekly_commands(commands: Commands) -> None:
     weekly = commands.add("weekly")
     weekly.takes("--site", metavar="DIR", type=Path)
+    weekly.takes("--from", dest="first", metavar="DATE", type=_date)
 
     target = commands.add("target")
     target.takes("source", metavar="SOURCE", nargs="?")
     target.takes("--as-of", metavar="DATE", type=_date)
     target.takes("--force", action="store_true")
+    target.takes("--partition", action="store_true")
 
     baseline = commands.add("baseline")
     ensemble = commands.add("ensemble")
     ensemble.takes("--method", choices=("median", "mean", "linear-pool"))
+    ensemble.takes("--model", metavar="NAME")
+    verify = commands.add("verify")
     waiting = commands.add("waiting")
-    for command in (weekly, baseline, ensemble, waiting):
+    for command in (weekly, baseline, ensemble, verify, waiting):
         command.takes("--round", metavar="DATE")
     for command in (baseline, ensemble):
         command.takes("--out", metavar="FILE", type=Path)

@@ -16,10 +16,9 @@ from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.findings import Report, translated
 from hubcheck.hub.hub import Hub, HubSource, find_root
-from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.report.actions import append_line, render_annotations
 from hubcheck.report.markdown import Markdown
-from hubcheck.report.summary import Concern, summary_as_markdown
+from hubcheck.report.summary import Concern, Summary
 from hubcheck.texts import Text
 
 
@@ -144,20 +143,15 @@ def waiting(args: Namespace, console: Console) -> ExitStatus:
 
 
 def weekly(args: Namespace, console: Console) -> ExitStatus:
+    from hubcheck.rounds.week import Request, run_week
 
-    from hubcheck.rounds.week import run_week
-
-    source = HubSource.on_disk(args.hub, args.config)
-    lines = []
-    for line in run_week(
-        source, os.environ, args.round, replace=args.replace, site=args.site, lang=console.lang
-    ):
-        lines.append(line)
-        if line.concern is Concern.DONE:
-            console.say(line.text)
-        else:
-            console.warn(line.text)
-    append_line(os.environ.get("GITHUB_STEP_SUMMARY"), summary_as_markdown(lines, console.lang))
+    request = Request(args.round, args.first, args.replace, args.site, console.lang)
+    lines = list(run_week(HubSource.on_disk(args.hub, args.config), os.environ, request))
+    summary = Summary.of(lines)
+    console.say_section(Text("weekly.heading.done"), summary.built or [Text("weekly.nobody")])
+    console.say_section(Text("weekly.heading.person"), summary.for_a_person, are_warnings=True)
+    console.say_section(Text("weekly.heading.remarks"), summary.remarks)
+    append_line(os.environ.get("GITHUB_STEP_SUMMARY"), summary.as_markdown(console.lang))
     has_failed = any(line.concern is Concern.FAILED for line in lines)
     return ExitStatus.COULD_NOT_RUN if has_failed else ExitStatus.OK
 
@@ -167,7 +161,16 @@ def init(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.starter.plan import Plan
 
     places = tuple(args.places) if args.places else None
-    plan = Plan(args.name, args.target, args.unit, places, args.weekday, args.due, args.zone)
+    plan = Plan(
+        args.name,
+        tuple(args.target),
+        tuple(args.unit),
+        places,
+        args.weekday,
+        args.due,
+        args.zone,
+        args.monthly,
+    )
     console.say_all(start_hub(args.folder, plan, args.action, demo=args.demo))
     return ExitStatus.OK
 
@@ -183,8 +186,10 @@ def rounds(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.rounds.adding import extend_rounds, list_rounds, running_out
 
     hub = _hub(args)
+    if args.first and not args.through:
+        raise problem("from-alone")
     if args.through:
-        console.say_all(extend_rounds(hub, args.through))
+        console.say_all(extend_rounds(hub, args.through, args.first))
         return ExitStatus.OK
     warning = running_out(hub)
     if warning:
@@ -194,9 +199,14 @@ def rounds(args: Namespace, console: Console) -> ExitStatus:
 
 
 def target(args: Namespace, console: Console) -> ExitStatus:
-    from hubcheck.surveillance.importing import import_target
+    from hubcheck.surveillance.importing import import_target, partition_series
 
-    console.say_all(import_target(_hub(args), args.source, args.as_of, force=args.force))
+    if args.partition:
+        if args.source or args.as_of or args.force:
+            raise problem("partition-alone")
+        console.say(partition_series(_hub(args)))
+    else:
+        console.say_all(import_target(_hub(args), args.source, args.as_of, force=args.force))
     return ExitStatus.OK
 
 
@@ -212,18 +222,34 @@ def baseline(args: Namespace, console: Console) -> ExitStatus:
 
 def ensemble(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.rounds.closing import plan_closing
-    from hubcheck.rounds.ensemble import close_round, write_ensemble_elsewhere
+    from hubcheck.rounds.writing import MethodChoice, close_round, write_ensemble_elsewhere
 
     if args.folder and not args.out:
         raise problem("folder-without-out")
+    if args.model and not args.out:
+        raise problem("model-without-out")
     hub = _hub(args)
-    method = EnsembleMethod(args.method) if args.method else None
+    choice = MethodChoice.of(hub, args.model, args.method)
     closing = plan_closing(hub, hub.calendar.chosen(args.round), replace=args.replace)
     if args.out:
-        console.say_all(write_ensemble_elsewhere(hub, closing, method, args.out, args.folder))
+        console.say_all(write_ensemble_elsewhere(hub, closing, choice, args.out, args.folder))
     else:
-        console.say_all(close_round(hub, closing, method))
+        console.say_all(close_round(hub, closing, choice))
     return ExitStatus.OK
+
+
+def verify(args: Namespace, console: Console) -> ExitStatus:
+    from hubcheck.rounds.verifying import Agreement, summary_of, verify_hub
+
+    hub, verdicts = _hub(args), []
+    for verdict in verify_hub(hub, args.round):
+        verdicts.append(verdict)
+        console.say_all(verdict.lines)
+    console.say_all(summary_of(hub, verdicts))
+    agreements = {verdict.agreement for verdict in verdicts}
+    if Agreement.DIFFERS in agreements:
+        return ExitStatus.INVALID_FILE
+    return ExitStatus.COULD_NOT_RUN if Agreement.UNKNOWN in agreements else ExitStatus.OK
 
 
 def score(args: Namespace, console: Console) -> ExitStatus:

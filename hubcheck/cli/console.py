@@ -94,6 +94,17 @@ class Console:
         for text in texts:
             self.say(text)
 
+    def say_section(self, heading: Text, texts: list[Text], *, are_warnings: bool = False) -> None:
+        """Print some lines under a heading. Without lines, print nothing."""
+        if not texts:
+            return
+        stream = sys.stderr if are_warnings else sys.stdout
+        print(f"== {translate(heading, self.lang)}", file=stream)
+        for text in texts:
+            (self.warn if are_warnings else self.say)(text)
+        # In a log, the two streams must not overtake each other.
+        stream.flush()
+
     def remark(self, text: Text) -> None:
         """Print to standard error."""
         print(translate(text, self.lang), file=sys.stderr)

@@ -9,6 +9,7 @@ from hubcheck.findings import Finding
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.own_models import OwnModel, own_model
 from hubcheck.hub.paths import METADATA_FOLDER, metadata_paths, model_of, team_of
+from hubcheck.hub.settings import EnsembleSettings
 from hubcheck.reading.metadata_file import MetadataFile, read_metadata_file
 
 NAME_KEYS = ("team_abbr", "model_abbr")
@@ -92,24 +93,19 @@ class Models:
     def is_designated(self, model: str) -> bool:
         return self._may_have("designated_model") and self.about(model).get("designated_model") is True
 
-    def designated_targets(self, model: str) -> list[str]:
+    def designated_targets(self, model: str, ensemble: EnsembleSettings) -> list[str]:
         """Return the targets for which a model is in the ensemble. None listed means all."""
         listed = self.about(model).get("designated_targets")
-        if (
-            self.hub.settings.ensemble.members is not None
-            or not listed
-            or not self._may_have("designated_targets")
-        ):
+        if ensemble.members is not None or not listed or not self._may_have("designated_targets"):
             return []
         return [str(target) for target in listed] if isinstance(listed, list) else [str(listed)]
 
-    def takes_part(self, model: str) -> bool:
-        """Say whether a model's valid, real-time forecasts are members of the ensemble."""
-        settings = self.hub.settings.ensemble
-        if model == settings.model:
+    def takes_part(self, model: str, ensemble: EnsembleSettings) -> bool:
+        """Say whether a model's valid, real-time forecasts are members of an ensemble."""
+        if model in self.hub.settings.ensemble_models:
             return False
-        if settings.members is not None:
-            return model in settings.members
+        if ensemble.members is not None:
+            return model in ensemble.members
         kind = own_model(self.hub, model)
         if self._has_designation:
             return self.is_designated(model) and kind is not OwnModel.ENSEMBLE

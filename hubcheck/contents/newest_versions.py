@@ -42,7 +42,7 @@ def newest_partitions(paths: list[str]) -> list[str]:
     if len(versions) < FEWEST_PARTITIONS:
         return paths
     try:
-        oldest_kept = _oldest_kept(max(versions.values()))
+        oldest_kept = oldest_version_kept(max(versions.values()))
     except ValueError:
         return paths
     return [path for path in paths if versions.get(path, oldest_kept) >= oldest_kept]
@@ -61,7 +61,7 @@ def newest_rows(entry: Entry, file_format: str) -> Entry:
     return entry if content is None else Entry.holding(content)
 
 
-def _oldest_kept(newest: str) -> str:
+def oldest_version_kept(newest: str) -> str:
     return str(dt.date.fromisoformat(newest) - dt.timedelta(DAYS_KEPT))
 
 
@@ -86,7 +86,7 @@ def _newest_of_csv(stream: BinaryIO, size: int) -> bytes | None:
     last_line_start = size - _LONGEST_LINE + stream.read().rstrip().rindex(b"\n")
     offsets = range(last_line_start + 1)
     probed = [version_after(offset) for offset in [*offsets[:: len(offsets) // _PLACES_PROBED], offsets[-1]]]
-    oldest_kept = _oldest_kept(max(probed))
+    oldest_kept = oldest_version_kept(max(probed))
     if probed == sorted(probed):
         start = line_after(bisect_left(offsets, oldest_kept, key=version_after))
         end = size

@@ -1,5 +1,6 @@
 """What each round held when its ensemble was built. That tells a real-time forecast from a later one."""
 
+import datetime as dt
 import hashlib
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -7,6 +8,7 @@ from typing import Literal
 
 from pydantic import AwareDatetime, Field
 
+from hubcheck.contents.merged import forecasts_in
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.sources import Entry
@@ -19,7 +21,7 @@ from hubcheck.hub.tasks import Config
 from hubcheck.texts import Name, Text
 
 # The format that is written. Older ones lack the later keys, and open as they are.
-VERSION = 3
+VERSION = 4
 
 
 class Timing(StrEnum):
@@ -64,32 +66,75 @@ class Arrivals:
     metadata: dict[str, Entry] = field(default_factory=dict)
 
 
-class Record(Config):
-    version: Literal[1, 2, 3] = 1
+class Training(Config):
+    """What trained weights were worked out from."""
+
+    rounds: list[str]
+    # The last day whose figures were used.
+    known_by: dt.date
+    metric: str
+    # Of each eligible model that had a score, whether or not it sent a forecast this round.
+    weights: dict[str, float]
+
+
+class Recipe(Config):
+    """How one ensemble was built. Records of earlier releases have only some of this."""
+
+    members: list[str]
+    method: EnsembleMethod | None = None
+    # Empty weights are equal ones.
+    weights: dict[str, float] = Field(default_factory=dict)
+    training: Training | None = None
+    where: dict[str, list[str]] = Field(default_factory=dict)
+    complete: bool = False
+    min_members: int | None = None
+    # The reason for each model that a maintainer kept out of the ensemble.
+    left_out: dict[str, str] = Field(default_factory=dict)
+    # The models that could be members at the deadline, each with its targets. No targets means all.
+    eligible: dict[str, list[str]] = Field(default_factory=dict)
+    # Those that could not. A model that had no metadata yet is in neither.
+    ineligible: list[str] = Field(default_factory=list)
+
+
+class Record(Recipe):
+    """A round's files, with the recipe of its first ensemble, `model`, and those of the others."""
+
+    version: Literal[1, 2, 3, 4] = 1
     round: str
     built_at: AwareDatetime
-    members: list[str]
     # The SHA-256 of each file, by its path.
     files: dict[str, str]
-    # Records of earlier releases lack these two. Empty weights are equal ones.
-    method: EnsembleMethod | None = None
-    weights: dict[str, float] = Field(default_factory=dict)
     # Version 2 adds those down to `rebuilt_at`. Without this one, the record never asks GitHub.
     asked_github: bool | None = None
     # The versions that count and were not merged when the record was made.
     waiting: list[OnTimeVersion] = Field(default_factory=list)
     superseded: list[str] = Field(default_factory=list)
-    # The reason for each model that a maintainer kept out of the ensemble.
-    left_out: dict[str, str] = Field(default_factory=dict)
     rebuilt_at: AwareDatetime | None = None
-    # Version 3 adds the rest. A maintainer who replaces a record lets in all that the round then holds.
+    # Version 3 adds these two. A maintainer who replaces a record lets in all that the round then holds.
     replaced: bool = False
     # The deadline by which GitHub was asked. An extension moves the round's away from it.
     deadline: AwareDatetime | None = None
-    # The models that could be members at the deadline, each with its targets. No targets means all.
-    eligible: dict[str, list[str]] = Field(default_factory=dict)
-    # Those that could not. A model that had no metadata yet is in neither.
-    ineligible: list[str] = Field(default_factory=list)
+    # Version 4 adds these two.
+    model: str = ""
+    other_ensembles: dict[str, Recipe] = Field(default_factory=dict)
+
+    @property
+    def recipes(self) -> dict[str, Recipe]:
+        """The recipe of each ensemble, by its name."""
+        first = Recipe.model_construct(**{name: getattr(self, name) for name in Recipe.model_fields})
+        return {self.model: first, **self.other_ensembles}
+
+    @property
+    def has_members(self) -> bool:
+        return any(recipe.members for recipe in self.recipes.values())
+
+    def recipe_of(self, model: str) -> Recipe:
+        return self.recipes.get(model) or Recipe(members=[])
+
+    def with_recipe(self, model: str, recipe: Recipe) -> "Record":
+        if model == self.model:
+            return self.model_copy(update=dict(recipe))
+        return self.model_copy(update={"other_ensembles": self.other_ensembles | {model: recipe}})
 
     def must_ask_github(self, hub: Hub, window: Window) -> bool:
         """Say whether the pull requests may show more than the record has."""
@@ -100,7 +145,7 @@ class Record(Config):
 
     def is_final(self, window: Window) -> bool:
         """Say whether the record stands. One made before the deadline, or of an empty round, does not."""
-        return bool(self.members or self.waiting) and window.is_late(self.built_at)
+        return bool(self.has_members or self.waiting) and window.is_late(self.built_at)
 
     def with_arrivals(self, hub: Hub, arrivals: Arrivals) -> "Record":
         """Return the record with what the pull requests show."""
@@ -171,7 +216,7 @@ class Records:
                 raise problem(
                     "record", path=Name(path), detail=Text("ensemble.other-round", round=record.round)
                 )
-            self._read[round_id] = record
+            self._read[round_id] = record and _with_its_model(self.hub, record)
         return self._read[round_id]
 
     def damage(self, round_id: str) -> Text | None:
@@ -186,6 +231,17 @@ class Records:
         """Say how a merged file stands to its round's record. A damaged record counts as none."""
         record = None if self.damage(round_id) else self.of(round_id)
         return record.timing(self.hub, path) if record else Timing.UNRECORDED
+
+
+def _with_its_model(hub: Hub, record: Record) -> Record:
+    """Name the ensemble of an older record, which had only one."""
+    if record.model:
+        return record
+    on_record = {name.model for name in forecasts_in(hub, record.files)}
+    models = hub.settings.ensemble_models
+    return record.model_copy(
+        update={"model": next((model for model in models if model in on_record), models[0])}
+    )
 
 
 def write_record(hub: Hub, window: Window, record: Record) -> bool:

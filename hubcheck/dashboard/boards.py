@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hubcheck.analysis import frames
-from hubcheck.analysis.conditions import all_hold, conditions_of
+from hubcheck.analysis.conditions import all_hold, conditions_of_set
 from hubcheck.analysis.scoring.choices import choose_scorer, output_types_of
 from hubcheck.analysis.scoring.hub_scores import HubScores
 from hubcheck.analysis.scoring.leaderboard import (
@@ -118,8 +118,8 @@ class Boards:
                     scored.only(rows["round_id"].isin(rounds[-period:])),
                 )
         for name, evaluation_set in self._hub.settings.scores.sets.items():
-            cells = {column: frames.cells_of(rows[column]) for column in evaluation_set.where}
-            is_in_set = all_hold(conditions_of(evaluation_set.where), cells, len(rows))
+            cells = {column: frames.cells_of(rows[column]) for column in (*evaluation_set.where, "round_id")}
+            is_in_set = all_hold(conditions_of_set(self._hub, evaluation_set), cells, len(rows))
             yield {"id": f"set-{name}", "set": name}, replace(scored, rows=rows[is_in_set])
 
     def _board(self, scored: Scored) -> dict[str, Any]:

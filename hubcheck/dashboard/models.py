@@ -29,7 +29,7 @@ class ModelsPart:
         baseline = published_baseline(hub, counts)
         self.ensemble = ensemble.model if ensemble else hub.settings.ensemble.model
         self._baseline = baseline.model if baseline else hub.settings.baseline.model
-        members = set(filter(models.takes_part, names))
+        members = {name for name in names if models.takes_part(name, hub.settings.ensemble)}
         # Where no model is designated, there is no reason to hide one.
         shown = members | {self.ensemble} if members and hub.paths.has_metadata else set(names)
         self.charted = [name for name in names if name in shown]

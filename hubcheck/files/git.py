@@ -44,7 +44,10 @@ def resolve(root: Path, ref: str) -> str:
 
 
 def open_blob(root: Path, blob_id: str) -> io.BytesIO:
-    return io.BytesIO(_git(root, "cat-file", "blob", blob_id))
+    try:
+        return io.BytesIO(_git(root, "cat-file", "blob", blob_id))
+    except HubcheckError:
+        raise problem("no-blob", blob=Name(blob_id[:7])) from None
 
 
 def fetch_blobs(root: Path, blob_ids: list[str]) -> None:
@@ -98,18 +101,8 @@ def merge_times(root: Path, folders: list[str]) -> dict[str, dt.datetime]:
     The result is empty if there is no git history, or only part of it, as in a shallow clone.
     """
     options = ["--first-parent", "--no-renames", "--relative", "--name-only", "--format=%x01%ct", "-z"]
-    try:
-        has_full_history = _git_line(root, "rev-parse", "--is-shallow-repository") == "false"
-        if not has_full_history:
-            return {}
-        log = os.fsdecode(_git(root, "log", *options, "--", *folders))
-    except HubcheckError:
-        return {}
-
     times = {}
-    newest_first = log.split(_COMMIT_START)[1:]
-    for commit in reversed(newest_first):
-        timestamp, *paths = [field.strip("\n") for field in commit.split("\0")]
+    for timestamp, paths in reversed(_log(root, options, folders)):
         committed_at = dt.datetime.fromtimestamp(int(timestamp), dt.UTC)
         for path in paths:
             times[path] = committed_at
@@ -149,3 +142,24 @@ def merged_paths(root: Path, folders: list[str]) -> set[str] | None:
         return set(_git_records(root, "ls-tree", "-r", "--name-only", "-z", ref, "--", *folders))
     except HubcheckError:
         return None
+
+
+def commits_by_path(root: Path, folders: list[str]) -> dict[str, list[str]]:
+    """Return the commits that wrote each file in `folders`, newest first. Without a whole history, none."""
+    options = ["--no-renames", "--relative", "--name-only", "--diff-filter=AM", "--format=%x01%H", "-z"]
+    commits: dict[str, list[str]] = {}
+    for commit, paths in _log(root, options, folders):
+        for path in paths:
+            commits.setdefault(path, []).append(commit)
+    return commits
+
+
+def _log(root: Path, options: list[str], folders: list[str]) -> list[tuple[str, list[str]]]:
+    """Return each commit's line and its paths. There are none outside git, or in a shallow clone."""
+    try:
+        has_full_history = _git_line(root, "rev-parse", "--is-shallow-repository") == "false"
+        log = os.fsdecode(_git(root, "log", *options, "--", *folders)) if has_full_history else ""
+    except HubcheckError:
+        return []
+    commits = [[field.strip("\n") for field in commit.split("\0")] for commit in log.split(_COMMIT_START)[1:]]
+    return [(line, paths) for line, *paths in commits]

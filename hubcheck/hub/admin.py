@@ -27,6 +27,18 @@ class Admin(Config):
     contact: Any = None
     repository: Any = None
     repository_url: Any = None
+    # Version 2 lists the hub's own baselines and ensembles.
+    hub_models: Any = None
+
+    @property
+    def own_models(self) -> dict[str, str]:
+        """The `model_type` of each of `hub_models`, by its name."""
+        entries = self.hub_models if isinstance(self.hub_models, list) else []
+        return {
+            f"{entry.get('team_abbr')}-{entry.get('model_abbr')}": str(entry.get("model_type"))
+            for entry in entries
+            if isinstance(entry, dict)
+        }
 
     @property
     def website(self) -> str | None:

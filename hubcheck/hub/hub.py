@@ -21,9 +21,9 @@ from hubcheck.hub.references import broken_references
 from hubcheck.hub.roles import Roles, resolve_roles
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import FILE as SETTINGS_FILE
-from hubcheck.hub.settings import Settings
+from hubcheck.hub.settings import EnsembleSettings, Settings
 from hubcheck.hub.stock_checks import StockChecks, read_stock_checks
-from hubcheck.hub.target_config import TargetConfig
+from hubcheck.hub.target_config import TARGET_CONFIG_FILE, TargetConfig
 from hubcheck.hub.tasks import Tasks
 from hubcheck.texts import Name
 
@@ -131,14 +131,20 @@ class Hub:
         hub.files = files
         return hub
 
+    def with_ensembles(self, ensembles: list[EnsembleSettings]) -> Hub:
+        """Return the hub as if hubcheck.yml had these ensembles."""
+        hub = copy(self)
+        hub.settings = self.settings.model_copy(update={"ensembles": ensembles})
+        return hub
+
     def __repr__(self) -> str:
         return f"Hub({str(self.root)!r})"
 
     @cached_property
     def target_config(self) -> TargetConfig | None:
-        if not self.config.has("target-data.json"):
+        if not self.config.has(TARGET_CONFIG_FILE):
             return None
-        return self.config.load("target-data.json", TargetConfig)
+        return self.config.load(TARGET_CONFIG_FILE, TargetConfig)
 
     @cached_property
     def _stated_observation_date(self) -> str | None:

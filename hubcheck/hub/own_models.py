@@ -25,12 +25,14 @@ class Published(NamedTuple):
 
 
 def own_model(hub: Hub, model: str) -> OwnModel | None:
-    """Say which of the hub's own a model is, by the settings or by its name. None means a team's."""
-    if model == hub.settings.ensemble.model:
+    """Say which of the hub's own a model is, by the configuration or its name. None is a team's."""
+    if model in hub.settings.ensemble_models:
         return OwnModel.ENSEMBLE
     if model == hub.settings.baseline.model:
         return OwnModel.BASELINE
     name, admin = model.lower(), hub.admin
+    if admin.own_models.get(model) in list(OwnModel):
+        return OwnModel(admin.own_models[model])
     words_of_the_hub = re.findall(r"\w+", f"{admin.name} {admin.maintainer} {admin.repository_name}".lower())
     # As in CovidHub and hub_team, but not in Hubei.
     is_called_hub = re.search(r"hub(?![a-z])", team_of(name)) is not None

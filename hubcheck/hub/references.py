@@ -41,12 +41,18 @@ def broken_references(
             if name in tasks.task_ids and cell not in tasks.allowed(name):
                 detail = Text("unusable.no-value", name=Name(name), found=cell)
                 yield BrokenReference(SETTINGS_FILE, "bounds", detail)
-    for evaluation_set in settings.scores.sets.values():
-        for name, cells in evaluation_set.where.items():
+    choices = [("scores.sets", evaluation_set.where) for evaluation_set in settings.scores.sets.values()]
+    choices += [("ensemble", ensemble.where) for ensemble in settings.ensembles]
+    allowed = {
+        name: set(tasks.allowed(name)) for _, where in choices for name in where if name in tasks.task_ids
+    }
+    allowed["output_type"] = {name for name, _ in tasks.outputs()}
+    for section, where in choices:
+        for name, cells in where.items():
             for cell in cells:
-                if name in tasks.task_ids and cell != "NA" and cell not in tasks.allowed(name):
+                if name in allowed and cell != "NA" and cell not in allowed[name]:
                     detail = Text("unusable.no-value", name=Name(name), found=cell)
-                    yield BrokenReference(SETTINGS_FILE, "scores.sets", detail)
+                    yield BrokenReference(SETTINGS_FILE, section, detail)
 
 
 class _NamedColumn(NamedTuple):
@@ -62,15 +68,14 @@ def _named_columns(
 ) -> Iterator[_NamedColumn]:
     if settings.dates:
         yield from _columns_of_dates(tasks, settings.dates)
-    for bounds in settings.bounds:
-        for name in bounds.where:
-            yield _NamedColumn(SETTINGS_FILE, "bounds", name)
-    for source in settings.sources:
-        for name in source.task_ids:
-            yield _NamedColumn(SETTINGS_FILE, "source", name)
-    for where in settings.scores.choices:
-        for name in where:
-            yield _NamedColumn(SETTINGS_FILE, "scores", name)
+    named = {
+        "bounds": [name for bounds in settings.bounds for name in bounds.where],
+        "source": [name for source in settings.sources for name in source.task_ids],
+        "scores": [name for where in settings.scores.choices for name in where if name != "model_id"],
+        "ensemble": [name for entry in settings.ensembles for name in entry.where if name != "output_type"],
+    }
+    for section, names in named.items():
+        yield from (_NamedColumn(SETTINGS_FILE, section, name) for name in names)
     for section, checks in stock_checks.items():
         for date_rule in checks.dates:
             yield from _columns_of_date_rule(STOCK_FILE, section, date_rule)

@@ -6,9 +6,19 @@ Default sections come from `model_construct`, which spares the building of a val
 import datetime as dt
 import re
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, PositiveInt, StrictBool
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PositiveInt,
+    StrictBool,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from hubcheck.files.limits import Limits
 from hubcheck.hub.end_dates import DateRule
@@ -132,6 +142,22 @@ class WeekNumbers(StrEnum):
     MMWR = "mmwr"
 
 
+class DailyFigures(StrEnum):
+    """How the days of a week or a month become one figure."""
+
+    SUM = "sum"
+    MEAN = "mean"
+
+
+class Lookup(Section):
+    """A CSV file of the hub's, with a column of the source's codes and one of the hub's own."""
+
+    file: str
+    source_column: str = Field(alias="from")
+    # None is the task id's name.
+    to: str | None = None
+
+
 class Source(Section):
     """How a surveillance table becomes target data. `date`, `value` and `columns` name its columns."""
 
@@ -143,6 +169,15 @@ class Source(Section):
     value: str
     columns: dict[str, str] = {}
     constants: dict[str, str] = {}
+    scale: float = Field(default=1, gt=0, allow_inf_nan=False)
+    daily: DailyFigures | None = None
+    lookup: dict[str, Lookup] = {}
+
+    @model_validator(mode="after")
+    def _looks_up_only_its_columns(self) -> Self:
+        for name in self.lookup.keys() - self.columns.keys():
+            raise ValueError(Text("unusable.lookup", name=Name(name)))
+        return self
 
     @property
     def task_ids(self) -> list[str]:
@@ -164,11 +199,21 @@ class EnsembleMethod(StrEnum):
 
 
 class LeaveOut(Section):
-    """A maintainer's decision that one model is not in one round's ensemble."""
+    """A maintainer's decision that one model is not in one round's ensemble, or without a round in any."""
 
-    round: Annotated[str, BeforeValidator(str)]
+    round: Annotated[str, BeforeValidator(str)] | None = None
     model: str
     reason: str = Field(min_length=1)
+
+
+TRAINED = "trained"
+Weights = dict[str, Annotated[float, Field(gt=0, allow_inf_nan=False)]]
+
+
+def _weights_or_trained(value: object, validate: ValidatorFunctionWrapHandler) -> object:
+    if not isinstance(value, dict) and value != TRAINED:
+        raise ValueError(Text("unusable.weights"))
+    return None if value == TRAINED else validate(value)
 
 
 class EnsembleSettings(Section):
@@ -176,15 +221,36 @@ class EnsembleSettings(Section):
     method: EnsembleMethod = EnsembleMethod.MEDIAN
     # None leaves it to the models' metadata.
     members: list[str] | None = None
-    # A member that is not listed has the weight 1.
-    weights: dict[str, Annotated[float, Field(gt=0, allow_inf_nan=False)]] = {}
+    # A member that is not listed has the weight 1. None stands for `trained`.
+    weights: Annotated[Weights | None, WrapValidator(_weights_or_trained)] = {}
+    training_rounds: PositiveInt = 8
+    where: Choice = {}
+    complete: StrictBool = False
     leave_out: list[LeaveOut] = []
     min_members: PositiveInt = 1
     rebuild: StrictBool = True
 
     def reasons_to_leave_out(self, round_id: str) -> dict[str, str]:
         """Return the reason for each model that a maintainer keeps out of a round."""
-        return {entry.model: entry.reason for entry in self.leave_out if entry.round == round_id}
+        return {entry.model: entry.reason for entry in self.leave_out if entry.round in (None, round_id)}
+
+
+def _each_on_its_own(ensembles: list[EnsembleSettings]) -> list[EnsembleSettings]:
+    names = [ensemble.model for ensemble in ensembles]
+    for ensemble in ensembles:
+        if names.count(ensemble.model) > 1:
+            raise ValueError(Text("unusable.ensemble-twice", model=Name(ensemble.model)))
+        for other in sorted(set(names) & set(ensemble.members or ()) - {ensemble.model}):
+            raise ValueError(Text("unusable.ensemble-member", model=Name(other)))
+    return ensembles
+
+
+Ensembles = Annotated[
+    list[EnsembleSettings],
+    Field(min_length=1),
+    BeforeValidator(_one_or_several),
+    AfterValidator(_each_on_its_own),
+]
 
 
 class Exclusion(Section):
@@ -195,15 +261,24 @@ class Exclusion(Section):
 
 
 class EvaluationSet(Section):
-    """Tasks that are scored together, under a name."""
+    """Tasks that are scored together, under a name. Its first and its last round both count."""
 
     where: Choice = {}
+    first_round: dt.date = Field(dt.date.min, alias="from")
+    last_round: dt.date = Field(dt.date.max, alias="to")
+
+    @model_validator(mode="after")
+    def _starts_before_it_ends(self) -> Self:
+        if self.first_round > self.last_round:
+            raise ValueError(Text("unusable.span"))
+        return self
 
 
 class Scores(Section):
     sets: dict[str, EvaluationSet] = {}
     exclude: list[Exclusion] = []
     baseline: str | None = None
+    settled_after_days: int = Field(default=0, ge=0, le=3650)
 
     @property
     def choices(self) -> list[dict[str, list[str]]]:
@@ -228,6 +303,15 @@ class Settings(Section):
     bot: Bot = Bot.model_construct()
     sources: Annotated[list[Source], BeforeValidator(_none_one_or_several)] = Field([], alias="source")
     baseline: Baseline = Baseline.model_construct()
-    ensemble: EnsembleSettings = EnsembleSettings.model_construct()
+    ensembles: Ensembles = Field([EnsembleSettings.model_construct()], alias="ensemble")
     scores: Scores = Scores.model_construct()
     dashboard: Dashboard = Dashboard.model_construct()
+
+    @property
+    def ensemble(self) -> EnsembleSettings:
+        """The first ensemble, which is the hub's headline."""
+        return self.ensembles[0]
+
+    @property
+    def ensemble_models(self) -> list[str]:
+        return [ensemble.model for ensemble in self.ensembles]

@@ -9,6 +9,7 @@ from pydantic import Field
 from hubcheck.hub.paths import TARGET_FOLDER
 from hubcheck.hub.tasks import Config
 
+TARGET_CONFIG_FILE = "target-data.json"
 TARGET_FORMATS = ("csv", "parquet")
 _TARGET_PATH = re.compile(rf"{TARGET_FOLDER}/(time-series|oracle-output)(\.[^/]*|/.*|)", re.DOTALL)
 

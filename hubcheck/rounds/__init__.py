@@ -1,4 +1,4 @@
 """A round's own work.
 
-It offers `write_baseline`, `plan_closing` and `close_round`, `extend_rounds`, and `run_week`.
+It offers `write_baseline`, `plan_closing` and `close_round`, `verify_hub`, `extend_rounds`, and `run_week`.
 """

@@ -15,8 +15,8 @@ from hubcheck.hub.calendar import Window
 from hubcheck.hub.cells import as_date
 from hubcheck.hub.end_dates import DateRule, months_later
 from hubcheck.hub.hub import Hub
-from hubcheck.hub.tasks import Tasks
-from hubcheck.texts import Name, Text
+from hubcheck.hub.tasks import Round, Tasks
+from hubcheck.texts import Name, Text, few_names
 
 MOST_LISTED = 8
 MOST_ADDED = 2_000
@@ -52,8 +52,20 @@ def running_out(hub: Hub) -> Text | None:
     return Text("rounds.few", count=count) if count < MOST_LISTED else None
 
 
-def extend_rounds(hub: Hub, through: dt.date) -> list[Text]:
-    """Add rounds at the pace of the last ones, to each modelling task that has the last one."""
+def name_long_windows(hub: Hub) -> Iterator[Text]:
+    """Say if rounds stay open so long after their dates that the last to have closed is an old one."""
+    window = hub.calendar.windows[-1]
+    if window.cutoff != window.closes.date() and window.round_id not in hub.settings.deadline.extensions:
+        yield Text("rounds.long-window", days=(window.closes.date() - window.day).days)
+
+
+def extend_rounds(hub: Hub, through: dt.date, first_day: dt.date | None = None) -> list[Text]:
+    """Add rounds at the pace of the last ones, to each modelling task that has the last one.
+
+    With `first_day` they start a new season: none is added before it.
+    """
+    if first_day and first_day > through:
+        raise problem("from-after", first=first_day, last=through)
     last_round = hub.calendar.windows[-1].round_id
     entry = hub.rounds[last_round]
     last_date = as_date(last_round)
@@ -61,7 +73,8 @@ def extend_rounds(hub: Hub, through: dt.date) -> list[Text]:
         raise problem("fixed-rounds")
 
     recent = sorted(filter(None, map(as_date, entry.ids)))[-_ROUNDS_THAT_SET_THE_PACE:]
-    new_dates = list(islice(takewhile(lambda day: day <= through, _next_dates(recent)), MOST_ADDED + 1))
+    coming = takewhile(lambda day: day <= through, _next_dates(recent))
+    new_dates = list(islice((day for day in coming if day >= (first_day or day)), MOST_ADDED + 1))
     count = len(new_dates)
     if count > MOST_ADDED:
         raise problem("too-many-rounds", limit=MOST_ADDED)
@@ -83,7 +96,22 @@ def extend_rounds(hub: Hub, through: dt.date) -> list[Text]:
                 text = with_items_added(text, path, days)
     hub.config.validate("tasks.json", Tasks, parse_json(text))
     write_atomically(file, text.encode("utf-8-sig" if file.read_bytes().startswith(BOM_UTF8) else "utf-8"))
-    return [*notes, Text("rounds.added", count=count, last=new_dates[-1])]
+    added = Text("rounds.added", count=count, first=new_dates[0], last=new_dates[-1])
+    return [*notes, added, *_name_old_categories(entry, last_round, new_dates[-1])]
+
+
+def _name_old_categories(entry: Round, old_round: str, new_round: dt.date) -> Iterator[Text]:
+    """Name the targets whose categories are dates, such as peak weeks, that end before the newest round."""
+    for task in entry.model_tasks:
+        if old_round not in task.values(entry.id_column or "").allowed_set:
+            continue
+        for output_name, output in task.output_type.items():
+            cells = output.ids.allowed if output.ids else ()
+            days = [day for day in map(as_date, cells) if day]
+            if days and len(days) == len(cells) and max(days) < new_round:
+                targets = [target.target_id or target.target_name for target in task.target_metadata]
+                facts = {"output_type": Name(output_name), "first": min(days), "last": max(days)}
+                yield Text("rounds.old-categories", targets=few_names(targets), **facts)
 
 
 def _next_dates(recent: list[dt.date]) -> Iterator[dt.date]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
-from hubcheck.contents.merged import forecasts_in, forecasts_of_model, merged_forecasts
+from hubcheck.contents.merged import forecasts_in, merged_forecasts
 from hubcheck.contents.records import Arrivals, OnTimeVersion, Record, Records, sha256_of
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
@@ -20,7 +20,7 @@ class Decision(Enum):
     BUILD = auto()
     # The round is on record, and the files that count have changed since.
     REBUILD = auto()
-    # The round is on record, and its ensemble is missing.
+    # The round is on record, and an ensemble is missing.
     RESTORE = auto()
     KEEP = auto()
     # The round has an ensemble, and no record. It may have been made by other means.
@@ -33,6 +33,8 @@ class Closing(NamedTuple):
     decision: Decision
     window: Window
     record: Record
+    # The names of the ensembles to write.
+    to_build: Sequence[str] = ()
     notes: Sequence[Text] = ()
 
 
@@ -50,49 +52,56 @@ def plan_closing(
     old = Records(hub).of(window.round_id)
     is_published = bool(published_ensembles(hub, window.round_id))
     if old is None or not old.is_final(window) or replace:
-        draft = _draft_record(hub, window, old, replace=replace)
+        draft = draft_record(hub, window, old, replace=replace)
         if old is None and is_published and not replace:
             return Closing(Decision.KEEP_UNRECORDED, window, draft)
         record = _with_arrivals(hub, draft, ask_github())
-        return Closing(
-            Decision.BUILD if record.files or record.waiting else Decision.NOTHING_SENT, window, record
-        )
+        decision = Decision.BUILD if record.files or record.waiting else Decision.NOTHING_SENT
+        return Closing(decision, window, record, hub.settings.ensemble_models)
 
     record = _with_the_baseline(hub, old) if old.asked_github is False else old
     if old.must_ask_github(hub, window):
         record = _with_arrivals(hub, record, ask_github())
     newly_merged = record.newly_merged(hub)
-    has_other_members = record is not old and eligible_with_a_file(hub, record) != eligible_with_a_file(
-        hub, old
+    has_other_members = record is not old and any(
+        eligible_with_a_file(hub, record, settings) != eligible_with_a_file(hub, old, settings)
+        for settings in hub.settings.ensembles
     )
     has_changed = bool(newly_merged) or bool(old.files.keys() - record.files.keys()) or has_other_members
-    may_build = hub.settings.ensemble.rebuild or not is_published
-    key = "ensemble.rebuilt" if may_build else "ensemble.not-rebuilt"
+    missing = _missing_ensembles(hub, record)
+    may_be_built = [
+        settings.model for settings in hub.settings.ensembles if settings.rebuild or settings.model in missing
+    ]
+    key = "ensemble.rebuilt" if may_be_built else "ensemble.not-rebuilt"
     notes = [
         Text(key, path=Name(version.path), number=Markup(version.pull_request), round=record.round)
         for version in newly_merged
     ]
-    if has_changed and may_build:
-        return Closing(Decision.REBUILD, window, _taking_in(hub, record, newly_merged), notes)
-    # A run can stop between the record and the ensemble, or between the ensembles of two folders.
-    own_paths = [
-        name.path for name in forecasts_in(hub, record.files) if name.model == hub.settings.ensemble.model
-    ]
-    is_whole = is_published and all(map(hub.files.get, own_paths))
-    return Closing(Decision.KEEP if is_whole else Decision.RESTORE, window, record, notes)
+    if has_changed and may_be_built:
+        return Closing(Decision.REBUILD, window, _taking_in(hub, record, newly_merged), may_be_built, notes)
+    return Closing(Decision.RESTORE if missing else Decision.KEEP, window, record, missing, notes)
 
 
 def published_ensembles(hub: Hub, round_id: str) -> list[ForecastName]:
-    """Return the files of a round's ensemble. A hub with several forecast folders has one in each."""
-    return forecasts_of_model(hub, hub.settings.ensemble.model, round_id)
+    """Return the files of a round's ensembles. A hub with several forecast folders has some in each."""
+    names = merged_forecasts(hub, round_id).values()
+    return [name for model in hub.settings.ensemble_models for name in names if name.model == model]
 
 
-def _draft_record(hub: Hub, window: Window, old: Record | None, *, replace: bool) -> Record:
+def _missing_ensembles(hub: Hub, record: Record) -> list[str]:
+    """Name the ensembles that lack a file. A run can stop after the record, or between two folders."""
+    published = {name.model for name in published_ensembles(hub, record.round)}
+    in_part = {name.model for name in forecasts_in(hub, record.files) if not hub.files.get(name.path)}
+    return [model for model in hub.settings.ensemble_models if model not in published - in_part]
+
+
+def draft_record(hub: Hub, window: Window, old: Record | None = None, *, replace: bool = False) -> Record:
     """Return a record of the files that a round has now. It keeps an old one's waiting versions."""
     kept = old if old and window.is_late(old.built_at) else None
     return Record(
         round=window.round_id,
         built_at=hub.calendar.now().replace(microsecond=0),
+        model=hub.settings.ensemble.model,
         members=[],
         files={path: sha256_of(hub, path) for path in merged_forecasts(hub, window.round_id)},
         asked_github=bool(kept and kept.asked_github),
@@ -114,7 +123,7 @@ def _with_the_baseline(hub: Hub, record: Record) -> Record:
 def _with_arrivals(hub: Hub, record: Record, arrivals: Arrivals | None) -> Record:
     if arrivals is None:
         return record
-    if record.asked_github and record.members:
+    if record.asked_github and record.has_members:
         # GitHub is asked again after an extension, which can only let in.
         arrivals = replace(arrivals, late=[])
     record = record.with_arrivals(hub, arrivals)

@@ -1,198 +1,146 @@
-"""Building a round's ensemble, and carrying out a plan to close the round."""
+"""Building one of a round's ensembles from the files on record."""
 
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
 from hubcheck.analysis.combining.for_the_hub import Combiner
-from hubcheck.contents.merged import merged_forecasts
 from hubcheck.contents.models import Models
-from hubcheck.contents.records import Record, write_record
-from hubcheck.errors import HubcheckError, nothing_yet, problem
-from hubcheck.hub.calendar import Window
+from hubcheck.contents.records import Recipe, Record
 from hubcheck.hub.hub import Hub
-from hubcheck.hub.own_models import OwnModel
-from hubcheck.hub.paths import ForecastName, record_path
-from hubcheck.hub.settings import EnsembleMethod
-from hubcheck.rounds.closing import Closing, Decision, published_ensembles
-from hubcheck.rounds.eligibility import with_the_rest_decided
-from hubcheck.rounds.members import CAME_LATER, members_of
-from hubcheck.rounds.publishing import OwnFile, own_file, publish
-from hubcheck.texts import Name, Text, few_names
+from hubcheck.hub.paths import ForecastName
+from hubcheck.hub.settings import EnsembleMethod, EnsembleSettings
+from hubcheck.rounds.eligibility import has_only_members, with_the_rest_decided
+from hubcheck.rounds.members import Members, RoundFiles, all_names, members_of
+from hubcheck.rounds.training import train, weights_for
+from hubcheck.texts import Few, Name, Text
 
 
 @dataclass(frozen=True)
 class Ensemble:
-    """One round's ensemble, not yet written."""
+    """One ensemble of one round, not yet written."""
 
-    # The round's record, with this ensemble's members, method and weights.
-    record: Record
+    model: str
+    recipe: Recipe
     # The rows of each file. A hub with several forecast folders has one in each.
     tables: dict[ForecastName, pd.DataFrame]
-    # The most models that qualified in any folder.
-    qualified: int
+    members: Members
     notes: list[Text]
 
 
-def build_ensemble(hub: Hub, record: Record, method: EnsembleMethod | None = None) -> Ensemble:
-    """Combine the files that a record lets in. A round that is rebuilt keeps its method and weights."""
-    settings = hub.settings.ensemble
-    method = method or record.method or settings.method
-    stated_weights = settings.weights
-    if record.method and record.members:
-        stated_weights = settings.weights | record.weights if record.weights else {}
-
-    record, models = with_the_rest_decided(hub, record), Models(hub, hub.files)
-    members = members_of(hub, models, record)
-    notes = [Text("ensemble.round", round=record.round), *members.notes]
-    tables = {}
-    used_weights: dict[str, float] = {}
-    for pattern, rows_by_model in members.rows.items():
-        weights = {model: stated_weights.get(model, 1.0) for model in rows_by_model}
-        combined = Combiner(hub.row_rules(record.round), method, weights).combine(rows_by_model)
-        notes += [*_account_of(weights, combined.models, members.incomplete, record, models), *combined.notes]
-        used_weights |= {model: weights[model] for model in combined.models}
-        if combined.models:
-            tables[ForecastName(record.round, settings.model, "", pattern)] = combined.rows
-
-    changes = {
-        "members": sorted(used_weights),
-        "method": method,
-        "weights": dict(sorted(used_weights.items())) if stated_weights else {},
-        "left_out": settings.reasons_to_leave_out(record.round),
-    }
-    qualified = max(map(len, members.rows.values()), default=0)
-    return Ensemble(record.model_copy(update=changes), tables, qualified, notes)
+def build_ensemble(
+    files: RoundFiles, record: Record, settings: EnsembleSettings, method: EnsembleMethod | None = None
+) -> Ensemble:
+    """Combine the files that a record lets in."""
+    recipe, notes = recipe_for(files.hub, record, settings, method)
+    return follow_recipe(files, record, settings, recipe, notes)
 
 
-def _account_of(
-    weights: dict[str, float], used: list[str], incomplete: set[str], record: Record, models: Models
-) -> Iterator[Text]:
-    """Say whose rows were used, and what a maintainer should know about them."""
-    for model, weight in weights.items():
-        if model not in used:
-            yield Text("ensemble.out", model=Name(model), reason=Text("ensemble.unused"))
-            continue
-        yield Text("ensemble.in", model=Name(model))
-        if model in incomplete:
-            yield Text("ensemble.lacks-types")
-        if set(weights.values()) != {1}:
-            yield Text("ensemble.weight", weight=weight)
-        targets = record.eligible[model]
-        if targets:
-            yield Text("ensemble.targets", targets=[Name(target) for target in targets])
-        if models.about(model).get("ensemble_of_hub_models") is True:
-            yield Text("ensemble.twice")
-
-
-def close_round(hub: Hub, closing: Closing, method: EnsembleMethod | None = None) -> Iterator[Text]:
-    """Do what was planned, and yield a line on each step. Raises NothingYet if too few models qualify."""
-    yield from closing.notes
-    record, window = closing.record, closing.window
-    if closing.decision is Decision.NOTHING_SENT:
-        raise nothing_yet("no-submissions", round=window.round_id)
-    if closing.decision is Decision.KEEP:
-        write_record(hub, window, record)
-        yield from _account_of_kept(hub, record)
-    elif closing.decision is Decision.KEEP_UNRECORDED:
-        yield from _record_if_it_is_ours(hub, closing, method)
-    elif closing.decision is Decision.RESTORE:
-        yield from _restore(hub, closing, method)
+def recipe_for(
+    hub: Hub, record: Record, settings: EnsembleSettings, method: EnsembleMethod | None = None
+) -> tuple[Recipe, list[Text]]:
+    """Return the recipe that the settings give. A round that is rebuilt keeps the one on record."""
+    recipe = with_the_rest_decided(hub, record, settings)
+    notes: list[Text] = []
+    is_on_record = bool(recipe.method and recipe.members)
+    if is_on_record:
+        # A member that joins in a rebuild has no weight on record yet.
+        weights = (settings.weights or {}) | recipe.weights if recipe.weights else {}
+        changes = {"method": method or recipe.method, "weights": weights}
     else:
-        yield from _build_and_record(hub, closing, method)
+        changes = {"method": method or recipe.method or settings.method, "weights": settings.weights or {}}
+        recipe = recipe.model_copy(update={"where": settings.where, "complete": settings.complete})
+        recipe = recipe.model_copy(update={"min_members": settings.min_members, "training": None})
+        if settings.weights is None:
+            training, notes = train(hub, record.round, settings, recipe)
+            recipe = recipe.model_copy(update={"training": training})
+    if has_only_members(record.recipe_of(settings.model)) and any(recipe.eligible.values()):
+        notes.append(Text("ensemble.todays-targets"))
+    return recipe.model_copy(
+        update={**changes, "left_out": settings.reasons_to_leave_out(record.round)}
+    ), notes
 
 
-def _build_and_record(hub: Hub, closing: Closing, method: EnsembleMethod | None) -> Iterator[Text]:
-    was_published = bool(published_ensembles(hub, closing.window.round_id))
-    ensemble = build_ensemble(hub, closing.record, method)
-    yield from ensemble.notes
-    files = _files_of(hub, ensemble)
-    # Whatever is written first must show the next run that the rest is still to do. A first record does so
-    # by naming files that are absent. The record of a published ensemble does so by staying as it was.
-    if not was_published:
-        _write_record_of(hub, closing.window, ensemble, files)
-    for file in files:
-        yield from publish(hub, file)
-    if files or not was_published:
-        yield _write_record_of(hub, closing.window, ensemble, files)
-    elif closing.decision is Decision.REBUILD:
-        # It keeps the members, since they explain the ensemble that stays published.
-        write_record(hub, closing.window, closing.record)
-    _require_members(hub, ensemble)
+def follow_recipe(
+    files: RoundFiles,
+    record: Record,
+    settings: EnsembleSettings,
+    recipe: Recipe,
+    earlier_notes: Sequence[Text] = (),
+    *,
+    rounds_values: bool = True,
+) -> Ensemble:
+    """Build an ensemble exactly as a recipe says, and fill in the recipe's members and their weights."""
+    rules = files.hub.row_rules(record.round)
+    method, min_members = recipe.method or settings.method, recipe.min_members or settings.min_members
+    members = members_of(files, record, settings, recipe)
+    weights, notes = _weights_of(members, recipe)
+    tables, used = {}, set()
+    for pattern, all_rows in members.rows.items():
+        rows_by_model = {model: rows for model, rows in all_rows.items() if weights[model] and len(rows)}
+        if rows_by_model:
+            combined = Combiner(rules, method, weights, min_members, rounds_values).combine(rows_by_model)
+            notes += combined.notes
+            used.update(combined.models)
+            if combined.models:
+                tables[ForecastName(record.round, settings.model, "", pattern)] = combined.rows
+
+    for model in weights.keys() - used:
+        members.reasons[model] = Text("ensemble.unused" if weights[model] else "ensemble.no-weight")
+    are_weighted = bool(recipe.weights or recipe.training)
+    used_weights = {model: weights[model] for model in sorted(used) if are_weighted}
+    recipe = recipe.model_copy(update={"members": sorted(used), "weights": used_weights})
+    remarks = [*_remarks_on(recipe, files.models), *members.notes, *earlier_notes, *notes]
+    account = account_of(settings.model, record.round, recipe, members.reasons, remarks)
+    return Ensemble(settings.model, recipe, tables, members, account)
 
 
-def _restore(hub: Hub, closing: Closing, method: EnsembleMethod | None) -> Iterator[Text]:
-    """Write a missing ensemble from its record. The record never loses a member by that."""
-    ensemble = build_ensemble(hub, closing.record, method)
-    yield from ensemble.notes
-    lost = set(closing.record.members) - set(ensemble.record.members)
-    if lost:
-        raise problem("lost-members", round=closing.record.round, models=few_names(lost))
-    files = _files_of(hub, ensemble)
-    yield _write_record_of(hub, closing.window, ensemble, files)
-    for file in files:
-        yield from publish(hub, file)
-    _require_members(hub, ensemble)
+def _weights_of(members: Members, recipe: Recipe) -> tuple[dict[str, float], list[Text]]:
+    models = {model for rows_by_model in members.rows.values() for model in rows_by_model}
+    if recipe.training and models:
+        return weights_for(sorted(models), recipe.training)
+    return {model: recipe.weights.get(model, 1.0) for model in models}, []
 
 
-def _record_if_it_is_ours(hub: Hub, closing: Closing, method: EnsembleMethod | None) -> Iterator[Text]:
-    """Write a lost record anew, if the round's files give the published ensemble to the byte."""
-    ensemble = build_ensemble(hub, closing.record, method)
-    files = []
-    with suppress(HubcheckError):  # What hubcheck would refuse to write was made by other means.
-        files = _files_of(hub, ensemble)
-    if files and all(closing.record.files.get(file.path(hub)) == file.sha256 for file in files):
-        yield from _account_of_kept(hub, ensemble.record)
-        yield _write_record_of(hub, closing.window, ensemble, files)
-    else:
-        yield from _account_of_kept(hub, closing.record)
-        yield Text("ensemble.unrecorded")
+def _remarks_on(recipe: Recipe, models: Models) -> Iterator[Text]:
+    """Say what a maintainer should know about the members."""
+    if len(set(recipe.weights.values())) > 1:
+        weights = [
+            Text("cell", name=Name(model), value=float(f"{weight:.3g}"))
+            for model, weight in recipe.weights.items()
+        ]
+        yield Text("ensemble.weights", weights=Few(weights, len(weights)))
+    by_targets = defaultdict(list)
+    for model in recipe.members:
+        if recipe.eligible[model]:
+            by_targets[tuple(sorted(recipe.eligible[model]))].append(model)
+    for targets, names in by_targets.items():
+        yield Text("ensemble.targets", models=all_names(names), targets=all_names(targets))
+    combining = [
+        model for model in recipe.members if models.about(model).get("ensemble_of_hub_models") is True
+    ]
+    if combining:
+        yield Text("ensemble.twice", models=all_names(combining))
 
 
-def _files_of(hub: Hub, ensemble: Ensemble, out: Path | None = None) -> list[OwnFile]:
-    return [own_file(hub, OwnModel.ENSEMBLE, name, rows, out) for name, rows in ensemble.tables.items()]
-
-
-def _write_record_of(hub: Hub, window: Window, ensemble: Ensemble, files: list[OwnFile]) -> Text:
-    hashes = ensemble.record.files | {file.path(hub): file.sha256 for file in files}
-    write_record(hub, window, ensemble.record.model_copy(update={"files": dict(sorted(hashes.items()))}))
-    key = "ensemble.recorded" if window.is_late(ensemble.record.built_at) else "ensemble.early"
-    return Text(key, path=Name(record_path(window.round_id)))
-
-
-def write_ensemble_elsewhere(
-    hub: Hub, closing: Closing, method: EnsembleMethod | None, out: Path, folder: str | None
-) -> Iterator[Text]:
-    """Write a round's ensemble to `out`, and leave the hub as it is."""
-    patterns = hub.paths.patterns_of(folder)
-    ensemble = build_ensemble(hub, closing.record, method)
-    ensemble = replace(
-        ensemble, tables={name: rows for name, rows in ensemble.tables.items() if name.pattern in patterns}
-    )
-    yield from ensemble.notes
-    if len(ensemble.tables) > 1:
-        raise problem("several-folders", choices=list(hub.paths.folder_names.values()))
-    for file in _files_of(hub, ensemble, out):
-        yield from publish(hub, file)
-    _require_members(hub, ensemble)
-
-
-def _account_of_kept(hub: Hub, record: Record) -> Iterator[Text]:
-    """Say who is in an ensemble that stays as it is, and which files have come since."""
-    yield Text("ensemble.round", round=record.round)
-    for name in merged_forecasts(hub, record.round).values():
-        timing = record.timing(hub, name.path)
-        if timing in CAME_LATER:
-            yield Text("ensemble.out", model=Name(name.model), reason=Text(CAME_LATER[timing]))
-        elif name.model in record.members:
-            yield Text("ensemble.in", model=Name(name.model))
-    yield Text("saved.kept", path=Name(published_ensembles(hub, record.round)[0].path))
-
-
-def _require_members(hub: Hub, ensemble: Ensemble) -> None:
-    if not ensemble.tables:
-        least = hub.settings.ensemble.min_members
-        raise nothing_yet("too-few", count=ensemble.qualified, least=least, round=ensemble.record.round)
+def account_of(
+    model: str, round_id: str, recipe: Recipe, reasons: Mapping[str, Text], remarks: Sequence[Text] = ()
+) -> list[Text]:
+    """Return a line on who is in an ensemble, one for each reason to be out, and one for each remark."""
+    about = {"model": Name(model), "round": round_id}
+    lines = []
+    if recipe.members:
+        lines.append(
+            Text("ensemble.members", count=len(recipe.members), models=all_names(recipe.members), **about)
+        )
+    by_reason = defaultdict(list)
+    for name, reason in reasons.items():
+        by_reason[reason].append(name)
+    outs = [
+        Text("ensemble.out", models=all_names(names), reason=reason) for reason, names in by_reason.items()
+    ]
+    return lines + [
+        Text("ensemble.about", remark=remark, **about) for remark in dict.fromkeys([*outs, *remarks])
+    ]

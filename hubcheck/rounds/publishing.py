@@ -109,11 +109,13 @@ def _what_is_known(hub: Hub, kind: OwnModel, model: str) -> dict[str, Any]:
     is_ensemble = kind is OwnModel.ENSEMBLE
     method = str(Text("baseline.method"))
     if is_ensemble:
-        method = str(Text("ensemble.method", average=Markup(hub.settings.ensemble.method)))
+        settings = next(ensemble for ensemble in hub.settings.ensembles if ensemble.model == model)
+        key = "ensemble.trained-method" if settings.weights is None else "ensemble.method"
+        method = str(Text(key, average=Markup(settings.method)))
     return {
         "team_name": hub.name[:49],
         "team_abbr": team,
-        "model_name": f"Hub {kind}",
+        "model_name": f"Hub {own_name}",
         "model_abbr": own_name,
         "model_id": model,
         "model_version": "1.0",

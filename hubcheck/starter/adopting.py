@@ -9,9 +9,11 @@ import yaml
 from hubcheck.files.atomic import write_atomically
 from hubcheck.hub import settings
 from hubcheck.hub.hub import Hub
-from hubcheck.starter.proposals import Proposal, propose_dates, propose_own_models
+from hubcheck.rounds.adding import name_long_windows
+from hubcheck.rounds.verifying import Agreement, summary_of
+from hubcheck.starter.proposals import Proposal, propose_dates, propose_own_models, recent_verdicts
 from hubcheck.starter.source_proposals import propose_sources
-from hubcheck.starter.workflows import UNKNOWN_ACTION, choose_action, workflows
+from hubcheck.starter.workflows import UNKNOWN_ACTION, choose_action, name_old_workflows, workflows
 from hubcheck.texts import Name, Text, translate
 
 _LINE_LENGTH = 110
@@ -33,7 +35,17 @@ def adopt_hub(folder: Path | None, action: str | None, lang: str) -> Iterator[Te
             write_atomically(hub.root / path, content)
             yield Text("template.wrote", path=Name(path))
 
-    questions = [question for proposal in proposals for question in proposal.questions]
+    adopted = Hub(hub.root)
+    verdicts = recent_verdicts(adopted)
+    if verdicts:
+        yield Text("adopt.verified")
+        yield from (line for verdict in verdicts for line in verdict.lines)
+        yield from summary_of(adopted, verdicts)
+
+    questions = [*name_long_windows(hub), *name_old_workflows(hub, files)]
+    differing = {verdict.name.model for verdict in verdicts if verdict.agreement is Agreement.DIFFERS}
+    questions += [Text("adopt.ask-members", model=Name(model)) for model in sorted(differing)]
+    questions += [question for proposal in proposals for question in proposal.questions]
     questions.append(
         Text("adopt.ask-deadline", time=hub.settings.deadline.time, zone=Name(hub.admin.timezone))
     )

@@ -15,10 +15,10 @@ from hubcheck.hub.calendar import Window
 from hubcheck.hub.cells import Cells
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, metadata_paths
+from hubcheck.hub.target_config import DataSet
 from hubcheck.rounds.baseline import write_baseline
 from hubcheck.rounds.closing import plan_closing
-from hubcheck.rounds.ensemble import close_round
-from hubcheck.surveillance.storing import ORACLE, SERIES
+from hubcheck.rounds.writing import close_round
 
 NAME = "Demo hub (synthetic data)"
 ROUNDS = 20
@@ -128,8 +128,8 @@ def _write_target_data(hub: Hub, truth: dict[dt.date, float], today: dt.date) ->
             series += [[earlier, *constants.values(), truth[earlier], published_on] for earlier in known]
         if published_on <= today and str(day) in end_dates:
             oracle.append([*task_cells, "quantile", "NA", level])
-    write_atomically(hub.root / SERIES, csv_text(series))
-    write_atomically(hub.root / ORACLE, csv_text(oracle))
+    write_atomically(hub.root / DataSet.TIME_SERIES.csv_path, csv_text(series))
+    write_atomically(hub.root / DataSet.ORACLE_OUTPUT.csv_path, csv_text(oracle))
 
 
 def _write_forecast(

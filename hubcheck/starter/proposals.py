@@ -1,22 +1,22 @@
 """What an existing hub's files show about its settings, each with the evidence."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from hubcheck.analysis.combining.for_the_hub import Combiner, rows_to_combine
-from hubcheck.analysis.usable_rows import Reader
-from hubcheck.contents.merged import dated_rows, file_counts, merged_forecasts
+from hubcheck.contents.merged import dated_rows, file_counts
 from hubcheck.contents.models import Models
+from hubcheck.errors import NothingYet
 from hubcheck.hub.hub import Hub
-from hubcheck.hub.own_models import Published, published_baseline, published_ensemble
-from hubcheck.hub.settings import EnsembleMethod
+from hubcheck.hub.own_models import Published, own_model, published_baseline, published_ensemble
+from hubcheck.hub.paths import team_of
+from hubcheck.hub.settings import MODEL_ID, EnsembleSettings
+from hubcheck.rounds.verifying import Verification, verify_hub
 from hubcheck.texts import Name, Text
 
 _MOST_FILES_READ = 200
-# A method is taken for the hub's if it gives this share of the published rows.
-_SHARE_THAT_CONVINCES = 0.95
+_ROUNDS_VERIFIED = 3
 
 
 @dataclass(frozen=True)
@@ -56,20 +56,37 @@ def propose_dates(hub: Hub) -> Iterator[Proposal]:
 
 
 def propose_own_models(hub: Hub) -> Iterator[Proposal]:
-    """Propose the names of the baseline and the ensemble, and the ensemble's method."""
-    models = Models(hub, hub.files)
-    counts = file_counts(hub)
+    """Propose to continue the hub's baseline and ensemble, and to exempt them from the deadline."""
+    models, counts = Models(hub, hub.files), file_counts(hub)
+    # admin.json may name one that has no forecast yet.
+    counts.update(
+        model for model in hub.admin.own_models if model not in counts and re.fullmatch(MODEL_ID, model)
+    )
     baseline = published_baseline(hub, counts)
     ensemble = published_ensemble(hub, counts, models.combining_hub_models())
-    if baseline:
-        evidence = [Text("adopt.baseline", model=Name(baseline.model), count=baseline.file_count)]
+    is_a_teams_entry = (
+        baseline and models.is_designated(baseline.model) and not own_model(hub, baseline.model)
+    )
+    own_baseline = baseline.model if baseline and not is_a_teams_entry else hub.settings.baseline.model
+    own_ensemble = ensemble.model if ensemble else hub.settings.ensemble.model
+    of_its_team = [model for model in counts if team_of(model) == team_of(own_ensemble)]
+    others = [model for model in of_its_team if models.about(model).get("ensemble_of_hub_models") is True]
+    others += [model for model in counts if own_model(hub, model)]
+    exempt = list(dict.fromkeys([own_baseline, own_ensemble, *sorted(others)]))
+    yield Proposal({"deadline": {"exempt": exempt}}, [Text("adopt.exempt")])
+
+    if baseline is None:
+        yield Proposal({}, [], questions=[Text("adopt.no-baseline")])
+    elif is_a_teams_entry:
+        question = Text("adopt.teams-baseline", model=Name(baseline.model))
+        yield Proposal({"scores": {"baseline": baseline.model}}, [], questions=[question])
+    else:
         questions = [
             Text("adopt.ask-baseline", model=Name(baseline.model)),
             *_ask_about_alternatives(baseline),
         ]
-        yield Proposal({"scores": {"baseline": baseline.model}}, evidence, questions=questions)
-    else:
-        yield Proposal({}, [], questions=[Text("adopt.no-baseline")])
+        evidence = [Text("adopt.baseline", model=Name(baseline.model))]
+        yield Proposal({"baseline": {"model": baseline.model}}, evidence, questions=questions)
     if ensemble:
         yield _propose_ensemble(hub, models, ensemble)
     else:
@@ -82,42 +99,25 @@ def _ask_about_alternatives(published: Published) -> list[Text]:
 
 
 def _propose_ensemble(hub: Hub, models: Models, published: Published) -> Proposal:
-    """Propose the published ensemble's name only with a method that gives its rows, lest it change unseen."""
-    round_id = max(name.round_id for name in merged_forecasts(hub).values() if name.model == published.model)
-    shares = _shares_reproduced(hub, models, published.model, round_id)
-    method = max(shares, key=lambda method: shares[method])
-    evidence = [
-        Text("adopt.ensemble", model=Name(published.model), count=published.file_count),
-        Text("adopt.method", method=Name(method), percent=int(100 * shares[method]), round=round_id),
-    ]
-    is_certain = shares[method] >= _SHARE_THAT_CONVINCES
-    questions = [] if is_certain else [Text("adopt.ask-members", model=Name(published.model))]
-    settings = {"model": published.model, "method": method.value}
-    return Proposal(
-        {"ensemble": settings}, evidence, is_certain, questions + _ask_about_alternatives(published)
-    )
+    """Propose the ensemble's name, with the method and the members that give its last rounds."""
+    settings = EnsembleSettings(model=published.model)
+    verdicts = recent_verdicts(hub.with_ensembles([settings]))
+    causes = [verdict.cause for verdict in verdicts if verdict.cause]
+    methods = Counter(cause.method for cause in causes if cause.method)
+    method = next((method for method, count in methods.items() if count > len(verdicts) / 2), settings.method)
+    stated: dict[str, object] = {"model": published.model, "method": method.value}
+    # A team's own model may have been left out for a week's reasons, which are no rule.
+    left_out = sorted({model for cause in causes for model in cause.without})
+    combining = [model for model in left_out if models.about(model).get("ensemble_of_hub_models") is True]
+    if combining:
+        stated["leave_out"] = [{"model": model, "reason": str(Text("adopt.left-out"))} for model in combining]
+    evidence = [Text("adopt.ensemble", model=Name(published.model))]
+    return Proposal({"ensemble": stated}, evidence, questions=_ask_about_alternatives(published))
 
 
-def _shares_reproduced(hub: Hub, models: Models, ensemble: str, round_id: str) -> dict[EnsembleMethod, float]:
-    """Return the share of a published ensemble's quantiles that the median and the mean give."""
-    shares = dict.fromkeys([EnsembleMethod.MEDIAN, EnsembleMethod.MEAN], 0.0)
-    members, published = {}, None
-    for submission in Reader(hub).merged(lambda name: name.round_id == round_id):
-        model = submission.name.model
-        if submission.forecast and model == ensemble:
-            published = rows_to_combine(submission).query("output_type == 'quantile'")
-        elif submission.can_be_a_member and models.takes_part(model):
-            members[model] = rows_to_combine(submission, models.designated_targets(model))
-    if published is None or published.empty or not members:
-        return shares
-
-    rules = hub.row_rules(round_id)
-    keys = [*rules.round.task_ids, "output_type", "output_type_id"]
-    for method in shares:
-        ours = Combiner(rules, method, dict.fromkeys(members, 1.0)).combine(members).rows
-        compared = published.merge(ours, "left", on=keys, suffixes=("", "_ours"))
-        # Hubs round counts in ways of their own.
-        is_rounded = (compared["value"] % 1 == 0).all() or (compared["value_ours"].dropna() % 1 == 0).all()
-        tolerance = 1 if is_rounded else 0
-        shares[method] = float(np.isclose(compared["value"], compared["value_ours"], 1e-4, tolerance).mean())
-    return shares
+def recent_verdicts(hub: Hub) -> list[Verification]:
+    """Verify the last few rounds of each ensemble. A hub without any gives no verdict."""
+    try:
+        return list(verify_hub(hub, last_rounds=_ROUNDS_VERIFIED))
+    except NothingYet:
+        return []

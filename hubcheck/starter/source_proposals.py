@@ -13,7 +13,7 @@ from hubcheck.hub.paths import TARGET_FOLDER, file_name, suffix_of
 from hubcheck.hub.target_config import TARGET_FORMATS, DataSet
 from hubcheck.starter.proposals import Proposal
 from hubcheck.surveillance.download import MOST_BYTES
-from hubcheck.surveillance.weeks import week_ends
+from hubcheck.surveillance.periods import week_ends
 from hubcheck.texts import Name, Text
 
 _MOST_TABLES = 20
@@ -24,6 +24,7 @@ Source = dict[str, object]
 def propose_sources(hub: Hub) -> Iterator[Proposal]:
     """Propose `source` for a hub that has no target data under the hubverse's names."""
     if any(data_set_paths(hub, hub.files, data_set) for data_set in DataSet):
+        yield Proposal({}, [], questions=[Text("adopt.own-data")])
         return
     sources: list[Source] = []
     evidence, questions = [], []

@@ -1,1 +1,1 @@
-"""Importing surveillance data as target data. It offers `import_target`."""
+"""Importing surveillance data as target data. It offers `import_target` and `partition_series`."""

@@ -15,8 +15,8 @@ from hubcheck.hub.cells import Cells
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.tasks import OutputType
 from hubcheck.surveillance.holding_back import Figures, taken_back, why_to_hold_back
+from hubcheck.surveillance.periods import step_days_of, week_ends
 from hubcheck.surveillance.source import refusal
-from hubcheck.surveillance.weeks import week_ends
 from hubcheck.texts import Few, Name, Text, weekday_name
 
 # A series is stale once its newest figure is more than so many steps old.
@@ -202,7 +202,7 @@ class Screen:
 
     @property
     def step_days(self) -> int:
-        return self.hub.row_rules().round.model_tasks[0].step_days
+        return step_days_of(self.hub)
 
 
 def _first_few(notes: list[Text]) -> list[Text]:

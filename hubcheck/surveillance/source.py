@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,13 +24,22 @@ from hubcheck.reading.listed import not_allowed
 from hubcheck.reading.numbers import read_numbers
 from hubcheck.reading.refused import is_refused
 from hubcheck.report.wording import where
-from hubcheck.surveillance.weeks import WEEK_NUMBER, last_day_of_week, usual_week_numbers
-from hubcheck.texts import Few, Name, Text
+from hubcheck.surveillance.lookup import looked_up
+from hubcheck.surveillance.periods import (
+    MONTH,
+    WEEK_NUMBER,
+    date_of_month,
+    last_day_of_week,
+    period_of,
+    usual_week_numbers,
+)
+from hubcheck.texts import Few, Name, Text, few_names
 
 # A working column: whether a figure stands at the very end of a source that lacks its last line break.
 MAY_BE_CUT = "#may_be_cut"
 # Another: whether its cell holds something that is no number.
 IS_UNREADABLE = "#is_unreadable"
+_DAY_COUNT = "#day_count"
 
 
 def refusal(reason: object) -> HubcheckError:
@@ -37,13 +47,16 @@ def refusal(reason: object) -> HubcheckError:
     return problem("source", reason=reason)
 
 
-def read_figures(hub: Hub, mapping: Source, content: bytes) -> tuple[pd.DataFrame, list[Text]]:
+def read_figures(
+    hub: Hub, mapping: Source, content: bytes, extra_columns: Sequence[str] = ()
+) -> tuple[pd.DataFrame, list[Text]]:
     """Return a source's figures: their date, the mapped task ids and `observation`, which may be NaN.
 
+    Those of the hub's `extra_columns` that the source has too come with them.
     Faults of form are read past, and rows that the hub cannot use are left out and named.
     """
     try:
-        matched, has_no_figure, is_last = _chosen_rows(hub, mapping, content)
+        matched, has_no_figure, is_last = _chosen_rows(hub, mapping, content, extra_columns)
         figures, notes = _read_columns(hub, mapping, matched, has_no_figure)
     except Unreadable as stop:
         raise _refusal_for(stop.findings[-1]) from None
@@ -54,16 +67,57 @@ def read_figures(hub: Hub, mapping: Source, content: bytes) -> tuple[pd.DataFram
         raise refusal(Name(fault)) from None
     figures[hub.observation_date] = dates.map(shifted).map(str)
     figures = figures.assign(**mapping.constants, **{MAY_BE_CUT: is_last[figures.index]})
+    if mapping.daily:
+        figures, notes_on_days = _by_period(hub, mapping, figures.drop_duplicates())
+        notes += notes_on_days
+    else:
+        reader = CellReader(matched, hub.settings.limits)
+        for name in filter(matched.has, extra_columns):
+            cells = reader.texts(name).decoded()[figures.index]
+            figures[name] = [None if spell(cell) in NULLS else spell(cell) for cell in cells]
+    if mapping.scale != 1 or mapping.daily:
+        # 0.28 x 0.01 is 0.0028000000000000004 to a computer.
+        figures["observation"] = [
+            float(f"{figure * mapping.scale:.14g}") for figure in figures["observation"]
+        ]
     return figures.drop_duplicates(), notes
 
 
-def _chosen_rows(hub: Hub, mapping: Source, content: bytes) -> tuple[MatchedTable, Mask, Mask]:
+def _by_period(hub: Hub, mapping: Source, days: pd.DataFrame) -> tuple[pd.DataFrame, list[Text]]:
+    """Add up, or average, the days of each whole week or month. One with a doubtful day is doubtful too."""
+    date = hub.observation_date
+    unit = [date, *mapping.task_ids]
+    periods = {day: period_of(hub, dt.date.fromisoformat(day)) for day in set(days[date])}
+    if None in periods.values():
+        raise refusal(Text("source.no-periods"))
+    is_twice = days.dropna(subset="observation").duplicated(unit).reindex(days.index, fill_value=False)
+    rows = days.assign(
+        **{date: days[date].map({day: str(period.date) for day, period in periods.items() if period})}
+    )
+    rows[IS_UNREADABLE] |= is_twice
+    table = rows.groupby(unit, dropna=False, as_index=False).agg(
+        observation=("observation", str(mapping.daily)),
+        **{_DAY_COUNT: ("observation", "count")},
+        **{name: (name, "any") for name in (IS_UNREADABLE, MAY_BE_CUT)},
+    )
+    lengths = {str(period.date): period.day_count for period in periods.values() if period}
+    is_whole = (table.pop(_DAY_COUNT) == table[date].map(lengths)) & ~table[IS_UNREADABLE]
+    notes = [] if is_whole.all() else [Text("source.not-whole", days=few_names(table.loc[~is_whole, date]))]
+    if not is_whole.any():
+        raise refusal(notes[0])
+    table["observation"] = table["observation"].where(is_whole)
+    return table[is_whole | table[IS_UNREADABLE]], notes
+
+
+def _chosen_rows(
+    hub: Hub, mapping: Source, content: bytes, extra_columns: Sequence[str]
+) -> tuple[MatchedTable, Mask, Mask]:
     """Return the rows that `source.where` chooses, those that say "no figure", and one that may be cut."""
     limits = hub.settings.limits
     names = [mapping.date, mapping.value, *mapping.where, *mapping.columns.values()]
     file_format = "parquet" if content.startswith(b"PAR1") else "csv"
     table = read_table(Entry.holding(content), file_format, names, [plain_name(mapping.value)], limits)
-    matched, findings = match_columns(table, Expected(names, others_allowed=True))
+    matched, findings = match_columns(table, Expected(names, list(extra_columns), others_allowed=True))
     for finding in errors_among(findings):
         if not finding.fixable:
             raise refusal(Text("source.columns", detail=finding.message))
@@ -114,8 +168,15 @@ def _read_columns(
         cell_type = CellType(DataType.TEXT, hub.allowed(name))
         if name in hub.tasks.task_ids:
             cell_type = CellType(hub.tasks.data_types[name], hub.tasks.rounds[-1].allowed(name))
-        cells = reader.read(source_name, cell_type).cells
-        is_unknown = cells.where(is_refused)
+        if name in mapping.lookup:
+            cells = looked_up(hub, name, mapping.lookup[name], reader.texts(source_name), cell_type)
+            is_unknown = cells.among({None})
+        else:
+            cells = reader.read(source_name, cell_type).cells
+            is_unknown = cells.where(is_refused)
+        if is_unknown.all() and name in mapping.lookup:
+            facts = {"column": Name(source_name), "path": Name(mapping.lookup[name].file)}
+            raise refusal(Text("source.nothing-looked-up", **facts))
         if is_unknown.all():
             raise _refusal_for(not_allowed(matched.table, source_name, cells, is_unknown, cell_type))
         if is_unknown.any():
@@ -147,6 +208,11 @@ def _read_values(hub: Hub, mapping: Source, matched: MatchedTable) -> tuple[Floa
 
 def _read_dates(hub: Hub, mapping: Source, reader: CellReader) -> tuple[np.ndarray, list[Text]]:
     texts = [str(text) for text in reader.texts(mapping.date).decoded()]
+    if MONTH.fullmatch(texts[0].strip()):
+        months = {text: date_of_month(hub, text) for text in set(texts)}
+        for text in sorted(text for text, day in months.items() if day is None):
+            raise refusal(Text("source.month", found=text))
+        return np.array([str(months[text]) for text in texts], object), []
     if not WEEK_NUMBER.fullmatch(texts[0].strip()):
         cell_type = CellType(DataType.DATE)
         column = reader.read(mapping.date, cell_type)

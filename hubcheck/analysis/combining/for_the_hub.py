@@ -1,6 +1,6 @@
 """Combining the members' rows into a forecast that the hub takes: with its dates, types and samples."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +11,6 @@ from hubcheck.analysis import frames
 from hubcheck.analysis.combining.rows import SamplePool, combine_rows
 from hubcheck.analysis.conditions import Condition
 from hubcheck.analysis.usable_rows import Submission
-from hubcheck.columns import Mask
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.hub.tasks import ModelTask, OutputType, SampleRule
@@ -28,14 +27,16 @@ class Combined(NamedTuple):
     notes: list[Text]
 
 
-def rows_to_combine(submission: Submission, targets: Collection[str] = ()) -> pd.DataFrame:
-    """Return a member's usable rows for some targets. No `targets` means all."""
+def rows_to_combine(
+    submission: Submission, targets: Collection[str] = (), conditions: Sequence[Condition] = ()
+) -> pd.DataFrame:
+    """Return a member's usable rows for some targets and conditions. No `targets` means all."""
     assert submission.forecast
     rules = submission.forecast.rules
     is_for_the_targets = [Condition(tuple(rules.roles.targets), frozenset(targets))]
     tables = [pd.DataFrame(columns=[*rules.columns, _MODELLING_TASK], dtype=object).astype({"value": float})]
     for block, all_rows in submission.usable_rows_by_block(rules.id_types):
-        rows = all_rows.where(is_for_the_targets if targets and rules.roles.targets else [])
+        rows = all_rows.where(is_for_the_targets if targets and rules.roles.targets else []).where(conditions)
         cells = {name: rows.columns[name].decoded() for name in submission.forecast.columns}
         number = rules.round.model_tasks.index(block.model_task)
         tables.append(
@@ -50,6 +51,9 @@ class Combiner:
     method: EnsembleMethod
     # Of every member.
     weights: Mapping[str, float]
+    min_members: int = 1
+    # Whether values are rounded where the hub asks for integers.
+    rounds_values: bool = True
 
     def combine(self, members: dict[str, pd.DataFrame]) -> Combined:
         """Combine each row that enough members give."""
@@ -94,7 +98,9 @@ class Combiner:
             samples = self._of_enough_members(samples, unit)
             if output.required:
                 # Valid members must give a valid ensemble, so a task that has lost its samples goes too.
-                has_lost_them = _is_among(others, offered) & ~_is_among(others, samples[task_columns])
+                has_lost_them = frames.is_among(others, offered) & ~frames.is_among(
+                    others, samples[task_columns]
+                )
                 others = others[~has_lost_them]
             if len(samples):
                 yield samples, unit
@@ -107,7 +113,7 @@ class Combiner:
 
     def _of_enough_members(self, rows: pd.DataFrame, alike: list[str]) -> pd.DataFrame:
         member_count = rows.groupby(["output_type", *alike], dropna=False)["model_id"].transform("nunique")
-        return rows[member_count >= self.rules.settings.ensemble.min_members]
+        return rows[member_count >= self.min_members]
 
     def _combine_type(
         self, model_task: ModelTask, rows: pd.DataFrame, sample_unit: list[str], earlier: list[pd.DataFrame]
@@ -126,9 +132,11 @@ class Combiner:
             # No two modelling tasks may share a sample id.
             taken = sum(int((other["output_type"] == "sample").sum()) for other in earlier)
             ids = (ids.astype(int) + taken).astype(str).astype(object)
-        values = table["value"].round() if output.value.is_integer else table["value"]
+        values = table["value"].round() if output.value.is_integer and self.rounds_values else table["value"]
         if self.method is EnsembleMethod.LINEAR_POOL and output_type == "quantile":
-            values = self._within_bounds(output, table.assign(value=values))
+            uncut, values = values, self._within_bounds(output, table.assign(value=values))
+            if (values != uncut).any():
+                notes.append(Text("load.cut", count=int((values != uncut).sum())))
         return table.assign(output_type_id=ids, value=values), notes
 
     def _within_bounds(self, output: OutputType, table: pd.DataFrame) -> "pd.Series":
@@ -140,12 +148,6 @@ class Combiner:
                 applies &= frames.cells_of(table[name]).among({cell}) if name in table else False
             values = values.mask(applies, values.clip(extra.lowest, extra.highest))
         return values
-
-
-def _is_among(rows: pd.DataFrame, tasks: pd.DataFrame) -> Mask:
-    """Mark the rows whose task is one of `tasks`."""
-    matches = rows[tasks.columns].merge(tasks.drop_duplicates(), how="left", indicator="#match")
-    return np.asarray(matches["#match"] == "both")
 
 
 def _notes_on_unused(given: pd.DataFrame, used: pd.DataFrame, task_columns: list[str]) -> Iterator[Text]:

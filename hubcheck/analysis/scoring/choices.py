@@ -3,7 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from hubcheck.analysis.conditions import Condition, checked_condition, column_choices, conditions_of
+from hubcheck.analysis.conditions import (
+    Condition,
+    checked_condition,
+    column_choices,
+    conditions_of_set,
+)
 from hubcheck.analysis.scoring.output_types import SCORED_TYPES
 from hubcheck.analysis.scoring.scorer import ScoreColumn, Scorer, spanned_with_dates, usual_columns
 from hubcheck.contents.records import Timing
@@ -73,7 +78,7 @@ def choose_conditions(
     if set_name is not None:
         if set_name not in sets:
             raise problem("no-set", found=set_name, choices=list(sets) or ["-"])
-        conditions += conditions_of(sets[set_name].where)
+        conditions += conditions_of_set(hub, sets[set_name])
     if target is not None:
         targets = [cell for name in hub.roles.targets for cell in hub.allowed(name)]
         if target not in targets:

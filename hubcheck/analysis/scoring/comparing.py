@@ -36,19 +36,25 @@ def train_weights(
 
     Models whose every score is 0 share all the weight. A model without a score gets 0, with a warning.
     """
-    column = f"{metric}{Statistic.SKILL.value}"
     scored, notes = _scored_by(metric, forecasts, oracle, [])
-    table, notes_on_skill = scored.rank(None)
-    skill = table.set_index("model_id")[column]
-    weights = (skill == 0).astype(float) if (skill == 0).any() else (1 / skill).fillna(0)
-    if not np.any(weights):
+    trained, notes_on_skill = weights_by_skill(scored, metric)
+    if not trained:
         raise problem("no-weights", metric=Name(metric))
-    unscored = {*scored.omitted["model_id"], *skill.index} - set(skill.dropna().index)
+    unscored = {*scored.omitted["model_id"], *scored.rows["model_id"]} - set(trained)
     if unscored:
         notes.append(Text("score.weightless", models=few_names(unscored)))
     frames.warn(notes + notes_on_skill)
-    trained = {str(model): float(weight) for model, weight in (weights / weights.sum()).items()}
     return dict(sorted((dict.fromkeys(unscored, 0.0) | trained).items()))
+
+
+def weights_by_skill(scored: Scored, metric: str) -> tuple[dict[str, float], list[Text]]:
+    """Return the weight of each model that has a relative skill. If none is finite, there are no weights."""
+    table, notes = scored.rank(None)
+    skill = table.set_index("model_id")[metric + Statistic.SKILL.value].dropna()
+    weights = (skill == 0).astype(float) if (skill == 0).any() else 1 / skill
+    if not np.any(weights):
+        return {}, notes
+    return {str(model): float(weight) for model, weight in (weights / weights.sum()).items()}, notes
 
 
 def _scored_by(

@@ -17,20 +17,25 @@ from hubcheck.analysis.scoring.scorer import (
     ABOUT_IDS,
     OMISSION,
     Categories,
+    Omission,
     ScoredRows,
     Scorer,
 )
 from hubcheck.analysis.usable_rows import Progress, Reader, Submission, notes_on_files
 from hubcheck.checking.rules.registry import Step, any_blocks
 from hubcheck.columns import Column, group
-from hubcheck.contents.forecast import Block, Forecast
+from hubcheck.contents.contents import HubContents
+from hubcheck.contents.forecast import Block, Forecast, day_numbers
 from hubcheck.contents.merged import misnamed_paths
+from hubcheck.contents.observations import Observations
 from hubcheck.contents.records import Records, Timing
-from hubcheck.contents.truth import HubTruth
+from hubcheck.contents.target_files import readable_files
+from hubcheck.contents.truth import HubTruth, hub_truth
 from hubcheck.hub.cells import DataType
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
 from hubcheck.hub.rows import RowRules
+from hubcheck.hub.target_config import DataSet
 from hubcheck.texts import Few, Name, Text
 
 # The quantiles that the dashboard draws, by the names of their columns.
@@ -54,6 +59,8 @@ class Wanted:
     last_round: dt.date | None = None
     conditions: Sequence[Condition] = ()
     outside_files: Sequence[Path] = ()
+    # The figures of an earlier day, in the place of today's truth.
+    known: Observations | None = None
 
 
 @dataclass(frozen=True)
@@ -78,7 +85,7 @@ def score_hub(
 ) -> HubScores:
     """Score the wanted forecasts, each by the scorer of its output type."""
     wanted = wanted or Wanted()
-    truth = checked_truth(hub)
+    truth = hub_truth(HubContents(hub), wanted.known) if wanted.known else checked_truth(hub)
     records = Records(hub)
     by_type = {scorer.output_type: scorer for scorer in scorers}
     is_of_the_types = Condition(("output_type",), frozenset(by_type))
@@ -109,6 +116,9 @@ def score_hub(
                 parts[block.output_name].append(_arrays_of(scored, scorer, forecast))
 
     forecasts = {name: _joined(hub, scorer, parts[name]) for name, scorer in by_type.items()}
+    if hub.settings.scores.settled_after_days and not wanted.known:
+        last_day = _last_settled_day(hub, truth.observations)
+        forecasts = {name: _only_settled(table, by_type[name], last_day) for name, table in forecasts.items()}
     types = Few([Name(output_type) for output_type in by_type], separator="list.or")
     notes = [
         *notes_on_files("score.misnamed", misnamed_paths(hub)),
@@ -192,6 +202,35 @@ def _days(tasks: dict[str, Column], forecast: Forecast) -> np.ndarray:
     return np.array([forecast.rules.end_dates.of(forecast.round_id, time) for time in cells], object)[
         times.codes
     ]
+
+
+def _last_settled_day(hub: Hub, observations: Observations | None) -> dt.date:
+    """Return the last date whose figure is `scores.settled_after_days` older than the data's newest version.
+
+    Data without versions is at least as new as its last figure.
+    """
+    days = (
+        [observations.versions, observations.days[np.isfinite(observations.values)]] if observations else []
+    )
+    if not observations:
+        for file in readable_files(hub, DataSet.ORACLE_OUTPUT):
+            days += [
+                day_numbers(file.columns[name])
+                for name in (file.date, "as_of")
+                if name and name in file.columns
+            ]
+    newest = max((int(of_column.max(initial=0)) for of_column in days), default=0)
+    return dt.date.fromordinal(max(newest - hub.settings.scores.settled_after_days, 1))
+
+
+def _only_settled(forecasts: pd.DataFrame, scorer: Scorer, last_day: dt.date) -> pd.DataFrame:
+    is_too_new = np.array([day is not None and day > last_day for day in forecasts["day"]], bool)
+    is_unsettled = is_too_new & forecasts[OMISSION].isna().to_numpy()
+    omissions = forecasts[OMISSION].to_numpy(object, copy=True)
+    for row in np.flatnonzero(is_unsettled):
+        omissions[row] = Omission("score.unsettled", str(last_day))
+    scores = {name: forecasts[name].mask(is_unsettled) for name in scorer.metrics}
+    return forecasts.assign(**scores, **{OMISSION: omissions})
 
 
 def _why_nothing_is_observed(hub: Hub, truth: HubTruth, forecasts: dict[str, pd.DataFrame]) -> list[Text]:

@@ -92,6 +92,7 @@ def leaderboard(
     elif any(column.statistic is Statistic.SCALED_SKILL for column in scorer.columns):
         key = "score.baseline" if used == wanted else "score.stand-in"
         notes.append(Text(key, wanted=Name(wanted), used=Name(used)))
+        notes += _notes_on_a_thin_baseline(scored.rows, used)
     table, notes_on_skill = ranked_table(hub, scored, used, by, confidence)
     return Leaderboard(table, notes + notes_on_skill)
 
@@ -101,6 +102,16 @@ def published_leaderboard(scores: HubScores, output_type: str | None = None) -> 
     hub = scores.hub
     several = [name for name in hub.roles.targets if len(hub.allowed(name)) > 1]
     return leaderboard(scores, choose_scorer(hub, output_type), by=several)
+
+
+def _notes_on_a_thin_baseline(forecasts: pd.DataFrame, baseline: str) -> list[Text]:
+    """Say if the scale rests on at most half of the rounds, as when a hub has only just got its baseline."""
+    rounds = set(forecasts["round_id"])
+    own_rounds = set(forecasts.loc[forecasts["model_id"] == baseline, "round_id"])
+    if len(own_rounds) > len(rounds) / 2:
+        return []
+    facts = {"count": len(own_rounds), "total": len(rounds), "first": min(rounds - own_rounds)}
+    return [Text("score.thin-baseline", model=Name(baseline), **facts)]
 
 
 def _notes_on_timing(forecasts: pd.DataFrame, *, are_dropped: bool) -> list[Text]:

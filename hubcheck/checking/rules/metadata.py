@@ -68,7 +68,7 @@ def keys_are_in_order(metadata: Metadata, contents: HubContents) -> Iterator[Fin
 def team_knows_it_is_not_designated(metadata: Metadata, contents: HubContents) -> Iterator[Finding]:
     """Note what `designated_model: false` means, since a blank file starts with it."""
     document = metadata.file.document
-    goes_by_designation = contents.hub.settings.ensemble.members is None
+    goes_by_designation = any(ensemble.members is None for ensemble in contents.hub.settings.ensembles)
     if document and goes_by_designation and document.data.get("designated_model") is False:
         yield note("not-designated", document.place("designated_model"), column="designated_model")
 
