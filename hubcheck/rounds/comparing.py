@@ -58,12 +58,8 @@ class RowComparison:
             if is_a_sample.any():
                 remarks.append(Text("verify.samples", count=int(is_a_sample.sum())))
             theirs, ours = theirs[~is_a_sample], ours[ours["output_type"] != "sample"]
-            for name in (*rules.roles.targets, rules.roles.horizon, "output_type", *rules.roles.subjects):
-                is_left_out = ~frames.is_among(ours, theirs[[name]]) if name else np.zeros(0, bool)
-                if name and is_left_out.any() and not is_left_out.all():
-                    cells = few_names(ours.loc[is_left_out, name].fillna("NA"))
-                    remarks.append(Text("verify.left-out", name=Name(name), cells=cells))
-                    ours = ours[~is_left_out]
+            ours, on_left_out = _without_what_is_left_out(ours, theirs, rules.roles)
+            remarks += on_left_out
 
         rows = theirs.merge(ours.rename(columns={"value": OURS}), "left", on=keys)
         noise = _NOISE * rows["value"].abs() + 1e-12
@@ -130,6 +126,24 @@ class RowComparison:
             if rows[name].nunique(dropna=False) == 1 < everything[name].nunique(dropna=False)
         ]
         return Few(cells, len(cells)) if cells else Text("verify.anywhere")
+
+
+def _without_what_is_left_out(
+    ours: pd.DataFrame, theirs: pd.DataFrame, roles: Roles
+) -> tuple[pd.DataFrame, list[Text]]:
+    """Drop each target that the hub does not publish, and each output type, horizon and place of a target."""
+    kinds = [*roles.targets, "output_type"]
+    others = [name for name in (roles.horizon, *roles.subjects) if name and name not in kinds]
+    remarks = []
+    for columns in (roles.targets, kinds, *([*kinds, name] for name in others)):
+        is_left_out = ~frames.is_among(ours, theirs[columns]) if columns else np.zeros(len(ours), bool)
+        if is_left_out.any() and not is_left_out.all():
+            cells = few_names(ours.loc[is_left_out, columns[-1]].fillna("NA"))
+            remarks.append(
+                Text("verify.left-out", count=int(is_left_out.sum()), name=Name(columns[-1]), cells=cells)
+            )
+            ours = ours[~is_left_out]
+    return ours, remarks
 
 
 def _rounding(rows: pd.DataFrame, roles: Roles) -> "pd.Series[float]":
