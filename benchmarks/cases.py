@@ -30,6 +30,13 @@ rows = pd.DataFrame({"location": places, "output_type_id": ids, "value": values}
 rows = rows.assign(model_id="a-b", output_type="sample")
 hubcheck.score(rows, pd.DataFrame({"location": range(100), "oracle_value": 0.0}))
 """
+# It revises the source's last figure first, so that every run has a version to write.
+IMPORT_A_REVISION = """
+import pathlib, sys, time, hubcheck.cli
+source = pathlib.Path(sys.argv[1], "source.csv")
+source.write_text(f"{source.read_text().rpartition(',')[0]},{200 + time.time() % 50}\\n")
+sys.exit(hubcheck.cli.main(["target", "--hub", sys.argv[1]]))
+"""
 QUANTILE_METRICS = "wis,dispersion,overprediction,underprediction,ae_median,bias"
 QUANTILE_METRICS += ",interval_coverage_50,interval_coverage_95,wis_scaled_relative_skill"
 
@@ -143,10 +150,16 @@ def _growth(data: Path) -> dict[str, Case]:
         large, usual = (hubcheck(subcommand, hub, *arguments) for hub in hubs)
         return Case(f"{title}, 530 places / 53", large, usual, "10x")
 
+    def beside_versions(layout: str) -> Case:
+        many, few = (["-c", IMPORT_A_REVISION, str(data / f"old/{layout}-{count}")] for count in (250, 10))
+        return Case(f"an import beside 250 versions as {layout} / 10", many, few, "2x")
+
     many_samples, few_samples = (["-c", SCORE_SAMPLES, count] for count in ("100000", "10000"))
     return {
         "crps": Case("CRPS of 100,000 samples a task / 10,000", many_samples, few_samples, "12x"),
         "import": tenfold("importing 300 weeks", "target", "-import"),
+        "partitions": beside_versions("partitions"),
+        "one-parquet": beside_versions("parquet"),
         "configuration": tenfold("checking the configuration", "check", "", "hub-config"),
         "dashboard": tenfold("the dashboard of 200 files", "dashboard", "", "--out", str(data / "site")),
     }

@@ -157,6 +157,36 @@ def build_growing_hubs(root: Path) -> None:
         (importer / "source.csv").write_text("\n".join(["week,place,count", *lines]))
 
 
+def build_old_hubs(root: Path) -> None:
+    """Build hubs with 10 and 250 versions of 106 series of 250 weeks, as partitions and as one file."""
+    places = numbered_names("L", 106)
+    weeks = [FIRST_ROUND - dt.timedelta(weeks=back) for back in range(250)]
+    figures = pa.table(
+        {
+            "target_end_date": [week for week in weeks for _ in places],
+            "location": places * len(weeks),
+            "target": ["cases"] * len(weeks) * len(places),
+            "observation": RANDOM.integers(150, 250, len(weeks) * len(places)).astype(float),
+        }
+    )
+    source = {"url": "source.csv", "date": "target_end_date", "value": "observation"}
+    source |= {"columns": {"location": "location", "target": "target"}}
+    for count in (10, 250):
+        split, whole = root / f"partitions-{count}", root / f"parquet-{count}"
+        for hub in (split, whole):
+            write_hub(hub, [], round_count=1, subjects={"location": places})
+            write_json(hub / "hub-config/hubcheck.yml", {"source": source})
+            pyarrow.csv.write_csv(figures, hub / "source.csv")
+        versions = []
+        for day in reversed(weeks[:count]):
+            folder = split / f"target-data/time-series/as_of={day}"
+            folder.mkdir(parents=True)
+            pyarrow.parquet.write_table(figures, folder / "part-0.parquet")
+            versions.append(figures.append_column("as_of", pa.repeat(day, len(figures))))
+        (whole / "target-data").mkdir()
+        pyarrow.parquet.write_table(pa.concat_tables(versions), whole / "target-data/time-series.parquet")
+
+
 def build_grid_hubs(root: Path) -> None:
     """Build two hubs with the same forecast.
 
@@ -193,6 +223,7 @@ def main(data_folder: Path) -> None:
         "grids": build_grid_hubs,
         "many": build_many_files_hub,
         "versions": build_versioned_hubs,
+        "old": build_old_hubs,
         "growing": build_growing_hubs,
     }
     for name, build in builders.items():

@@ -12,6 +12,7 @@ _BUILT = {
     "saved.new",
     "saved.incomplete",
     "ensemble.members",
+    "ensemble.recorded",
     "weekly.scored",
     "site.done",
 }

@@ -73,6 +73,10 @@ def extend_rounds(hub: Hub, through: dt.date, first_day: dt.date | None = None) 
         raise problem("fixed-rounds")
 
     recent = sorted(filter(None, map(as_date, entry.ids)))[-_ROUNDS_THAT_SET_THE_PACE:]
+    if first_day and first_day < last_date:
+        step = next(_next_dates(recent)) - last_date
+        if not any(first_day <= day < first_day + step for day in map(as_date, entry.ids) if day):
+            raise problem("season-before-last", first=first_day, last=last_round)
     coming = takewhile(lambda day: day <= through, _next_dates(recent))
     new_dates = list(islice((day for day in coming if day >= (first_day or day)), MOST_ADDED + 1))
     count = len(new_dates)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -42,26 +43,44 @@ class _Trial(NamedTuple):
 def likely_cause(
     files: RoundFiles, name: ForecastName, ensemble: Ensemble, comparison: RowComparison
 ) -> Cause:
-    """Return the change of method or members that mends most of the rows that differ, if there is one."""
+    """Return the change of method or members that mends most rows: of all targets, or else of each."""
     values = _values_by_model(files, name, ensemble, comparison)
-    members = frozenset(ensemble.members.rows.get(name.pattern, ())) & frozenset(values)
-    misses = int(comparison.differs.sum())
-    if not misses or not values:
+    if not comparison.differs.any() or not values:
         return Cause([])
-    best = min(
-        (_best_members(values, comparison, method, members) for method in _AVERAGES),
-        key=lambda trial: (
-            trial.misses,
-            len(trial.members ^ members),
-            trial.method is not ensemble.recipe.method,
-        ),
-    )
-    if best.misses > misses / 2:
-        is_a_pool = _is_near_a_linear_pool(files, name, ensemble, comparison)
-        return Cause(
-            [Text("verify.pool" if is_a_pool else "verify.no-cause")],
-            EnsembleMethod.LINEAR_POOL if is_a_pool else None,
-        )
+    cause = _cause_in(values, name, ensemble, comparison)
+    if cause:
+        return cause
+
+    lines = []
+    targets = files.hub.row_rules(name.round_id).roles.targets
+    rows_by_target = comparison.rows.groupby(targets, dropna=False).indices if targets else {}
+    for target, rows in rows_by_target.items():
+        part = replace(comparison, rows=comparison.rows.iloc[rows])
+        own_values = {model: of_model[rows] for model, of_model in values.items()}
+        cause = _cause_in(own_values, name, ensemble, part) if part.differs.any() else None
+        if cause:
+            lines.append(Text("verify.of-target", target=Name(target), cause=cause.lines[0]))
+    if lines:
+        return Cause(lines)
+    if _is_near_a_linear_pool(files, name, ensemble, comparison):
+        return Cause([Text("verify.pool")], EnsembleMethod.LINEAR_POOL)
+    return Cause([Text("verify.no-cause")])
+
+
+def _cause_in(
+    values: dict[str, Floats], name: ForecastName, ensemble: Ensemble, comparison: RowComparison
+) -> Cause | None:
+    """Return the best of the trials in words, if it mends at least half of the rows that differ."""
+    values = {model: of_model for model, of_model in values.items() if not np.isnan(of_model).all()}
+    if not values:
+        return None
+    members = frozenset(ensemble.members.rows.get(name.pattern, ())) & frozenset(values)
+    # The method that was used comes first, and so wins a tie.
+    methods = sorted(_AVERAGES, key=lambda method: method is not ensemble.recipe.method)
+    trials = [_best_members(values, comparison, method, members) for method in methods]
+    best = min(trials, key=lambda trial: (trial.misses, len(trial.members ^ members)))
+    if best.misses > comparison.differs.sum() / 2:
+        return None
 
     changes = []
     is_the_method = best.method is not ensemble.recipe.method
@@ -70,15 +89,9 @@ def likely_cause(
     if members - best.members:
         changes.append(Text("verify.without", models=all_names(members - best.members)))
     for model in sorted(best.members - members):
-        changes.append(
-            Text(
-                "verify.with",
-                model=Name(model),
-                reason=ensemble.members.reasons.get(model, Text("ensemble.published")),
-            )
-        )
-    if not changes:
-        changes.append(Text("verify.unweighted"))
+        reason = ensemble.members.reasons.get(model, Text("ensemble.published"))
+        changes.append(Text("verify.with", model=Name(model), reason=reason))
+    changes = changes or [Text("verify.unweighted")]
     line = Text(
         "verify.cause", changes=Few(changes, len(changes), separator="list.semicolon"), count=best.misses
     )

@@ -19,6 +19,8 @@ from hubcheck.texts import Few, Name, Text, few_names
 # Sums in another order, or in single precision, differ by less than this share.
 _NOISE = 2e-7
 _MOST_DECIMALS = 6
+# A last place that is over this share of the usual value is no rounding: it would hide any difference.
+_COARSEST_ROUNDING = 0.2
 OURS = "#ours"
 TOLERANCE = "#tolerance"
 
@@ -131,13 +133,17 @@ class RowComparison:
 def _without_what_is_left_out(
     ours: pd.DataFrame, theirs: pd.DataFrame, roles: Roles
 ) -> tuple[pd.DataFrame, list[Text]]:
-    """Drop each target that the hub does not publish, and each output type, horizon and place of a target."""
+    """Drop each target that the hub does not publish, and each output type, horizon and place of a target.
+
+    A file that lacks half of its horizons or places is cut short, and nothing of that is dropped.
+    """
     kinds = [*roles.targets, "output_type"]
     others = [name for name in (roles.horizon, *roles.subjects) if name and name not in kinds]
     remarks = []
     for columns in (roles.targets, kinds, *([*kinds, name] for name in others)):
         is_left_out = ~frames.is_among(ours, theirs[columns]) if columns else np.zeros(len(ours), bool)
-        if is_left_out.any() and not is_left_out.all():
+        most_left_out = 1 if len(columns) <= len(kinds) else 0.5
+        if is_left_out.any() and is_left_out.mean() < most_left_out:
             cells = few_names(ours.loc[is_left_out, columns[-1]].fillna("NA"))
             remarks.append(
                 Text("verify.left-out", count=int(is_left_out.sum()), name=Name(columns[-1]), cells=cells)
@@ -155,7 +161,9 @@ def _rounding(rows: pd.DataFrame, roles: Roles) -> "pd.Series[float]":
     def unit_of(values: "pd.Series[float]") -> float:
         for decimals in range(_MOST_DECIMALS + 1):
             if (values == values.round(decimals)).all():
-                return 0.999_999 * 0.1**decimals
+                # A hair under the unit, since 0.3 - 0.2 is under 0.1 to a computer.
+                unit = 0.999_999 * 0.1**decimals if decimals else 1.0
+                return unit if unit <= _COARSEST_ROUNDING * values.abs().mean() else 0.0
         return 0.0
 
     return rows.groupby([*roles.targets, "output_type"], dropna=False)["value"].transform(unit_of)

@@ -93,7 +93,7 @@ def follow_recipe(
     used_weights = {model: weights[model] for model in sorted(used) if are_weighted}
     recipe = recipe.model_copy(update={"members": sorted(used), "weights": used_weights})
     remarks = [*_remarks_on(recipe, files.models), *members.notes, *earlier_notes, *notes]
-    account = account_of(settings.model, record.round, recipe, members.reasons, remarks)
+    account = account_of(settings.model, record.round, members.reasons, remarks)
     return Ensemble(settings.model, recipe, tables, members, account)
 
 
@@ -125,22 +125,13 @@ def _remarks_on(recipe: Recipe, models: Models) -> Iterator[Text]:
         yield Text("ensemble.twice", models=all_names(combining))
 
 
-def account_of(
-    model: str, round_id: str, recipe: Recipe, reasons: Mapping[str, Text], remarks: Sequence[Text] = ()
-) -> list[Text]:
-    """Return a line on who is in an ensemble, one for each reason to be out, and one for each remark."""
+def account_of(model: str, round_id: str, reasons: Mapping[str, Text], remarks: Sequence[Text]) -> list[Text]:
+    """Return a line on an ensemble for each reason to be out of it, and one for each remark."""
     about = {"model": Name(model), "round": round_id}
-    lines = []
-    if recipe.members:
-        lines.append(
-            Text("ensemble.members", count=len(recipe.members), models=all_names(recipe.members), **about)
-        )
     by_reason = defaultdict(list)
     for name, reason in reasons.items():
         by_reason[reason].append(name)
     outs = [
         Text("ensemble.out", models=all_names(names), reason=reason) for reason, names in by_reason.items()
     ]
-    return lines + [
-        Text("ensemble.about", remark=remark, **about) for remark in dict.fromkeys([*outs, *remarks])
-    ]
+    return [Text("ensemble.about", remark=remark, **about) for remark in dict.fromkeys([*outs, *remarks])]

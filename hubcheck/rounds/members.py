@@ -55,7 +55,10 @@ def members_of(files: RoundFiles, record: Record, settings: EnsembleSettings, re
     lacking_types = []
     for submission in files.submissions:
         name = submission.name
-        if name.model in files.hub.settings.ensemble_models:
+        is_the_baseline = (
+            name.model == files.hub.settings.baseline.model and name.model not in recipe.eligible
+        )
+        if is_the_baseline or name.model in files.hub.settings.ensemble_models:
             continue
         why_not = _why_left_out(submission, files.models, record, settings, recipe)
         if why_not:

@@ -1,5 +1,6 @@
 """Building each published ensemble again, and saying whether it comes out the same. Nothing is written."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
@@ -25,7 +26,7 @@ from hubcheck.rounds.comparing import RowComparison
 from hubcheck.rounds.eligibility import with_the_rest_decided
 from hubcheck.rounds.ensemble import follow_recipe, recipe_for
 from hubcheck.rounds.members import RoundFiles, all_names
-from hubcheck.texts import Few, Name, Text
+from hubcheck.texts import Few, Name, Text, few_names
 
 
 class Agreement(Enum):
@@ -173,7 +174,13 @@ class _Verifier:
                 )
         if name.path in record.files and record.timing(self.hub, name.path) is Timing.CHANGED:
             causes.append(Text("verify.edited"))
-        is_the_same = comparison.is_the_same and not changed
+        weights = ensemble.recipe.weights
+        has_other_weights = not all(
+            math.isclose(weights.get(model, weight), weight) for model, weight in on_record.weights.items()
+        )
+        if has_other_weights and not changed:
+            causes.append(Text("verify.weights"))
+        is_the_same = comparison.is_the_same and not changed and not has_other_weights
         return self._verdict(name, comparison, basis, causes, is_the_same=is_the_same)
 
     def _from_history(self, name: ForecastName) -> Verification:
@@ -201,6 +208,12 @@ class _Verifier:
         ensemble = follow_recipe(files, record, settings, recipe, rounds_values=False)
         comparison = RowComparison.of(hub, self._published(hub, name), ensemble, is_exact=False)
         if comparison.is_the_same:
+            paths = [
+                file.path for file in forecasts_in(hub, record.files) if file.model in ensemble.recipe.members
+            ]
+            changed = [path for path in paths if record.timing(self.hub, path) is Timing.CHANGED]
+            if changed:
+                comparison.remarks.append(Text("verify.changed-since", paths=few_names(changed, 3)))
             return self._verdict(name, comparison, basis, [], is_the_same=True)
         cause = likely_cause(files, name, ensemble, comparison)
         verdict = self._verdict(name, comparison, basis, cause.lines, is_the_same=False)

@@ -16,7 +16,7 @@ from hubcheck.hub.paths import record_path
 from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.rounds.closing import Closing, Decision, published_ensembles
 from hubcheck.rounds.ensemble import Ensemble, account_of, build_ensemble
-from hubcheck.rounds.members import CAME_LATER, RoundFiles
+from hubcheck.rounds.members import CAME_LATER, RoundFiles, all_names
 from hubcheck.rounds.publishing import OwnFile, own_file, publish
 from hubcheck.texts import Name, Text, few_names
 
@@ -66,13 +66,15 @@ def _build_and_record(hub: Hub, closing: Closing, choice: MethodChoice | None) -
     yield from _account_of_kept(hub, record, kept)
     files, failures = [], []
     for ensemble in _build(hub, record, closing.to_build, choice):
-        yield from ensemble.notes
         try:
             own_files = _files_to_publish(hub, closing, ensemble)
         except HubcheckError as failure:
+            yield from ensemble.notes
             # One ensemble's failure must not cost the others.
             failures.append(failure)
             continue
+        yield from _members_of(ensemble, round_id)
+        yield from ensemble.notes
         files += own_files
         # A published ensemble that cannot be rebuilt keeps its recipe, since that explains it.
         if own_files or not forecasts_of_model(hub, ensemble.model, round_id):
@@ -128,6 +130,9 @@ def _record_if_it_is_ours(hub: Hub, closing: Closing, choice: MethodChoice | Non
     else:
         yield from _account_of_kept(hub, closing.record)
         yield Text("ensemble.unrecorded", round=record.round)
+        unbuilt = set(hub.settings.ensemble_models) - published
+        if unbuilt:
+            raise nothing_yet("unrecorded", models=all_names(unbuilt), round=record.round)
 
 
 def _files_of(hub: Hub, ensemble: Ensemble, out: Path | None = None) -> list[OwnFile]:
@@ -148,6 +153,7 @@ def write_ensemble_elsewhere(
     patterns = hub.paths.patterns_of(folder)
     (ensemble,) = _build(hub, closing.record, [choice.model], choice)
     tables = {name: rows for name, rows in ensemble.tables.items() if name.pattern in patterns}
+    yield from _members_of(ensemble, closing.record.round)
     yield from ensemble.notes
     if len(tables) > 1:
         raise problem("several-folders", choices=list(hub.paths.folder_names.values()))
@@ -155,6 +161,13 @@ def write_ensemble_elsewhere(
         raise _too_few(hub, closing.record.round, ensemble)
     for file in _files_of(hub, replace(ensemble, tables=tables), out):
         yield from publish(hub, file)
+
+
+def _members_of(ensemble: Ensemble, round_id: str) -> Iterator[Text]:
+    members = ensemble.recipe.members
+    if members:
+        facts = {"count": len(members), "models": all_names(members)}
+        yield Text("ensemble.members", model=Name(ensemble.model), round=round_id, **facts)
 
 
 def _account_of_kept(hub: Hub, record: Record, models: Collection[str] | None = None) -> Iterator[Text]:
@@ -165,8 +178,10 @@ def _account_of_kept(hub: Hub, record: Record, models: Collection[str] | None = 
     reasons = {model: Text(CAME_LATER[timing]) for model, timing in timings.items() if timing in CAME_LATER}
     for name in published_ensembles(hub, record.round):
         if models is None or name.model in models:
-            yield from account_of(name.model, record.round, record.recipe_of(name.model), reasons)
             yield Text("saved.kept", path=Name(name.path))
+            members = record.recipe_of(name.model).members
+            remarks = [Text("ensemble.kept-members", models=all_names(members))] if members else []
+            yield from account_of(name.model, record.round, reasons, remarks)
 
 
 def _too_few(hub: Hub, round_id: str, ensemble: Ensemble) -> NothingYet:

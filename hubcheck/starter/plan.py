@@ -96,7 +96,9 @@ class Plan:
             }
             about["target_keys"] = {"target": target}
         about["target_units"] = unit or about["target_units"]
-        if about["target_units"] != "percent":
+        if about["target_units"] in ("proportion", "share"):
+            model_task["output_type"]["quantile"]["value"]["maximum"] = 1
+        elif about["target_units"] != "percent":
             del model_task["output_type"]["quantile"]["value"]["maximum"]
         if self.places:
             places = list(dict.fromkeys(self.places))

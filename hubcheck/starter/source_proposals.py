@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from hubcheck.analysis.checked_truth import checked_truth
 from hubcheck.contents.target_files import data_set_paths
 from hubcheck.hub.cells import as_date
 from hubcheck.hub.hub import Hub
@@ -24,7 +25,9 @@ Source = dict[str, object]
 def propose_sources(hub: Hub) -> Iterator[Proposal]:
     """Propose `source` for a hub that has no target data under the hubverse's names."""
     if any(data_set_paths(hub, hub.files, data_set) for data_set in DataSet):
-        yield Proposal({}, [], questions=[Text("adopt.own-data")])
+        is_invalid = any(note.key == "score.invalid-truth" for note in checked_truth(hub).notes)
+        questions = [Text("adopt.own-data"), *([Text("adopt.invalid-data")] if is_invalid else [])]
+        yield Proposal({}, [], questions=questions)
         return
     sources: list[Source] = []
     evidence, questions = [], []

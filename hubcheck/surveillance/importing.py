@@ -22,7 +22,7 @@ from hubcheck.surveillance.partitioning import (
     partition,
 )
 from hubcheck.surveillance.screening import Screen
-from hubcheck.surveillance.series import StoredSeries
+from hubcheck.surveillance.series import StoredSeries, are_the_same_figures
 from hubcheck.surveillance.source import IS_UNREADABLE, MAY_BE_CUT, read_figures, refusal
 from hubcheck.surveillance.stored_table import AS_OF, Contents
 from hubcheck.surveillance.storing import missing_description, refuse_if_invalid, write_contents
@@ -62,7 +62,7 @@ def import_target(hub: Hub, source: str | None, as_of: dt.date | None, *, force:
     store = StoredSeries.of(hub, find_series(hub), sources[0].task_ids)
     oracle = StoredOracle.of(hub, store.unit)
     stored = store.read(as_of)
-    refuse_if_invalid(hub, [(store.table, store.as_stored(stored))])
+    refuse_if_invalid(hub, [(store.table, store.as_stored(store.newest(stored)))])
     newest_version = max(stored[AS_OF].dropna(), default="")
     if newest_version > str(as_of):
         raise refusal(Text("source.older", day=newest_version))
@@ -96,7 +96,7 @@ def import_target(hub: Hub, source: str | None, as_of: dt.date | None, *, force:
         yield partition(store.table)
         store = StoredSeries.of(hub, find_series(hub), sources[0].task_ids)
     is_filled_in = len(whole) > len(stored)
-    series_files = _series_files(store, series if is_filled_in else version, todays, as_of)
+    series_files = _series_files(store, series if is_filled_in else version, stored, as_of)
     oracle_files = {} if oracle.table.are_alike(truth, old_truth) else oracle.table.contents_with(truth)
     warnings = [*notes_on_size(store.table, series_files), *notes_on_size(oracle.table, oracle_files)]
     description = missing_description(store, oracle) if series_files else {}
@@ -123,10 +123,14 @@ def partition_series(hub: Hub) -> Text:
     return partition(table)
 
 
-def _series_files(store: StoredSeries, rows: pd.DataFrame, todays: pd.DataFrame, as_of: dt.date) -> Contents:
+def _series_files(store: StoredSeries, rows: pd.DataFrame, stored: pd.DataFrame, as_of: dt.date) -> Contents:
     """Return the files that change when `rows` replace their versions, and today's."""
     if not store.is_versioned:
-        return store.table.contents_with(store.as_stored(rows)) if len(rows) else {}
+        dates = stored[store.unit[0]]
+        is_newest_first = dates.is_monotonic_decreasing and not dates.is_monotonic_increasing
+        in_order = store.as_stored(rows).iloc[:: -1 if is_newest_first else 1]
+        return store.table.contents_with(in_order) if len(rows) else {}
+    todays = stored[stored[AS_OF] == str(as_of)]
     if store.table.are_alike(store.as_stored(rows), store.as_stored(todays)):
         return {}
     return store.table.contents_with(store.as_stored(rows), {*rows[AS_OF], str(as_of)})
@@ -144,11 +148,9 @@ def _account_of(
         yield Text("source.same", last=last)
     if revised and not store.is_versioned:
         yield Text("source.unversioned", path=store.table.name, count=revised)
-    gone = changes[changes["observation"].isna()]
-    days = gone.loc[~frames.is_among(gone, offer[store.unit]), date]
-    days = days[~days.isin(retracted[date])]
-    if len(days):
-        yield Text("source.dropped", count=len(days), days=few_names(days))
+    undone = changes[~frames.is_among(changes, pd.concat([offer, retracted])[store.unit])]
+    if len(undone):
+        yield Text("source.dropped", count=len(undone), days=few_names(undone[date]))
 
 
 def _read_and_screen(
@@ -175,6 +177,10 @@ def _read_and_screen(
     unchanged = known.merge(given.loc[~is_blank, screen.unit].drop_duplicates())
     offer = pd.concat([figures, unchanged, given[is_blank]]).drop(columns=[MAY_BE_CUT, IS_UNREADABLE])
     offer = offer.drop_duplicates(screen.unit).reset_index(drop=True)
+    stored = offer[screen.unit].merge(known, "left", on=screen.unit)["observation"]
+    offer["observation"] = offer["observation"].mask(
+        are_the_same_figures(offer["observation"], stored), stored
+    )
     if force:
         return offer, notes + notes_on_figures
     offer, held_back = screen.without_suspect_series(offer, known, sources[0].shift_days)

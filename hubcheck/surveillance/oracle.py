@@ -16,6 +16,7 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.target_columns import target_columns
 from hubcheck.hub.target_config import TARGET_CONFIG_FILE, DataSet
 from hubcheck.hub.tasks import PROBABILITY_TYPES
+from hubcheck.surveillance.series import are_the_same_figures
 from hubcheck.surveillance.stored_table import AS_OF, StoredTable
 from hubcheck.texts import Name, Text, few_names
 
@@ -70,7 +71,7 @@ class StoredOracle:
         is_a_quantity = self._is_a_quantity(rows)
         values = rows[self.unit].merge(figures, "left", on=self.unit)["observation"].set_axis(rows.index)
         is_imported = is_a_quantity & frames.is_among(rows, imported[self.unit])
-        is_revised = is_imported & (values.astype(float) != pd.to_numeric(rows[_VALUE], errors="coerce"))
+        is_revised = is_imported & ~are_the_same_figures(values, rows[_VALUE])
         rows[_VALUE] = values.where(is_revised, rows[_VALUE])
         if AS_OF in rows:
             rows[AS_OF] = rows[AS_OF].where(~is_revised, str(as_of))
@@ -79,7 +80,7 @@ class StoredOracle:
         added = self._rows_for(self._listed(lacking), rows[is_a_quantity]).assign(as_of=str(as_of))
         kept = rows[~(is_revised & values.isna())]
         oracle = pd.concat([kept, added.reindex(columns=kept.columns)], ignore_index=True)
-        was_in_order = rows[self.unit[0]].is_monotonic_increasing
+        was_in_order = rows.sort_values(self.unit, kind="stable").index.is_monotonic_increasing
         return oracle.sort_values(self.unit, kind="stable") if was_in_order else oracle
 
     def notes(self, stored: pd.DataFrame, known: pd.DataFrame, figures: pd.DataFrame) -> Iterator[Text]:
@@ -90,7 +91,7 @@ class StoredOracle:
             types = few_names(rows.loc[~is_a_quantity, "output_type"])
             yield Text("source.categories", path=self.table.name, types=types)
         own = rows[is_a_quantity & ~frames.is_among(rows, known[self.unit])].merge(figures, on=self.unit)
-        replaced = own[own["observation"] != pd.to_numeric(own[_VALUE], errors="coerce")]
+        replaced = own[~are_the_same_figures(own["observation"], own[_VALUE])]
         if len(replaced):
             count = len(replaced.drop_duplicates(self.unit))
             days = few_names(replaced[self.unit[0]])
@@ -148,8 +149,11 @@ class StoredOracle:
         ]
         offered = [name for task in tasks for name in task.output_type if name not in PROBABILITY_TYPES]
         output_type = "quantile" if "quantile" in offered or not offered else offered[0]
+        if not offered and "output_type" in self.table.columns:
+            tasks = []  # Only the hub knows which category a figure falls in.
         horizons = list(dict.fromkeys(cell for task in tasks for cell in task.values(horizon).allowed))
-        return pd.DataFrame({horizon: horizons or [None], "output_type": output_type, "output_type_id": None})
+        horizons = horizons or ([None] if tasks else [])
+        return pd.DataFrame({horizon: horizons, "output_type": output_type, "output_type_id": None})
 
     @cached_property
     def _rounds_and_horizons(self) -> pd.DataFrame:

@@ -3,10 +3,11 @@
 import datetime as dt
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from hubcheck.analysis import frames
-from hubcheck.columns import group
+from hubcheck.columns import Mask, group
 from hubcheck.contents.forecast import day_numbers
 from hubcheck.contents.newest_versions import FEWEST_ROWS, is_newest_version, oldest_version_kept
 from hubcheck.contents.observations import only_cells
@@ -90,10 +91,14 @@ class StoredSeries:
     def with_whole_versions(self, series: pd.DataFrame) -> pd.DataFrame:
         """Fill in the versions of a series in which an earlier release stored only the changes.
 
-        A series with other columns is a hub's own work, and its past stays as it is.
+        A series with other columns, or whose versions mostly repeat each other, stays as it is.
         """
         is_one_csv_file = self.table.is_csv and not self.table.is_partitioned
         if not is_one_csv_file or self.table.columns != [*self.unit, "observation", AS_OF]:
+            return series
+        later = series[series[AS_OF] > series[AS_OF].min()].index
+        is_a_repeat = series.sort_values(AS_OF).duplicated([*self.unit, "observation"])
+        if later.empty or is_a_repeat[later].mean() > 0.5:
             return series
         first_known = series.groupby(self.unit, dropna=False)[AS_OF].min()
         tables = [series.iloc[:0]]
@@ -147,10 +152,16 @@ class StoredSeries:
         return rows, notes
 
 
+def are_the_same_figures(first: "pd.Series", second: "pd.Series") -> Mask:
+    """Mark the pairs that differ by no more than a computer's rounding, as 0.28 / 100 and 0.0028 do."""
+    numbers = [pd.to_numeric(figures, errors="coerce").to_numpy(float) for figures in (first, second)]
+    return np.isclose(numbers[0], numbers[1], rtol=1e-12, atol=0)
+
+
 def _depends_only_on(rows: pd.DataFrame, name: str, keys: list[str]) -> bool:
     """Say whether some columns settle another, as a place settles its name and not its rate."""
-    rows = rows.dropna(subset=name)
-    variety = rows.groupby(keys, dropna=False)[[name, "observation"]].nunique()
+    rows = rows[frames.is_among(rows, rows.dropna(subset=name)[keys])]
+    variety = rows.groupby(keys, dropna=False)[[name, "observation"]].nunique(dropna=False)
     is_text = pd.to_numeric(rows[name], errors="coerce").isna().any()
     # A number may follow from the figure, unless it stands beside different figures.
     return bool((variety[name] == 1).all() and (is_text or (variety["observation"] > 1).any()))

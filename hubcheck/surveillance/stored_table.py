@@ -30,6 +30,7 @@ from hubcheck.texts import Name
 AS_OF = "as_of"
 # What Arrow calls a partition's folder where its cell is NA.
 _NO_CELL = "__HIVE_DEFAULT_PARTITION__"
+_LONGEST_HEADER = 10_000
 # The new content of each file, by its path. None removes the file.
 Contents = dict[str, bytes | None]
 
@@ -174,7 +175,7 @@ class StoredTable:
 
     def _alone(self, rows: pd.DataFrame) -> bytes:
         if self.is_csv:
-            return _as_csv(rows[self.schema.names])
+            return self._as_csv(rows[self.schema.names])
         return table_bytes(self.in_types(_as_arrow(rows), self.schema), "parquet")
 
     def _extended(self, path: str, rows: pd.DataFrame, without: Collection[str]) -> bytes:
@@ -193,13 +194,23 @@ class StoredTable:
             return output.getvalue()
 
         if without:
-            output.write(_as_csv(rows.iloc[:0][schema.names]))
-            output.writelines(_as_csv(batch.to_pandas(), has_header=False) for batch in kept)
-            return output.getvalue() + _as_csv(rows[schema.names], has_header=False)
-        stored = (self.hub.root / path).read_bytes()
-        line_end = b"\r\n" if b"\r\n" in stored[:10_000] else b"\n"
-        added = _as_csv(rows[schema.names], has_header=False).replace(b"\n", line_end)
-        return b"".join([stored, b"" if stored.endswith(b"\n") else line_end, added])
+            output.write(self._as_csv(rows.iloc[:0][schema.names]))
+            output.writelines(self._as_csv(batch.to_pandas(), has_header=False) for batch in kept)
+        else:
+            stored = (self.hub.root / path).read_bytes()
+            output.writelines([stored, b"" if stored.endswith(b"\n") else self._line_end.encode()])
+        output.write(self._as_csv(rows[schema.names], has_header=False))
+        return output.getvalue()
+
+    def _as_csv(self, rows: pd.DataFrame, *, has_header: bool = True) -> bytes:
+        return rows.to_csv(
+            index=False, header=has_header, na_rep="NA", lineterminator=self._line_end
+        ).encode()
+
+    @cached_property
+    def _line_end(self) -> str:
+        entry = self.hub.files.get(self.model_path)
+        return "\r\n" if entry and b"\r\n" in entry.read(_LONGEST_HEADER) else "\n"
 
     def in_types(self, rows: pa.Table, schema: pa.Schema) -> pa.Table:
         """Return rows in the columns and types of a parquet file."""
@@ -257,7 +268,3 @@ def _as_arrow(rows: pd.DataFrame) -> pa.Table:
     return pa.table(
         {name: pa.array(rows[name].astype(object), pa.string(), from_pandas=True) for name in rows}
     )
-
-
-def _as_csv(table: pd.DataFrame, *, has_header: bool = True) -> bytes:
-    return table.to_csv(index=False, header=has_header, na_rep="NA", lineterminator="\n").encode()

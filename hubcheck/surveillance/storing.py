@@ -40,7 +40,8 @@ def _refusal(hub: Hub, path: str, finding: Finding) -> HubcheckError:
     if is_about_the_header and hub.target_config:
         config = Name(hub.config.path_of(TARGET_CONFIG_FILE))
         return problem("stored-columns", path=Name(path), reason=finding.message, config=config)
-    return problem("target-invalid", path=Name(path), reason=finding.message)
+    reason = Text("problem.refused", message=finding.message, hint=finding.hint)
+    return problem("target-invalid", path=Name(path), reason=reason)
 
 
 def write_contents(hub: Hub, contents: Contents) -> Iterator[Text]:

@@ -2,6 +2,11 @@
 
 import pytest
 
+from hubcheck.files.sources import Entry
+from hubcheck.hub.hub import Hub
+from hubcheck.rounds.closing import draft_record
+from hubcheck.rounds.eligibility import as_at_the_deadline
+
 from support import china
 from support.china import FORECAST, METADATA, RECORD, ROUND, forecast, metadata
 from support.pull_request import FRIDAY, MIDNIGHT, MONDAY, THURSDAY, TUESDAY
@@ -162,3 +167,30 @@ def test_after_a_waived_correction_the_older_version_is_not_asked_for(pr):
     assert pr.weekly(THURSDAY).err.count("waits to be merged") == 1
     pr.merge(THURSDAY)
     assert "waits to be merged" not in pr.weekly(FRIDAY).err
+
+
+def test_in_a_hub_with_only_designated_targets_a_later_change_does_not_count(hub):
+    with hub.editing("hub-config/model-metadata-schema.json") as schema:
+        del schema["properties"]["designated_model"]
+        schema["properties"]["designated_targets"] = {"type": "array"}
+    path = "model-metadata/other-first.yml"
+    hub.write(path, "team_abbr: other\nmodel_abbr: first\ndesignated_targets: [later]\n")
+    at_the_deadline = Entry.holding(b"team_abbr: other\nmodel_abbr: first\ndesignated_targets: [then]\n")
+    opened = Hub(hub.root)
+    record = as_at_the_deadline(
+        opened, draft_record(opened, opened.calendar.window(ROUND)), {path: at_the_deadline}
+    )
+    assert record.eligible["other-first"] == ["then"]
+
+
+def test_an_older_record_says_that_its_targets_are_todays(hub):
+    with hub.editing("hub-config/model-metadata-schema.json") as schema:
+        schema["properties"]["designated_targets"] = {"type": "array"}
+    hub.configure(metadata={"standard": False})
+    hub.write(
+        "model-metadata/other-first.yml", metadata("other-first", designated_targets=f"[{china.TARGET}]")
+    )
+    hub.build("ensemble")
+    hub.edit_json(RECORD, version=2, eligible={}, ineligible=[])
+    (hub.root / china.ENSEMBLE).unlink()
+    assert "those of today's metadata" in hub.build("ensemble").out

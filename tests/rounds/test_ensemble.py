@@ -26,10 +26,9 @@ class TestEnsemble:
         out = hub.build("ensemble", "--replace").out
         assert [values(hub, ENSEMBLE)[0, level] for level in (0.1, 0.5, 0.9)] == [10.4, 12, 18]
         for words in (
-            "in   b-model",
+            "3 members: b-model, c-model, lab-trend",
             "d-model: not designated",
             "e-model: not valid",
-            "hub-ensemble: the ensemble itself",
         ):
             assert words in out
 
@@ -54,7 +53,7 @@ class TestEnsemble:
     def test_the_record_has_each_file_with_its_hash(self, hub):
         hub.build("ensemble")
         record = hub.record()
-        assert record["version"] == 3
+        assert record["version"] == 4
         assert record["members"] == ["b-model", "c-model", "lab-trend"]
         assert record["files"] == {
             path: hashlib.sha256(content).hexdigest()

@@ -63,14 +63,16 @@ def test_the_hubs_own_models_and_the_method_that_gives_its_ensemble(hub):
         send_median(hub, model, value, designated_model="false")
     said, settings = adopt(hub)
     assert settings["ensemble"] == {"model": "FluHub-ensemble", "method": "mean"}
-    assert settings["scores"] == {"baseline": "FluHub-baseline"}
+    assert settings["baseline"] == {"model": "FluHub-baseline"}
+    assert settings["deadline"]["exempt"] == ["FluHub-baseline", "FluHub-ensemble", "FluHub-ensemble2"]
+    assert "FluHub-ensemble matches in all 1 rows" in said
     assert "chosen over FluHub-ensemble2" in said
 
 
-def test_an_ensemble_that_no_method_gives_is_not_continued(hub):
+def test_an_ensemble_that_no_method_gives_is_pointed_out(hub):
     send_median(hub, "FluHub-ensemble", 44.5)
     said, settings = adopt(hub)
-    assert "ensemble" not in settings
+    assert settings["ensemble"]["model"] == "FluHub-ensemble"
     assert "would not continue FluHub-ensemble" in said
 
 
@@ -128,3 +130,65 @@ def test_steps_of_months_are_shared_by_adopt_template_and_rounds(hub):
         "2026-03-31",
         "2026-04-30",
     ]
+
+
+def test_an_ensemble_that_the_hub_leaves_out_of_its_own_stays_out(hub):
+    send_median(hub, "other-blend", 90.5, ensemble_of_hub_models="true")
+    send_median(hub, "FluHub-ensemble", 30.5, designated_model="false")
+    said, settings = adopt(hub)
+    assert [entry["model"] for entry in settings["ensemble"]["leave_out"]] == ["other-blend"]
+    assert "1 of 1 match" in said
+
+
+def test_hub_models_name_the_hubs_own_even_without_a_forecast(hub):
+    own = [("flat", "baseline"), ("blend", "ensemble")]
+    listed = [{"team_abbr": "wheeze", "model_abbr": name, "model_type": kind} for name, kind in own]
+    hub.edit_json("hub-config/admin.json", hub_models=listed)
+    settings = adopt(hub)[1]
+    assert settings["baseline"]["model"] == "wheeze-flat"
+    assert settings["ensemble"]["model"] == "wheeze-blend"
+
+
+def test_a_teams_baseline_is_the_scale_and_is_not_written_for_it(hub):
+    send_median(hub, "lab-baseline", 5)
+    said, settings = adopt(hub)
+    assert settings["scores"] == {"baseline": "lab-baseline"}
+    assert "baseline" not in settings
+    assert "a team's model" in said
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("check.yaml", "run: hubValidations::validate_pr()", "as these do: check.yaml."),
+        ("thursday.yml", "name: Build the ensemble", "such work too: thursday.yml."),
+        ("update-target-data.yaml", "on: push", "such work too: update-target-data.yaml."),
+        ("weekly.yml", "name: Newsletter", "weekly.yml is not hubcheck's"),
+    ],
+)
+def test_an_old_workflow_is_named(hub, name, content, words):
+    hub.write(f".github/workflows/{name}", content)
+    assert words in adopt(hub)[0]
+
+
+def test_a_workflow_that_does_other_work_is_not_named(hub):
+    hub.write(".github/workflows/validate-target-data.yaml", "name: Validate target data")
+    assert "validate-target-data" not in adopt(hub)[0]
+
+
+@pytest.mark.parametrize(("end", "is_named"), [(360, True), (3, False)])
+def test_a_window_of_a_year_is_named_by_adopt_and_by_weekly(hub, end, is_named):
+    with hub.editing("hub-config/tasks.json") as tasks:
+        tasks["rounds"][0]["submissions_due"]["end"] = end
+    assert ("submissions_due" in adopt(hub)[0]) == is_named
+    assert ("submissions_due" in hub.run("weekly").err) == is_named
+
+
+def test_a_hub_with_target_data_is_told_how_to_continue_it(hub):
+    hub.write(china.SERIES, f"target_end_date,location,target,observation\n{SUNDAY},north,wk flu,1\n")
+    assert "stays in its layout" in adopt(hub)[0]
+
+
+def test_faulty_target_data_is_pointed_out(hub):
+    hub.write(china.SERIES, f"target_end_date,location,target,observation\n{SUNDAY},north,wk flu,many\n")
+    assert "may stop an import" in adopt(hub)[0]

@@ -121,3 +121,34 @@ def test_adding_rounds_keeps_comments_and_the_byte_order_mark(hub):
     assert '"2031-01-04"' in after
     dates = r',?\s*"\d{4}-\d\d-\d\d"'
     assert re.sub(dates, "", after) == re.sub(dates, "", before)
+
+
+def test_each_target_has_its_own_unit_and_bounds(tmp_path):
+    run("init", tmp_path, "--target", "cases", "--unit", "count", "--target", "share", "--unit", "percent")
+    tasks = hubcheck.Hub(tmp_path).tasks.model_tasks
+    bounds = {task.target_metadata[0].target_id: task.output_type["quantile"].value.maximum for task in tasks}
+    assert bounds == {"cases": None, "share": 100}
+    assert Workspace(tmp_path).run("check", "--strict").status == 0
+
+
+def test_monthly_rounds_and_their_end_dates_are_month_ends(tmp_path):
+    assert run("init", tmp_path, "--target", "dengue", "--monthly").status == 0
+    hub = Workspace(tmp_path)
+    assert hub.run("check", "--strict").status == 0
+    hub.run("template", "lab-trend")
+    ends = pd.to_datetime(pd.read_csv(next(tmp_path.glob("model-output/*/*.csv")))["target_end_date"])
+    assert ends.dt.is_month_end.all()
+    assert ends.nunique() == 4
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--target a --target a", "a name of its own"),
+        ("--target a --unit x --unit y", "once for each"),
+        ("--target a --monthly --due monday", "takes no --weekday"),
+    ],
+)
+def test_options_that_do_not_fit_each_other(tmp_path, options, words):
+    assert words in run("init", tmp_path, *options.split()).err
+    assert not list(tmp_path.iterdir())

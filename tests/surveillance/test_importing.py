@@ -107,8 +107,8 @@ def test_a_bad_source_leaves_the_stored_data(hub, load, content):
     assert "as it was" in outcome.err
 
 
-@pytest.mark.parametrize("stored", [f"date,location,target,value\n2025-01-04,CN,{TARGET},1\n", "Broken"])
-def test_stored_data_in_another_form_is_not_overwritten(hub, load, stored):
+@pytest.mark.parametrize("stored", [f"day,location,target,count\n2025-01-04,CN,{TARGET},1\n", "Broken", ""])
+def test_stored_data_that_is_no_time_series_is_not_overwritten(hub, load, stored):
     hub.write(SERIES, stored)
     assert load(table(FIGURES)).status == 2
     assert hub.read(SERIES) == stored
@@ -178,14 +178,12 @@ def test_a_stored_series_on_another_weekday_is_named(hub, load):
     assert "Monday" in load(table(FIGURES)).out
 
 
-def test_an_oracle_keeps_its_own_rows_or_says_that_they_go(hub, load):
+def test_an_oracle_keeps_its_own_rows(hub, load):
     load(table(FIGURES))
     own_row = f"2026-01-03,CN,{TARGET},quantile,NA,9\n"
     hub.write(ORACLE, hub.read(ORACLE) + own_row)
     load(table(FIGURES | {"2025-12-22": 3}), "2026-01-08")
     assert hub.read(ORACLE).endswith(own_row)
-    hub.write(ORACLE, f"target_end_date,location,target,oracle_value\n2026-01-03,CN,{TARGET},9\n")
-    assert "1 row is dropped" in load(table(FIGURES), "2026-01-09").out
 
 
 def test_a_figure_that_the_source_takes_back_is_named(load):
