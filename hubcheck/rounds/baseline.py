@@ -1,6 +1,7 @@
 """Building a round's baseline, from what was known at its deadline."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from hubcheck.hub.rows import RowRules
 from hubcheck.hub.tasks import PROBABILITY_TYPES, ModelTask
 from hubcheck.rounds.flat_forecast import FlatForecast
 from hubcheck.rounds.publishing import own_file, publish
-from hubcheck.texts import Name, Text
+from hubcheck.texts import Few, Name, Text
 
 # A series has stopped once its last figure is more than so many steps before the deadline.
 _STEPS_UNTIL_STOPPED = 4
@@ -90,7 +91,7 @@ def _flat_forecasts(
     cutoff = hub.calendar.window(name.round_id).cutoff
     rows: list[dict[str, object]] = []
     last_days = []
-    stopped = {}
+    stopped: dict[dt.date, set[str]] = defaultdict(set)
     for model_task, task in tasks:
         about = task | hub.paths.folder_cells(name)
         series = known.series_for(about).through(cutoff)
@@ -105,9 +106,11 @@ def _flat_forecasts(
             last_days.append(last_day)
             if (cutoff - last_day).days > _STEPS_UNTIL_STOPPED * max(model_task.step_days, 7):
                 subject = [about[column] for column in hub.roles.subjects if column in about]
-                stopped[", ".join(map(str, subject))] = last_day
+                stopped[last_day].add(", ".join(map(str, subject)))
     notes = [Text("baseline.known", round=name.round_id, day=cutoff, last=max(last_days))] if rows else []
-    notes += [Text("baseline.stopped", series=Name(series), last=day) for series, day in stopped.items()]
+    for day, names in stopped.items():
+        listed = Few([Name(name) for name in sorted(names)], separator="list.semicolon")
+        notes.append(Text("baseline.stopped", series=listed, last=day))
     table = pd.DataFrame(rows)
     if rows and table[_RISES].any():
         notes.append(Text("baseline.cumulative"))

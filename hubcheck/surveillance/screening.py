@@ -5,6 +5,7 @@ NaN where the source says that it has no figure.
 """
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -122,9 +123,17 @@ class Screen:
         """Name each series that is stale, cut short, or seems to be in another unit or on another weekday."""
         stored_days = {name: list(series[self._date_column]) for name, series in self._each_series(stored)}
         notes: list[Text] = []
+        stale = defaultdict(list)
         for name, series in self._each_series(figures):
-            notes += self._notes_on_dates(name, list(series[self._date_column]), stored_days.get(name, []))
+            days = list(series[self._date_column])
+            notes += self._notes_on_dates(name, days, stored_days.get(name, []))
             notes += self._notes_on_values(name, series)
+            last = dt.date.fromisoformat(days[-1])
+            if is_stale((self.as_of - last).days, self.step_days):
+                stale[last].append(name)
+        for last, names in stale.items():
+            listed = Few(names, separator="list.semicolon")
+            notes.insert(0, Text("source.stale", series=listed, last=last, days=(self.as_of - last).days))
         return _first_few(notes)
 
     def missing_days(self, figures: pd.DataFrame) -> list[dt.date]:
@@ -160,8 +169,6 @@ class Screen:
         last = dt.date.fromisoformat(days[-1])
         if stored_days and stored_days[-1] > days[-1]:
             yield Text("source.short", series=name, last=last, stored=stored_days[-1])
-        elif is_stale((self.as_of - last).days, self.step_days):
-            yield Text("source.stale", series=name, last=last, days=(self.as_of - last).days)
         elsewhere = [day for day in stored_days if (_ordinal(day) - last.toordinal()) % 7]
         if self.step_days == 7 and elsewhere:
             weekday = weekday_name(dt.date.fromisoformat(elsewhere[-1]))
