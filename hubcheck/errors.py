@@ -1,6 +1,7 @@
 """The one exception that users see."""
 
 import os
+import sys
 
 from hubcheck.texts import Name, Text
 
@@ -30,6 +31,9 @@ def as_hubcheck_error(failure: Exception) -> HubcheckError:
     """Turn any exception into a sentence for the user. HUBCHECK_DEBUG lets a bug through."""
     if isinstance(failure, HubcheckError):
         return failure
+    # Windows lets nobody replace a file that another program holds open.
+    if isinstance(failure, PermissionError) and sys.platform == "win32":
+        return problem("locked", path=Name(failure.filename2 or failure.filename))
     if isinstance(failure, OSError):
         return problem("system", detail=Name(failure))
     if os.environ.get("HUBCHECK_DEBUG"):

@@ -1,1 +1,1 @@
-"""A team's commands: `template`, `fix`, and the library's `from_samples` and `save`."""
+"""A team's commands: `template`, `fix`, `fill`, `preview`, and the library's `from_samples` and `save`."""

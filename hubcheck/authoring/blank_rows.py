@@ -67,6 +67,16 @@ def blank_outputs(rules: RowRules, model_task: ModelTask) -> Iterator[Cells]:
             yield {"output_type": name, "output_type_id": cell}
 
 
+def blank_table(rules: RowRules, tasks: list[tuple[ModelTask, Cells]]) -> list[list[str]]:
+    """Return the header and the rows of a forecast whose values are empty."""
+    lines = [list(rules.columns.values())]
+    for model_task, task in tasks:
+        for output in blank_outputs(rules, model_task):
+            cells = {name: cell or "NA" for name, cell in (task | output).items()} | {"value": ""}
+            lines.append([cells[name] for name in rules.columns])
+    return lines
+
+
 def _tasks(
     rules: RowRules, round_id: str, date_rules: list[DateRule], *, with_optional: bool
 ) -> Iterator[tuple[ModelTask, Cells]]:

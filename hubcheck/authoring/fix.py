@@ -5,24 +5,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hubcheck.authoring.converting import (
-    converted_path,
-    needs_converting,
-    round_in_name,
-    table_as_csv,
-    would_lose_values,
-)
 from hubcheck.checking.checker import Checker
-from hubcheck.checking.selection import Selection, locate_all, select
+from hubcheck.checking.desk import Desk
+from hubcheck.checking.selection import locate_all, select
+from hubcheck.checking.workbooks import FileState, Workbook
 from hubcheck.contents.contents import HubContents
-from hubcheck.contents.forecast_file import read_forecast_file, table_loader
 from hubcheck.files.encoding import decode
 from hubcheck.files.sources import Entry, Overlay
-from hubcheck.files.writers import table_bytes
-from hubcheck.findings import FileReport, Finding, Report, Unreadable, error, translated
+from hubcheck.findings import FileReport, Report, translated
 from hubcheck.hub.hub import Hub, StrPath
-from hubcheck.hub.paths import FileKind, file_name, suffix_of
-from hubcheck.texts import Name, printable
+from hubcheck.hub.paths import folder_of
+from hubcheck.texts import printable
 
 
 @dataclass(frozen=True)
@@ -63,77 +56,43 @@ def _printable_with_tabs(line: str) -> str:
 def plan_fixes(hub: Hub, paths: Iterable[StrPath], lang: str) -> Iterator[Mend]:
     """Yield what can be mended in each file. Nothing is written."""
     for selection in select(hub, locate_all(hub.root, paths)):
-        yield from _plan(selection, lang)
+        yield from _plan(Desk.of(selection), lang)
 
 
-def _plan(selection: Selection, lang: str) -> Iterator[Mend]:
-    hub = selection.hub
-    checker = Checker(HubContents(hub, selection.hub_files()), kinds=selection.kinds())
-    to_convert = [
-        path
-        for path in selection.files
-        if checker.kind_of(path) is FileKind.FORECAST and needs_converting(hub, path)
-    ]
-    conversions = {path: _convert(checker, path, selection.files[path]) for path in to_convert}
-    replaced = {mend.after.path for mend in conversions.values() if mend.content is not None}
-    for path, file in selection.files.items():
-        if path in replaced:
-            continue
-        mend = conversions.get(path) or _mend_in_place(checker, path, file)
+def _plan(desk: Desk, lang: str) -> Iterator[Mend]:
+    for path, workbook in desk.sources():
+        file = desk.selection.files[path]
+        mend = from_workbook(workbook) if workbook else mend_in_place(desk.checker, path, file)
         before = mend.before
-        if not file.is_relative_to(hub.root):
+        if not file.is_relative_to(desk.selection.hub.root):
             before = replace(before, path=str(mend.file))
         before, after = translated(Report((before, mend.after)), lang).files
         yield replace(mend, before=before, after=after)
 
 
-def _with_file(checker: Checker, path: str, content: bytes) -> Checker:
+def with_file(checker: Checker, path: str, content: bytes) -> Checker:
     """Return a checker for which the file at `path` has this content."""
     files = Overlay(checker.contents.files, {path: Entry.holding(content)})
     return Checker(HubContents(checker.hub, files), kinds={**checker.kinds, path: checker.kind_of(path)})
 
 
-def _mend_in_place(checker: Checker, path: str, file: Path) -> Mend:
+def mend_in_place(checker: Checker, path: str, file: Path) -> Mend:
     checked = checker.check(path)
     report = checked.report
     if not checked.mend or not any(finding.fixable for finding in report.findings):
         return Mend(file.resolve(), report, report, None)
     content = checked.mend()
-    return Mend(file.resolve(), report, _with_file(checker, path, content).check(path).report, content)
+    return Mend(file.resolve(), report, with_file(checker, path, content).check(path).report, content)
 
 
-def _convert(checker: Checker, path: str, source: Path) -> Mend:
-    """Plan the file that is written beside `source`, with its faults of form mended."""
-    hub = checker.hub
-
-    def refusal(findings: list[Finding]) -> Mend:
-        report = FileReport(path, tuple(replace(finding, fixable=False) for finding in findings))
-        return Mend(source, report, report, None)
-
-    entry = checker.contents.files.get(path)
-    if (
-        entry is None or not entry.is_file or source.name.startswith("~$")
-    ):  # Excel's mark on an open workbook.
-        return _mend_in_place(checker, path, source)
-    try:
-        table = table_as_csv(hub, path, entry)
-    except Unreadable as stop:
-        return refusal(stop.findings)
-    new_path = converted_path(hub, path)
-    load_table = table_loader(hub, table, "csv", round_in_name(hub, path))
-    checked = checker.check_content(new_path, read_forecast_file(hub, load_table, hub.paths.parse(new_path)))
-
-    if suffix_of(new_path) == "csv":
-        content = checked.mend() if checked.mend and checked.can_be_mended else table.read()
-    elif checked.forecast and all(finding.fixable for finding in checked.report.errors):
-        content = table_bytes(checked.forecast.to_arrow(), suffix_of(new_path))
-    else:
-        return refusal([finding for finding in checked.report.errors if not finding.fixable])
-
-    file = source.with_name(file_name(new_path))
-    if would_lose_values(hub, new_path, file, content):
-        return refusal([error("one-file.converted", other=Name(file.name))])
-    converted = replace(checker, kinds={new_path: FileKind.FORECAST})
-    return Mend(
-        file, checked.report, _with_file(converted, new_path, content).check(new_path).report, content, source
-    )
+def from_workbook(workbook: Workbook) -> Mend:
+    """Plan the file that is written beside a workbook. A sheet's own form is no fault, so none is listed."""
+    report = workbook.report
+    if workbook.needs_writing:
+        return Mend(workbook.file, replace(report, findings=()), report, workbook.content, workbook.source)
+    disagreement = workbook.disagreement()
+    if disagreement:
+        report = FileReport(report.path, (disagreement,))
+    if workbook.state is not FileState.IN_STEP:
+        report = replace(report, path=f"{folder_of(workbook.path)}/{workbook.source.name}")
+    return Mend(workbook.source, report, report, None)

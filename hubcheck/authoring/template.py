@@ -3,23 +3,21 @@
 from collections.abc import Iterator
 
 from hubcheck.authoring.blank_metadata import blank_metadata
-from hubcheck.authoring.blank_rows import blank_outputs, tasks_to_write
+from hubcheck.authoring.blank_rows import blank_table, tasks_to_write
 from hubcheck.checking.rules.names import model_name_findings
 from hubcheck.contents.models import Models
 from hubcheck.errors import problem
 from hubcheck.files.atomic import write_atomically
+from hubcheck.files.sources import entry_on_disk
 from hubcheck.files.writers import csv_text
 from hubcheck.findings import error
-from hubcheck.hub.cells import Cells
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, metadata_paths, model_of
-from hubcheck.hub.rows import RowRules
-from hubcheck.hub.tasks import ModelTask
 from hubcheck.texts import Name, Text
 
 
 def write_templates(
-    hub: Hub, model: str, round_id: str | None, folder: str | None, lang: str
+    hub: Hub, model: str, round_id: str | None, folder: str | None, lang: str, *, as_workbook: bool = False
 ) -> Iterator[Text]:
     """Write those of a model's two files that do not exist yet, and yield a line on each."""
     refuse_wrong_name(hub, model)
@@ -32,11 +30,16 @@ def write_templates(
             hub, metadata_paths(model), blank_metadata(hub.metadata_schema, model, lang)
         )
     stem = ForecastName(round_id, model, "", pattern).stem
-    paths = [f"{stem}.{suffix}" for suffix in ("csv", *hub.formats(round_id))]
-    yield _write_unless_present(hub, paths, _blank_forecast(hub.row_rules(round_id), tasks))
+    if as_workbook:
+        from hubcheck.authoring.blank_workbook import blank_workbook
+
+        yield _write_unless_present(hub, [f"{stem}.xlsx"], blank_workbook(hub, round_id, tasks, lang))
+    else:
+        paths = [f"{stem}.{suffix}" for suffix in ("csv", *hub.formats(round_id))]
+        yield _write_unless_present(hub, paths, csv_text(blank_table(hub.row_rules(round_id), tasks)))
     if other_patterns:
         yield Text("saved.first-folder", choices=list(hub.paths.folder_names.values()))
-    if "csv" not in hub.formats(round_id):
+    if "csv" not in hub.formats(round_id) and not as_workbook:
         yield Text("template.convert", format=Name(hub.formats(round_id)[0]), path=Name(f"{stem}.csv"))
     yield Text("template.next", closes=hub.calendar.window(round_id).closes, zone=Name(hub.admin.timezone))
 
@@ -51,19 +54,10 @@ def refuse_wrong_name(hub: Hub, model: str) -> None:
         raise problem("refused", message=faults[0].message, hint=faults[0].hint)
 
 
-def _write_unless_present(hub: Hub, possible_paths: list[str], content: str) -> Text:
+def _write_unless_present(hub: Hub, possible_paths: list[str], content: str | bytes) -> Text:
     """Write to the first of the paths that a file could have, unless it has any of them."""
     for path in possible_paths:
-        if hub.files.get(path):
+        if entry_on_disk(hub.root / path):
             return Text("template.kept", path=Name(path))
     write_atomically(hub.root / possible_paths[0], content)
     return Text("template.wrote", path=Name(possible_paths[0]))
-
-
-def _blank_forecast(rules: RowRules, tasks: list[tuple[ModelTask, Cells]]) -> str:
-    lines = [list(rules.columns.values())]
-    for model_task, task in tasks:
-        for output in blank_outputs(rules, model_task):
-            cells = {name: cell or "NA" for name, cell in (task | output).items()} | {"value": ""}
-            lines.append([cells[name] for name in rules.columns])
-    return csv_text(lines)

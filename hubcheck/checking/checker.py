@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from hubcheck.checking.rules.fillable import with_hint_to_fill
 from hubcheck.checking.rules.inputs import (
     AnyFile,
     Deletion,
@@ -191,7 +192,7 @@ class Checker:
             families.append(Family.CELLS)
         if file.forecast:
             results = self._run(file.forecast)
-            findings += results.findings
+            findings = with_hint_to_fill(findings + results.findings, file.forecast)
             families += [family for family in results.families if _saw_every_row(family, file.forecast)]
         return CheckedFile(path, findings, families, file.forecast, mend=_mender(path, file, findings))
 

@@ -3,15 +3,17 @@
 import datetime as dt
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from hubcheck.checking.checker import Checker
+from hubcheck.checking.checker import CheckedFile, Checker
 from hubcheck.checking.configuration.loading import FILE_NAMES, read_configuration
+from hubcheck.checking.desk import Desk
 from hubcheck.checking.selection import locate_all, select
+from hubcheck.checking.workbooks import FileState
 from hubcheck.contents.contents import HubContents
 from hubcheck.contents.forecast_file import ForecastFile, read_forecast_in_memory
 from hubcheck.deadline.judgement import Punctuality, informing_clock, stopped_clock, warning_clock
@@ -19,7 +21,7 @@ from hubcheck.errors import problem
 from hubcheck.files import git
 from hubcheck.files.readers import table_in_memory
 from hubcheck.files.sources import Overlay
-from hubcheck.findings import FileReport, Report, Unreadable, translated
+from hubcheck.findings import FileReport, Report, Severity, Unreadable, translated
 from hubcheck.hub.config_files import BrokenFile
 from hubcheck.hub.hub import Hub, HubSource, StrPath, find_root
 from hubcheck.texts.catalogue import LANGUAGES
@@ -105,15 +107,39 @@ def _check_paths(
     is_new = _test_for_new_files(hub, other_paths)
     of_submissions: list[FileReport] = []
     for selection in selections:
-        checker = Checker(HubContents(hub, selection.hub_files()), clock, kinds=selection.kinds())
-        for checked in checker.check_all(list(selection.files)):
-            file = selection.files[checked.path]
+        for path, checked in _check_desk(Desk.of(selection, clock)):
+            file = selection.files[path]
             misses_its_round = checked.punctuality is Punctuality.ROUND_NOT_OPEN and is_new(file)
-            shown_path = checked.path if times_chosen[checked.path] == 1 else str(file)
+            shown_path = path if times_chosen[path] == 1 else str(file)
             of_submissions.append(replace(checked.report, path=shown_path, misses_its_round=misses_its_round))
             if progress:
                 progress(len(of_submissions), total)
     return reports + of_submissions
+
+
+def _check_desk(desk: Desk) -> Iterator[tuple[str, CheckedFile]]:
+    """Check each workbook as the file that it gives. A file that its workbook has outdated is not valid."""
+    for path, workbook in desk.workbooks.items():
+        findings = list(workbook.report.findings)
+        disagreement = workbook.disagreement()
+        has_its_file_named = workbook.file in desk.selection.files.values()
+        if disagreement and not has_its_file_named:
+            findings.append(replace(disagreement, severity=Severity.WARNING.value))
+        yield path, replace(workbook.checked, findings=findings)
+    disagreements = {workbook.file: workbook.disagreement() for workbook in desk.workbooks.values()}
+    for checked in desk.checker.check_all(desk.plain_paths):
+        disagreement = disagreements.get(desk.selection.files[checked.path])
+        yield (
+            checked.path,
+            CheckedFile(checked.path, [disagreement]) if disagreement else _unless_stale(desk, checked),
+        )
+
+
+def _unless_stale(desk: Desk, checked: CheckedFile) -> CheckedFile:
+    newer = desk.newer_workbook(checked.path)
+    if newer is None or newer.state is FileState.ABSENT:
+        return checked
+    return CheckedFile(checked.path, [newer.staleness])
 
 
 def _is_configuration(source: HubSource, path: Path) -> bool:

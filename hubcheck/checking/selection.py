@@ -9,17 +9,18 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from hubcheck.checking.workbooks import WORKBOOK_SUFFIXES, is_a_lock_file
 from hubcheck.contents.models import NAME_KEYS
 from hubcheck.contents.records import Records
 from hubcheck.errors import problem
+from hubcheck.files.git import tracked_files
 from hubcheck.files.readers import FORMATS
-from hubcheck.files.sources import Folder, HubFiles, Overlay, entry_on_disk
+from hubcheck.files.sources import Folder, HubFiles, Overlay, as_spelt_on_disk, entry_on_disk
 from hubcheck.hub.hub import Hub, StrPath
 from hubcheck.hub.paths import METADATA_FOLDER, METADATA_SUFFIXES, TARGET_FOLDER, FileKind, record_path
 from hubcheck.hub.target_config import DataSet
 from hubcheck.texts import Name
 
-WORKBOOK_SUFFIXES = ("xlsx", "xlsm", "xls", "ods", "et", "numbers")
 _BYTES_SEARCHED = 20_000
 
 
@@ -64,7 +65,9 @@ def locate(root: Path, given: StrPath) -> Path:
         if path.is_dir() and not path.is_symlink():
             return path.resolve()
         if os.path.lexists(path):
-            return path.parent.resolve() / path.name
+            return as_spelt_on_disk(path.parent.resolve() / path.name)
+    if os.path.lexists(f"{given}.txt"):
+        raise problem("no-path-txt", path=Name(given))
     if re.search("[,，、]", os.fspath(given)):
         raise problem("no-path-comma", path=Name(given))
     namesakes = [path for path in root.glob(f"*/{glob.escape(Path(given).name or '-')}") if path.is_dir()]
@@ -86,8 +89,11 @@ def select(hub: Hub, paths: Iterable[Path]) -> list[Selection]:
     """Return the files at some paths. A second file for one path in the hub starts a further selection."""
     selections = [Selection(hub, {})]
     files = [file for path in paths for file in _files_at(hub, path)]
-    for file in dict.fromkeys(files):
-        path = _path_in_hub(hub, file)
+    lock_files = set(filter(is_a_lock_file, files))
+    # One that git tracks would be in a pull request.
+    tracked = {hub.root / path for path in tracked_files(hub.root)} if lock_files else set()
+    for file in dict.fromkeys(file for file in files if file not in lock_files - tracked):
+        path = path_in_hub(hub, file)
         if all(path in selection.files for selection in selections):
             selections.append(Selection(hub, {}))
         first_with_room = next(selection for selection in selections if path not in selection.files)
@@ -103,7 +109,7 @@ def _files_at(hub: Hub, path: Path) -> list[Path]:
     return [path / name for name in Folder(path).under(".") if not name.lower().startswith(".git/")]
 
 
-def _path_in_hub(hub: Hub, file: Path) -> str:
+def path_in_hub(hub: Hub, file: Path) -> str:
     if file.is_relative_to(hub.root):
         return file.relative_to(hub.root).as_posix()
     if file.suffix[1:] in METADATA_SUFFIXES:

@@ -22,7 +22,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 def _date(text: str) -> dt.date:
     day = as_date(text)
     if day is None:
-        raise argparse.ArgumentTypeError("write a date like 2026-01-10")
+        raise ValueError(text)
     return day
 
 
@@ -35,6 +35,7 @@ def _add_commands_for_teams(commands: Commands) -> None:
     template.takes("model", metavar="TEAM-MODEL")
     template.takes("--round", metavar="DATE")
     template.takes("--folder", metavar="NAME")
+    template.takes("--format", choices=("csv", "xlsx"), default="csv")
 
     check = commands.add("check")
     check.takes("paths", metavar="PATH", nargs="*")
@@ -46,6 +47,13 @@ def _add_commands_for_teams(commands: Commands) -> None:
     fix = commands.add("fix")
     fix.takes("paths", metavar="PATH", nargs="+")
     fix.takes("--diff", action="store_true")
+
+    fill = commands.add("fill")
+    fill.takes("paths", metavar="PATH", nargs="+")
+
+    preview = commands.add("preview")
+    preview.takes("paths", metavar="PATH", nargs=1)
+    preview.takes("--out", metavar="FILE", type=Path)
 
     submit = commands.add("submit")
     submit.takes("paths", metavar="PATH", nargs="+")

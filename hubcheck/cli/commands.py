@@ -97,10 +97,39 @@ def fix(args: Namespace, console: Console) -> ExitStatus:
     return status
 
 
+def fill(args: Namespace, console: Console) -> ExitStatus:
+    from hubcheck.authoring.filling import plan_fillings
+
+    reports = []
+    for filling in plan_fillings(_hub_of_paths(args), args.paths):
+        if filling.content is not None:
+            write_atomically(filling.file, filling.content)
+        console.say_all(filling.lines)
+        console.say_what_is_left(filling.after)
+        reports.append(filling.after)
+    if not reports:
+        raise problem("no-forecast-named")
+    return ExitStatus.OK if all(report.ok for report in reports) else ExitStatus.INVALID_FILE
+
+
+def preview(args: Namespace, console: Console) -> ExitStatus:
+    from hubcheck.authoring.previewing import write_preview
+
+    report, lines = write_preview(_hub_of_paths(args), args.paths[0], args.out, console.lang)
+    console.say_all(lines)
+    console.say_what_is_left(report)
+    return ExitStatus.OK if report.ok else ExitStatus.INVALID_FILE
+
+
 def template(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.authoring.template import write_templates
 
-    console.say_all(write_templates(_hub(args), args.model, args.round, args.folder, console.lang))
+    as_workbook = args.format == "xlsx"
+    console.say_all(
+        write_templates(
+            _hub(args), args.model, args.round, args.folder, console.lang, as_workbook=as_workbook
+        )
+    )
     return ExitStatus.OK
 
 

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from hubcheck.findings import FileReport, Report, translated
 from hubcheck.report.actions import as_warning
 from hubcheck.report.terminal import Terminal
 from hubcheck.texts import Text, translate
@@ -75,10 +76,14 @@ class Console:
     def open(cls, lang: str | None) -> "Console":
         """Return a console in `lang`, or else in the locale's language."""
         # A character that the encoding lacks is printed as an escape, and raises no error.
+        lang = lang or _language_of_locale()
+        # On Windows a pipe has the system's code page. Where that has no Chinese, only UTF-8 can be read.
+        needs_utf_8 = lang == "zh" and not can_show("中")
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")
-        return cls(lang or _language_of_locale())
+                encoding = "utf-8" if needs_utf_8 and not stream.isatty() else None
+                stream.reconfigure(encoding=encoding, errors="backslashreplace")
+        return cls(lang)
 
     @property
     def terminal(self) -> Terminal:
@@ -93,6 +98,11 @@ class Console:
         """Print each line as it comes."""
         for text in texts:
             self.say(text)
+
+    def say_what_is_left(self, report: FileReport) -> None:
+        (in_language,) = translated(Report((report,)), self.lang).files
+        for line in self.terminal.what_is_left(in_language):
+            print(line)
 
     def say_section(self, heading: Text, texts: list[Text], *, are_warnings: bool = False) -> None:
         """Print some lines under a heading. Without lines, print nothing."""

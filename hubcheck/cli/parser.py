@@ -3,6 +3,7 @@
 import argparse
 import difflib
 import os
+import re
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,13 +12,38 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from hubcheck.cli.console import Console
-from hubcheck.texts import Name, Text, translate
+from hubcheck.texts import Markup, Name, Text, translate
 from hubcheck.texts.catalogue import LANGUAGES, template
 
 _HELP_FLAGS = ("-h", "--help")
 # These may come before the command, as in `hubcheck --lang zh explain`.
 _SHARED_FLAGS = ("--lang", "--hub", "--config")
 _USAGE_ERROR = 2
+
+
+# argparse complains in English only. These take its sentences apart.
+_COMPLAINTS = {
+    "usage.required": r"the following arguments are required: (?P<argument>.+)",
+    "usage.value": r"argument (?P<argument>\S+): expected .*argument",
+    "usage.choice": r"argument (?P<argument>\S+): invalid choice: '(?P<found>.*)'.* from (?P<choices>.*)\)",
+    "usage.number": r"argument (?P<argument>\S+): invalid float value: '(?P<found>.*)'",
+    "usage.date": r"argument (?P<argument>\S+): invalid _date value: '(?P<found>.*)'",
+    "usage.unknown": r"unrecognized arguments: (?P<argument>.+)",
+}
+
+
+class _UsageError(Exception):
+    def __init__(self, complaint: str) -> None:
+        self.text = Text("usage.other", detail=Name(complaint))
+        for key, pattern in _COMPLAINTS.items():
+            match = re.fullmatch(pattern, complaint, re.DOTALL)
+            if match:
+                self.text = Text(key, **{name: Name(part) for name, part in match.groupdict().items()})
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise _UsageError(message)
 
 
 @dataclass(frozen=True)
@@ -31,7 +57,7 @@ class Command:
         self.arguments[argument] = options
 
     def parser(self) -> argparse.ArgumentParser:
-        parser = argparse.ArgumentParser(f"hubcheck {self.name}", allow_abbrev=False, add_help=False)
+        parser = _Parser(f"hubcheck {self.name}", allow_abbrev=False, add_help=False)
         for argument, options in self.arguments.items():
             parser.add_argument(argument, **options)
         return parser
@@ -95,6 +121,13 @@ class Commands:
         if first_word == "help" or any(flag in words for flag in _HELP_FLAGS):
             _print_and_exit(self._help(named))
         command = named or self._commands["check"]
+        try:
+            return self._arguments_of(command, words)
+        except _UsageError as mistake:
+            self._console().remark(Text("usage.help", mistake=mistake.text, command=Markup(command.name)))
+            sys.exit(_USAGE_ERROR)
+
+    def _arguments_of(self, command: Command, words: list[str]) -> argparse.Namespace:
         parser = command.parser()
         args, unknown = parser.parse_known_intermixed_args(words, argparse.Namespace(command=command.name))
         if unknown:

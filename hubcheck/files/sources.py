@@ -7,6 +7,7 @@ import io
 import os
 import re
 import stat
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
@@ -23,6 +24,7 @@ class EntryKind(StrEnum):
     SPECIAL = "special"  # A pipe or a device.
 
 
+IGNORES_CASE = sys.platform in ("win32", "darwin")
 # A pull request can name a file that no disk could hold.
 _NO_SUCH_PATH = (errno.ENOENT, errno.ENOTDIR, errno.ENAMETOOLONG, errno.EINVAL)
 # The modes by which git marks what is not an ordinary file.
@@ -96,7 +98,19 @@ class Folder:
     root: Path
 
     def get(self, path: str) -> Entry | None:
-        return entry_on_disk(self.root / path)
+        entry = entry_on_disk(self.root / path)
+        # Windows and macOS find a file by a name in any case. GitHub and the hub's readers do not.
+        if entry and IGNORES_CASE and not self._is_spelt_so(path):
+            return None
+        return entry
+
+    def _is_spelt_so(self, path: str) -> bool:
+        file = self.root
+        for part in path.split("/"):
+            if part not in ("", ".", "..") and as_spelt_on_disk(file / part).name != part:
+                return False
+            file /= part
+        return True
 
     def under(self, folder: str) -> list[str]:
         paths: list[str] = []
@@ -107,6 +121,15 @@ class Folder:
             links = [name for name in subfolders if Path(parent, name).is_symlink()]
             paths += [prefix + name for name in file_names + links if not is_draft(name)]
         return sorted(paths)
+
+
+def as_spelt_on_disk(path: Path) -> Path:
+    """Return a path with its last part in the letter case that the file has."""
+    if not IGNORES_CASE:
+        return path
+    names = [other.name for other in path.parent.iterdir()]
+    namesakes = [name for name in names if name.lower() == path.name.lower()]
+    return path.with_name(namesakes[0]) if namesakes and path.name not in names else path
 
 
 def _raise_unless_absent(fault: OSError) -> None:

@@ -43,7 +43,8 @@ def _rows_of_forecast(stream: BinaryIO, expected: Collection[str], limits: Limit
     for sheet in workbook.worksheets:
         if sheet.sheet_state == "visible":
             top_rows = [row for row in islice(_rows(sheet), LINES_SEARCHED) if row]
-            if top_rows:
+            has_observations = any("observation" in map(plain_name, row) for row in top_rows)
+            if top_rows and not has_observations:
                 matches[sheet] = max(len(wanted.intersection(map(plain_name, row))) for row in top_rows)
     if not matches:
         raise Unreadable(error("empty.file"))

@@ -1,7 +1,7 @@
 """Reading a forecast's end dates, which must follow from its round and horizons."""
 
 import datetime as dt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from hubcheck.reading.refused import (
     is_unreported,
 )
 from hubcheck.reading.whole_columns import is_dragged
-from hubcheck.texts import Few, Name
+from hubcheck.texts import Few, Name, weekday_name
 
 # Stands for a horizon and an end date that disagree, where either could be the wrong one.
 _IN_DOUBT = Refused.of("?", is_reported=True)
@@ -61,18 +61,30 @@ def read_end_dates(
     wrong_rows = is_wrong[combinations.codes]
     first_row = int(wrong_rows.argmax())
     key = "end-date" if rule.horizon else "end-date.fixed"
+    found, expected = (
+        as_written(columns[rule.end][first_row]),
+        judgements[combinations.codes[first_row]].correction,
+    )
+    day = as_date(found)
+    weekdays: dict[str, Any] = (
+        {"weekday": weekday_name(day), "right": weekday_name(expected)} if day and expected else {}
+    )
+    # No other horizon leads to a date on another weekday.
+    if rule.step_days == 7 and not rule.step_months and len(set(weekdays.values())) > 1:
+        key = "end-date.weekday"
     if rule.step_days != 1 and is_dragged(columns[rule.end]):
         key = "end-date.dragged"
     finding = error(
         key,
         table.place(wrong_rows),
         column=rule.end,
-        found=as_written(columns[rule.end][first_row]),
-        expected=judgements[combinations.codes[first_row]].correction,
+        found=found,
+        expected=expected,
         horizon=Name(rule.horizon or ""),
         steps=as_written(columns[rule.horizon][first_row]) if rule.horizon else None,
         start=Name(rule.start),
         formula=Name(rule.formula),
+        **weekdays,
     )
     return _doubt_lone_rows(corrected, rule, wrong_rows), [finding]
 

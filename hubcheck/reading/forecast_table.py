@@ -20,6 +20,7 @@ from hubcheck.reading.merged_cells import unmerge
 from hubcheck.reading.numbers import Numbers, read_numbers
 from hubcheck.reading.refused import Refused
 from hubcheck.reading.round_column import commonest_round, excuse_round, read_round_column
+from hubcheck.reading.settled_columns import with_settled_columns
 from hubcheck.reading.spelling import Fault, read_cell
 from hubcheck.reading.stored_types import stored_type_findings
 from hubcheck.reading.whole_columns import read_horizons, read_levels
@@ -78,10 +79,12 @@ def _read_shape(table: Table, rules: RowRules, round_id: str | None) -> tuple[Ma
     """Bring a table into the hub's shape, with a row for each value and a cell in each column."""
     expected = _expected_columns(rules, round_id)
     table, findings = tidy_table(table, expected)
-    table, wide_findings = lengthen(table, rules, round_id)
+    table, wide_findings = lengthen(table, rules)
     table, merged_findings = unmerge(table, rules)
+    table, settled_findings = with_settled_columns(table, rules, round_id)
     matched, header_findings = find_columns(table, expected)
-    return matched, findings + wide_findings + merged_findings + header_findings
+    # Reshaping a wide table is one cure, and brings the other columns with it.
+    return matched, findings + (wide_findings or settled_findings) + merged_findings + header_findings
 
 
 def _expected_columns(rules: RowRules, round_id: str | None) -> Expected:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from hubcheck.columns import Column, Mask
+from hubcheck.columns import Column, Mask, has_repeats
 from hubcheck.files.table import Origin, Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.rows import RowRules
@@ -23,13 +23,25 @@ def unmerge(table: Table, rules: RowRules) -> tuple[Table, list[Finding]]:
             if _starts_with_gaps(stored):
                 columns[name] = Column.from_arrow(stored)
     merged = [name for name, column in columns.items() if _looks_merged(column.among({""}))]
-    if all(_may_be_empty(name, rules) for name in merged):
+    # Where only some blocks are merged, an empty cell may as well be a forgotten one.
+    in_part = [
+        name for name, column in columns.items() if name not in merged and _has_runs(column.among({""}))
+    ]
+    if in_part:
+        filled, findings = _filled_in(table, {name: columns[name] for name in merged + in_part}, rules)
+        if findings and not _has_repeated_rows(filled, rules):
+            return filled, findings
+    return _filled_in(table, {name: columns[name] for name in merged}, rules)
+
+
+def _filled_in(table: Table, columns: dict[str, Column], rules: RowRules) -> tuple[Table, list[Finding]]:
+    if all(_may_be_empty(name, rules) for name in columns):
         return table, []
 
     # The target and the output type come first, since they tell where other cells may be empty.
     is_filled_in = np.zeros(table.rows, bool)
     names = []
-    for name in sorted(merged, key=lambda name: _may_be_empty(name, rules)):
+    for name in sorted(columns, key=lambda name: _may_be_empty(name, rules)):
         is_gap = columns[name].among({""})
         if _may_be_empty(name, rules):
             is_gap &= _must_be_filled(table, name, rules)
@@ -58,6 +70,18 @@ def _looks_merged(is_empty: Mask) -> bool:
     """Say whether the first cell is filled, and most filled cells have an empty one below."""
     starts_a_run = ~is_empty[:-1] & is_empty[1:]
     return bool(not is_empty[0] and np.count_nonzero(starts_a_run) > np.count_nonzero(~is_empty) / 2)
+
+
+def _has_runs(is_empty: Mask) -> bool:
+    """Say whether the first cell is filled, and each empty cell has another above or below it."""
+    has_a_neighbour = np.append(is_empty[1:], False) | np.append(False, is_empty[:-1])
+    return bool(not is_empty[0] and is_empty.any() and has_a_neighbour[is_empty].all())
+
+
+def _has_repeated_rows(table: Table, rules: RowRules) -> bool:
+    names = [own for name, own in rules.columns.items() if name != "value" and own in table.names]
+    columns = [Column.from_arrow(table.columns[table.names.index(name)]) for name in names]
+    return has_repeats(columns, table.rows)
 
 
 def _may_be_empty(name: str, rules: RowRules) -> bool:

@@ -14,8 +14,8 @@ from hubcheck.findings import Finding, PastLimit, Unreadable, at_lines, error, w
 from hubcheck.hub.hub import Hub
 from hubcheck.reading.schema_findings import METADATA_RULES, schema_findings
 
-# Editors show a tab as one of these numbers of spaces.
-_TAB_WIDTHS = (2, 4)
+# Editors show a tab as one of these numbers of spaces. A tab may also be a slip that stands for none.
+_TAB_WIDTHS = (2, 4, 0)
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b\x0c\x1b]")
 _LEGAL_MISTAKES = (TypingMistake.QUOTES, TypingMistake.GLUED_COMMENT)
 

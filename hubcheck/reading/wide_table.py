@@ -10,7 +10,7 @@ import pyarrow as pa
 from hubcheck.columns import Codes, Column, to_arrow
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
-from hubcheck.hub.cells import Cells, CellType, DataType, spell
+from hubcheck.hub.cells import CellType, DataType
 from hubcheck.hub.rows import RowRules
 from hubcheck.reading.dates import ORDERS
 from hubcheck.reading.levels import levels_meant
@@ -31,7 +31,7 @@ class _Spread(NamedTuple):
     output_type: str | None = None
 
 
-def lengthen(table: Table, rules: RowRules, round_id: str | None) -> tuple[Table, list[Finding]]:
+def lengthen(table: Table, rules: RowRules) -> tuple[Table, list[Finding]]:
     """Return a wide table with a row for each of its values. Any other table stays as it is."""
     spread = None if rules.columns["value"] in table.names else _find_spread(table, rules)
     if spread is None:
@@ -54,7 +54,6 @@ def lengthen(table: Table, rules: RowRules, round_id: str | None) -> tuple[Table
         long_table = long_table.with_column(rules.columns["output_type"], output_types.to_arrow())
     spread_cells = Column(source_column, list(spread.cells.values()))
     long_table = long_table.with_column(rules.columns[spread.name], spread_cells.to_arrow())
-    long_table = _with_other_half_of_dates(long_table, spread.name, spread_cells, rules, round_id)
     values = _values(table, spread, source_column * table.rows + source_row)
 
     finding = error(
@@ -108,23 +107,3 @@ def _values(table: Table, spread: _Spread, order: Codes) -> pa.ChunkedArray:
         chunk.cast(pa.string()) for position in spread.cells for chunk in table.columns[position].chunks
     ]
     return pa.chunked_array(chunks).take(to_arrow(order))
-
-
-def _with_other_half_of_dates(
-    table: Table, name: str, cells: Column, rules: RowRules, round_id: str | None
-) -> Table:
-    """Add the end dates to horizons that were spread, or the reverse. A wide table has no place for both."""
-    for rule in rules.end_dates.evident_rules:
-        if rule.horizon is None or name not in (rule.horizon, rule.end):
-            continue
-        other = rule.end if name == rule.horizon else rule.horizon
-        partners = {}
-        for horizon in rules.cell_types[rule.horizon].allowed or ():
-            task: Cells = {rule.start: round_id, rule.horizon: horizon}
-            task[rule.end] = spell(rule.end_of_row(task))
-            partners[task[name]] = task[other]
-        if other not in table.names and all(map(partners.get, cells.values)):
-            return table.with_column(
-                other, cells.relabelled([partners[cell] for cell in cells.values]).to_arrow()
-            )
-    return table

@@ -8,8 +8,10 @@ from hubcheck.findings import FileReport, Finding, Report, Severity
 from hubcheck.report.wording import summary, where
 from hubcheck.texts import Name, Text, printable, translate
 
-# With more files than this, a valid one takes a single line.
-MOST_IN_FULL = 20
+# With more files than this, the worst come last, where they are still on the screen.
+_MOST_IN_ORDER = 20
+# With more than this, notes are left out.
+_MOST_WITH_NOTES = 3
 
 
 class _Style(Enum):
@@ -39,11 +41,9 @@ class Terminal:
     def render(self, report: Report) -> str:
         """Return every file with its findings, and then the summary."""
         files = list(report.files)
-        in_full = len(files) <= MOST_IN_FULL
-        if not in_full:
-            # The worst come last, where they are still on the screen.
+        if len(files) > _MOST_IN_ORDER:
             files.sort(key=lambda file: (not file.ok, bool(file.warnings)))
-        lines = [line for file in files for line in self._file(file, in_full)]
+        lines = [line for file in files for line in self._file(file, len(files))]
         if lines and lines[-1]:
             lines.append("")
         style = _Style.GREEN if report.ok else _Style.RED
@@ -60,25 +60,45 @@ class Terminal:
         else:
             key = "fix.clean" if after.ok else "fix.cannot"
         lines = [self._say(Text(key, path=Name(before.path), source=Name(source or "")))]
-        lines += [f"  {self._tick} {finding.message}" for finding in mended]
-        if after.errors:
-            lines.append(self._say(Text("fix.left")))
-        for finding in after.errors + after.warnings:
-            lines += self._finding(finding)
-        return "\n".join(lines)
+        label = self._paint(_Style.GREEN, self._say(Text("fix.done" if is_done else "fix.to-do")))
+        lines += [f"  {label}: {finding.message}" for finding in mended]
+        return "\n".join(
+            [*lines, *self.what_is_left(after, source, is_done=is_done or not (source or mended))]
+        )
 
-    def _file(self, file: FileReport, in_full: bool) -> Iterator[str]:
+    def what_is_left(
+        self, report: FileReport, source: str | None = None, *, is_done: bool = True
+    ) -> list[str]:
+        """Return the faults that a command leaves to the user, or else that the file is valid."""
+        heading = Text("fix.left-in", source=Name(source)) if source else Text("fix.left")
+        lines = [self._say(heading)] if report.errors else []
+        for finding in report.findings:
+            if not finding.is_note or finding.rule == "file-name":
+                lines += self._finding(finding)
+        if report.ok and report.is_checked:
+            lines.append(
+                f"  {self._tick} {self._say(Text('fix.valid' if is_done else 'fix.would-be-valid'))}"
+            )
+        return lines
+
+    def _file(self, file: FileReport, file_count: int) -> Iterator[str]:
+        """Yield a file's lines. Among several files, a valid one takes a single line."""
         mark = self._tick if file.ok else self._cross
         if not file.is_checked:
             mark = self._paint(_Style.FAINT, "-")
-        yield f"{mark} {self._paint(_Style.BOLD, printable(file.path, 500))}"
-        if in_full:
+        heading = f"{mark} {self._paint(_Style.BOLD, printable(file.path, 500))}"
+        findings = [
+            finding for finding in file.findings if file_count <= _MOST_WITH_NOTES or not finding.is_note
+        ]
+        if file_count > 1 and not file.errors and not file.warnings:
+            yield "  ".join([heading, *(self._paint(_Style.FAINT, finding.message) for finding in findings)])
+            return
+        yield heading
+        if file_count == 1:
             yield from (f"  {self._tick} {self._say(family.label)}" for family in file.passed)
-        findings = [finding for finding in file.findings if in_full or not finding.is_note]
         for finding in findings:
             yield from self._finding(finding)
-        if in_full or findings:
-            yield ""
+        yield ""
 
     def _finding(self, finding: Finding) -> Iterator[str]:
         key, style = _SEVERITY_LABELS[Severity(finding.severity)]

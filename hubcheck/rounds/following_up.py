@@ -84,6 +84,8 @@ class ClosedRounds:
         """Say whether a round has an ensemble and no record, although an earlier round has one."""
         hub = self.hub
         earlier = [other for other in hub.calendar.windows if other.closes < window.closes]
+        if self.chosen and window.closes > self.chosen[-1].closes:
+            return False
         is_in_question = (
             window.is_late(hub.calendar.now()) and window.round_id in self._rounds_with_an_ensemble
         )

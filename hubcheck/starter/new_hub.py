@@ -49,7 +49,7 @@ def _files(plan: Plan, past_rounds: int) -> dict[str, str]:
         "hub-config/hubcheck.yml": plan.settings(),
         "hub-config/model-metadata-schema.json": metadata_schema(),
         "README.md": starter_file("README.md"),
-        ".gitignore": "/site/\n.DS_Store\n",
+        ".gitignore": "/site/\n/preview.html\n.DS_Store\n*.xlsx\n~$*\n",
         ".gitattributes": "# A forecast's hash is on record.\nmodel-output/** -text\n",
     }
     for name in (METADATA_FOLDER, "model-output", TARGET_FOLDER):

@@ -20,7 +20,7 @@ def test_each_command_has_help_in_both_languages_and_examples_that_parse(command
 
 
 def test_the_list_of_commands(monkeypatch):
-    assert len(COMMANDS) == 17
+    assert len(COMMANDS) == 19
     assert run("help", "submit").out == run("submit", "--help").out
     monkeypatch.setenv("LC_ALL", "zh_CN.UTF-8")
     assert "团队每周的步骤" in run("--help").out

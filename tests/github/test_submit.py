@@ -7,7 +7,7 @@ from itertools import count
 
 import pytest
 
-from support import china
+from support import china, desk
 from support.china import FORECAST, METADATA, forecast, metadata
 from support.fake_forks import FORK, FakeForks
 from support.fake_github import NAME, Refusal
@@ -449,3 +449,67 @@ def test_a_waived_version_can_be_put_back(hub, remote, two_models, set_clock, tm
     pr.push({FORECAST: forecast(median=13.0)}, THURSDAY)
     set_clock(THURSDAY)
     assert submit(hub, hub.write(FORECAST, forecast())).status == 0
+
+
+class TestWorkbooks:
+    @pytest.fixture(autouse=True)
+    def a_workbook_that_was_sent(self, hub, remote):
+        (hub.root / FORECAST).unlink()
+        desk.save_workbook(hub, desk.wide(china.rows()), at=desk.MONDAY)
+        assert submit(hub, desk.FOLDER).status == 0
+
+    def median_sent(self, remote):
+        (files,) = remote.proposals
+        assert set(files) == {FORECAST, METADATA}
+        return float(files[FORECAST].splitlines()[12].rpartition(b",")[2])
+
+    @pytest.mark.parametrize("named", [desk.FOLDER, desk.WORKBOOK, FORECAST])
+    def test_a_revision_is_sent_whatever_is_named(self, hub, remote, named):
+        desk.revise(hub, desk.wide(china.rows(median=13)))
+        assert "updated your pull request" in submit(hub, named).out
+        assert self.median_sent(remote) == 13
+        assert desk.medians(hub) == {13}
+
+    @pytest.mark.parametrize("named", [desk.FOLDER, FORECAST])
+    def test_a_faulty_revision_does_not_pass_for_sent(self, hub, remote, named):
+        desk.revise(hub, desk.wide(china.rows(median=13))[1:])
+        assert submit(hub, named).status == 1
+        assert self.median_sent(remote) == 12
+
+    def test_nor_does_one_that_cannot_be_read_under_another_name(self, hub):
+        hub.write(f"{desk.FOLDER}/新.xls", b"\xd0\xcf\x11\xe0")
+        assert submit(hub, desk.FOLDER).status == 1
+
+    def test_a_file_that_was_edited_later_is_sent_only_by_its_name(self, hub, remote):
+        hub.write(FORECAST, forecast(median=14))
+        assert submit(hub, desk.FOLDER).status == 1
+        assert submit(hub, FORECAST).status == 0
+        assert self.median_sent(remote) == 14
+
+    def test_an_open_workbook_is_pointed_out(self, hub):
+        hub.write(f"{desk.FOLDER}/~${china.ROUND}-lab-trend.xlsx", b"user")
+        assert "is still open" in submit(hub, desk.FOLDER).out
+
+    def test_a_dry_run_writes_nothing_and_says_of_nothing_that_it_was_submitted(self, hub):
+        desk.revise(hub, desk.wide(china.rows(median=13)))
+        before, said = hub.snapshot(), submit(hub, desk.FOLDER, "--dry-run").out
+        assert hub.snapshot() == before
+        assert "There is still time" in said
+        assert "submitted" not in said
+
+
+@pytest.mark.parametrize(
+    ("content", "status"), [(forecast(), 0), (china.edited(60, value=3), 1)], ids=["valid", "not"]
+)
+def test_without_a_connection_a_dry_run_still_checks(hub, remote, monkeypatch, content, status):
+    with serving(lambda *_: (200, {}, b"")) as closed:
+        monkeypatch.setenv("GITHUB_API_URL", closed)
+    hub.write(FORECAST, content)
+    outcome = submit(hub, FORECAST, "--dry-run")
+    assert outcome.status == status
+    assert ("cannot be reached" in outcome.out) == (status == 0)
+
+
+def test_before_its_round_opens_a_file_is_too_early(hub, remote, set_clock):
+    set_clock("2026-01-02T10:00:00+08:00")
+    assert "Too early: the round" in submit(hub, FORECAST).out

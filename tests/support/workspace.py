@@ -15,6 +15,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import yaml
 
+from hubcheck import Hub
+from hubcheck.authoring.fix import plan_fixes
 from hubcheck.cli import main
 
 from support import china
@@ -145,7 +147,17 @@ class Workspace:
     def check(self, content, path=china.FORECAST, *arguments):
         if isinstance(content, pa.Table) and path == china.FORECAST:
             path = f"{TABLE}.parquet"
-        return self.run("check", self.write(path, content), "--format", "json", *arguments)
+        outcome = self.run("check", self.write(path, content), "--format", "json", *arguments)
+        if outcome.status == 1 and not arguments:
+            self._hold_fix_to_its_word(path, outcome.findings)
+        return outcome
+
+    def _hold_fix_to_its_word(self, path, findings):
+        """A law for every test: a finding that says that `fix` can mend it is gone after `fix`."""
+        promised = {finding["message"] for finding in findings if finding["fixable"]}
+        if promised:
+            (mend,) = plan_fixes(Hub(self.root), [self.root / path], "en")
+            assert promised.isdisjoint(finding.message for finding in mend.after.findings)
 
     def process(self, *arguments, python=(), **environment):
         command = [sys.executable, *python, "-m", "hubcheck", *arguments]

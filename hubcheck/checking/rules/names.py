@@ -42,6 +42,7 @@ MODEL_NAME = rule("model-name", family=Family.NAMES, blocks=[Step.CREDIT, Step.S
 MISPLACED = rule("misplaced", family=Family.NAMES, blocks=[Step.CREDIT, Step.SCORING])
 UNKNOWN_ROUND = rule("unknown-round", family=Family.NAMES)
 FILE_FORMAT = rule("file-format", family=Family.NAMES)
+rule("stale-file", family=Family.NAMES, raised_in=["checking.workbooks"])
 ONE_FILE = rule("one-file", family=Family.NAMES, blocks=[Step.SCORING])
 UNREGISTERED = rule("unregistered", family=Family.NAMES)
 NAME_TAKEN = rule("name-taken", family=Family.NAMES)
@@ -236,6 +237,13 @@ def model_has_metadata(file: ForecastPath, contents: HubContents) -> Iterator[Fi
     if folder != file.name.folder and contents.models.is_registered(file_name(folder)):
         return
 
+    for other in contents.files.under(METADATA_FOLDER):
+        if model_of(other) == model and suffix_of(other) == "txt":
+            yield error(
+                "unregistered.suffix", model=Name(model), found=Name(other), expected=Name(f"{model}.yml")
+            )
+            return
+
     stems = {file_name(path).rpartition(".")[0] for path in contents.files.under(METADATA_FOLDER)}
     others = {other.lower(): other for other in sorted(stems - {model})}
     similar = difflib.get_close_matches(model.lower(), list(others), n=1, cutoff=0.9)
@@ -254,6 +262,13 @@ def model_has_metadata(file: ForecastPath, contents: HubContents) -> Iterator[Fi
 @NAME_TAKEN
 def metadata_has_its_own_path(file: MetadataPath, contents: HubContents) -> Iterator[Finding]:
     """Report a wrong suffix, or else a wrong folder, or else a second file of this name."""
+    if file.is_worth_reading and file.suffix not in METADATA_SUFFIXES:
+        right = Name(f"{file.model}.{file.suffix.lower().partition('.')[0]}")
+        yield error("file-format.rename", found=f".{file.suffix}", format=Name("YAML"), expected=right)
+        return
+    if file.suffix == "txt":
+        yield error("file-format.text", expected=Name(f"{file.model}.yml"))
+        return
     if file.suffix not in METADATA_SUFFIXES:
         yield _wrong_suffix(file.suffix, METADATA_SUFFIXES)
         return

@@ -38,7 +38,7 @@ rule(
     "columns",
     family=Family.COLUMNS,
     blocks=[Step.FIX_OF_TYPED_FILE],
-    raised_in=["files.csv.reader", "reading.header"],
+    raised_in=["files.csv.reader", "reading.header", "reading.settled_columns"],
 )
 rule("swapped-columns", family=Family.COLUMNS, blocks=[Step.FIX], raised_in=["reading.header"])
 rule("wide-table", family=Family.COLUMNS, blocks=[Step.FIX], raised_in=["reading.wide_table"])

@@ -24,23 +24,23 @@ def right_name(path: str, round_of_rows: str | None, contents: HubContents) -> R
     patterns = [pattern for pattern in hub.paths.patterns if path.startswith(fixed_start(pattern))]
     pattern = parsed.pattern if parsed else (patterns or hub.paths.patterns)[0]
 
-    round_id = _date_in(file_name(path))
+    round_id = date_in(file_name(path))
     if round_id not in hub.rounds and round_of_rows in hub.rounds:
         round_id = round_of_rows
-    model = _model_meant(path, contents)
+    model = model_meant(path, contents)
     formats = hub.formats(round_id)
     suffix = suffix_of(path).lower() if suffix_of(path).lower() in formats else formats[0]
     stem = pattern.format(round=round_id or "YYYY-MM-DD", model=model or "TEAM-MODEL")
     return RightName(f"{stem}.{suffix}", model)
 
 
-def _date_in(name: str) -> str | None:
+def date_in(name: str) -> str | None:
     loose_date = _LOOSE_DATE.search(name)
     days = readings(loose_date[0]).values() if loose_date else ()
     return str(min(days)) if days else None
 
 
-def _model_meant(path: str, contents: HubContents) -> str | None:
+def model_meant(path: str, contents: HubContents) -> str | None:
     """Return the model whose folder the file is in, or else the registered one that its name holds."""
     hub = contents.hub
     folder = folder_of(path)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from hubcheck.files.table import plain_name
+from hubcheck.files.yaml.list_items import ListItem
 from hubcheck.files.yaml.values import CURLY_QUOTED, QUOTED_TEXT, TypingMistake, repair_value
 
 _LINE_WITH_ITS_END = re.compile(r"[^\r\n]*(?:\r\n|\r|\n|$)")
@@ -55,6 +56,7 @@ def repair_yaml(text: str, keys: Collection[str], top_keys: Collection[str], tab
     mistakes: dict[TypingMistake, list[int]] = defaultdict(list)
     doubts: dict[TypingMistake, list[int]] = defaultdict(list)
     last_text = _OpenText()
+    item = ListItem()
 
     for number, typed in enumerate(_LINE_WITH_ITS_END.findall(text), 1):
         if last_text.quote:
@@ -64,6 +66,9 @@ def repair_yaml(text: str, keys: Collection[str], top_keys: Collection[str], tab
             continue
 
         line, of_line = _repair_spaces(typed, last_text, top_keys, tab_width)
+        if not _continues_text(line, last_text.key_indent) or item.is_out_of_line:
+            line, lacks_its_dash = item.take(line, top_keys)
+            of_line += [TypingMistake.DASH] if lacks_its_dash else []
         doubt = TypingMistake.COMMENTED_OUT if _is_filled_in_behind_its_mark(line, top_keys) else None
         if not _continues_text(line, last_text.key_indent):
             entry = _match_entry(line)
@@ -99,7 +104,8 @@ def _repair_spaces(
 ) -> tuple[str, list[TypingMistake]]:
     """Return the line with plain spaces before and after its content, and the mistakes that were in them."""
     if _has_stray_space(line, top_keys) and not last_text.is_block:
-        return line.removeprefix(" "), [TypingMistake.STRAY_SPACE]
+        is_a_tab = "\t" in _indent_of(line)
+        return line.lstrip(_INDENT_CHARACTERS), [TypingMistake.TAB if is_a_tab else TypingMistake.STRAY_SPACE]
     is_inside_text = _continues_text(line, last_text.key_indent)
     line, mistakes = _repair_indent(line, tab_width, is_inside_text)
     if _TAB_AT_THE_END.search(line) and not (is_inside_text and last_text.is_block):
@@ -114,8 +120,9 @@ def _is_filled_in_behind_its_mark(line: str, top_keys: Collection[str]) -> bool:
 
 
 def _has_stray_space(line: str, top_keys: Collection[str]) -> bool:
-    """Tell whether a key of the top level has one space before it, as after deleting the # of `# key:`."""
-    return line.startswith(" ") and line[1:].partition(":")[0] in top_keys
+    """Tell whether a key of the top level has a tab or one space before it, as after deleting a #."""
+    indent = _indent_of(line)
+    return indent in (" ", "\t", _WIDE_SPACE) and line.removeprefix(indent).partition(":")[0] in top_keys
 
 
 def _match_entry(line: str) -> re.Match[str] | None:

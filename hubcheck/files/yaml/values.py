@@ -12,6 +12,7 @@ class TypingMistake(StrEnum):
     TAB = "yaml-typing.tab"
     WIDE_SPACE = "yaml-typing.wide-space"
     STRAY_SPACE = "yaml-typing.stray-space"
+    DASH = "yaml-typing.dash"
     KEY = "yaml-typing.key"
     QUOTES = "yaml-typing.quotes"
     INNER_QUOTES = "yaml-typing.inner-quotes"

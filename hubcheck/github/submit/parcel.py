@@ -1,16 +1,23 @@
 """Which files a team means to send, and where in the hub each belongs."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
+from hubcheck.authoring.fix import from_workbook
+from hubcheck.checking.desk import Desk
 from hubcheck.checking.selection import select
+from hubcheck.checking.workbooks import Workbook
 from hubcheck.errors import problem
 from hubcheck.files.sources import Entry, entry_on_disk
+from hubcheck.findings import FileReport
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import (
     METADATA_FOLDER,
     METADATA_SUFFIXES,
     file_name,
+    folder_of,
     metadata_paths,
     model_of,
     suffix_of,
@@ -23,24 +30,59 @@ LARGEST_FILE = 40_000_000
 Parcel = dict[str, bytes]
 
 
-def pack(hub: Hub, paths: Iterable[Path]) -> tuple[Parcel, list[Text]]:
-    """Read the files that are named, and of a folder the forecasts whose round is open."""
-    parcel: Parcel = {}
+class Packed(NamedTuple):
+    parcel: Parcel
+    # The workbooks whose files are in the parcel.
+    workbooks: list[Workbook]
+    # The reports on the workbooks that give no file that could be sent.
+    refusals: list[FileReport]
+    notes: list[Text]
+
+
+def pack(hub: Hub, paths: Iterable[Path]) -> Packed:
+    """Read the files that are named, and of a folder the forecasts whose round is open.
+
+    A workbook stands for the file that is made from it, and takes the place of a stale one.
+    """
+    packed = Packed({}, [], [], [])
     left_out = []
-    for path in paths:
-        files = [file for selection in select(hub, [path]) for file in selection.files.values()]
-        for file in files:
-            if path.is_dir() and not _is_open_forecast(hub, file):
-                left_out.append(Name(file.name))
-                continue
-            place = _place_in_hub(hub, file)
-            content = _read(entry_on_disk(file.resolve()), place)
-            if parcel.setdefault(place, content) != content:
-                raise problem("two-for-one-place", path=Name(place))
-    if not parcel:
+    for named in paths:
+        for selection in select(hub, [named]):
+            for path, workbook in Desk.of(selection).sources():
+                file = workbook.file if workbook else selection.files[path]
+                is_unclear = workbook is not None and file == workbook.source and _was_saved_lately(hub, file)
+                if named.is_dir() and not _is_open_forecast(hub, file) and not is_unclear:
+                    left_out.append(Name(selection.files[path].name))
+                else:
+                    _add(packed, hub, file, workbook)
+    if not packed.parcel and not packed.refusals:
         raise problem("nothing-to-send")
-    names = Few(sorted(left_out, reverse=True), 3)
-    return parcel, [Text("submit.left-out", count=len(left_out), names=names)] if left_out else []
+    if left_out:
+        packed.notes.append(
+            Text("submit.left-out", count=len(left_out), names=Few(sorted(left_out, reverse=True), 3))
+        )
+    return packed
+
+
+def _add(packed: Packed, hub: Hub, file: Path, workbook: Workbook | None) -> None:
+    place = workbook.path if workbook else _place_in_hub(hub, file)
+    if workbook:
+        report = from_workbook(workbook).after
+        # Whether the model and the round are known is for the hub's own copy to say.
+        is_faulty = any(finding.rule not in ("unregistered", "unknown-round") for finding in report.errors)
+        if is_faulty:
+            packed.refusals.append(replace(report, path=f"{folder_of(place)}/{workbook.source.name}"))
+            return
+        packed.workbooks.append(workbook)
+    content = _read(Entry.holding(workbook.content) if workbook else entry_on_disk(file.resolve()), place)
+    if packed.parcel.setdefault(place, content) != content:
+        raise problem("two-for-one-place", path=Name(place))
+
+
+def _was_saved_lately(hub: Hub, file: Path) -> bool:
+    """Say whether a file was saved since the last deadline, and so may be this round's forecast."""
+    closed = hub.calendar.last_closed(hub.calendar.now())
+    return closed is None or file.stat().st_mtime > closed.closes.timestamp()
 
 
 def local_metadata(parcel: Parcel, local: Hub, current: Hub) -> Parcel:

@@ -1,22 +1,25 @@
 """The steps of `submit`: choose the files, check them as the bot will, and send what is new."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from http import HTTPStatus
 from pathlib import Path
 
 from github import GithubException
 
 from hubcheck.checking.checker import Checker
+from hubcheck.checking.workbooks import Workbook
 from hubcheck.contents.contents import HubContents
 from hubcheck.deadline.judgement import Clock, stopped_clock
 from hubcheck.errors import HubcheckError, problem
+from hubcheck.files.atomic import write_atomically
 from hubcheck.files.sources import Entry, Overlay
-from hubcheck.findings import Report
+from hubcheck.findings import Finding, Report
 from hubcheck.github.connection import FAILURES, client_for, describe
 from hubcheck.github.event import Access
 from hubcheck.github.submit.credentials import find_access
 from hubcheck.github.submit.default_branch import DefaultBranch, current_hub
-from hubcheck.github.submit.parcel import Parcel, model_at, pack
+from hubcheck.github.submit.parcel import Parcel, local_metadata, model_at, pack
 from hubcheck.github.submit.pull_request import Upstream
 from hubcheck.github.submit.update import Update, plan_update
 from hubcheck.github.submit.what_counts import WhatCounts
@@ -25,6 +28,11 @@ from hubcheck.hub.paths import FileKind, team_of
 from hubcheck.texts import Few, Name, Text
 
 _MOST_READINGS = 10
+_NOT_YET_SENT = {
+    "deadline.met.message": "submit.in-time",
+    "deadline.message": "submit.too-late",
+    "deadline.early.message": "submit.too-early",
+}
 
 
 def submit(
@@ -40,26 +48,47 @@ def submit(
     Nothing is sent if a file is invalid.
     """
     access = find_access(local, repository, environment)
-    parcel, notes = pack(local, paths)
-    yield from notes
+    packed = pack(local, paths)
+    parcel = packed.parcel
+    yield from packed.notes
+    if packed.refusals:
+        yield Report(tuple(packed.refusals))
+        yield Text("submit.invalid")
+        return
+    yield from _bring_up_to_date(packed.workbooks, dry_run=dry_run)
     if not access.token:
-        yield from _without_github(local, parcel, access, dry_run=dry_run)
+        yield from _without_github(local, parcel, access, Text("submit.no-token"), dry_run=dry_run)
         return
     client = client_for(access)
     try:
         yield from _send(local, Upstream(client, client.get_repo(access.repository)), parcel, access, dry_run)
     except FAILURES as failure:
-        raise _in_plain_words(failure, access) from None
+        if not dry_run or isinstance(failure, GithubException):
+            raise _in_plain_words(failure, access) from None
+        yield from _without_github(local, parcel, access, Text("submit.no-connection"), dry_run=True)
 
 
-def _without_github(local: Hub, parcel: Parcel, access: Access, *, dry_run: bool) -> Iterator[Text | Report]:
-    """Check against the team's own copy, so that a token is all that is left to get."""
-    report = _check(local, parcel, list(parcel), stopped_clock(local, local.calendar.now()))
+def _bring_up_to_date(workbooks: list[Workbook], *, dry_run: bool) -> Iterator[Text]:
+    """Write each workbook's file beside it, so that the team's copy is what the pull request has."""
+    for workbook in workbooks:
+        yield Text("submit.from-workbook", file=Name(workbook.file.name), workbook=Name(workbook.source.name))
+        if workbook.is_open:
+            yield Text("submit.open-workbook", workbook=Name(workbook.source.name))
+        if workbook.needs_writing and not dry_run:
+            write_atomically(workbook.file, workbook.content)
+
+
+def _without_github(
+    local: Hub, parcel: Parcel, access: Access, why: Text, *, dry_run: bool
+) -> Iterator[Text | Report]:
+    """Check against the team's own copy, so that a token or a connection is all that is left to get."""
+    files = parcel | local_metadata(parcel, local, local)
+    report = _check(local, files, list(files), stopped_clock(local, local.calendar.now()))
     yield report
     if not report.ok:
         yield Text("submit.invalid")
     elif dry_run:
-        yield Text("submit.unasked", paths=_listed(parcel), repository=Name(access.repository))
+        yield Text("submit.unasked", paths=_listed(parcel), repository=Name(access.repository), why=why)
     else:
         raise problem("no-token")
 
@@ -140,7 +169,18 @@ def _check(hub: Hub, parcel: Parcel, to_check: list[str], clock: Clock) -> Repor
     # Nothing but forecasts and metadata is sent, so any other file is judged as a forecast.
     others = {path: FileKind.FORECAST for path in parcel if hub.paths.kind(path) is FileKind.OTHER}
     checker = Checker(HubContents(hub, files), clock, kinds=others)
-    return Report(tuple(checker.check(path).report for path in to_check))
+    reports = [checker.check(path).report for path in to_check]
+    return Report(
+        tuple(replace(report, findings=tuple(map(_before_sending, report.findings))) for report in reports)
+    )
+
+
+def _before_sending(finding: Finding) -> Finding:
+    """Reword the bot's "submitted on" for a file that has not been sent yet."""
+    message = finding.message
+    if isinstance(message, Text) and message.key in _NOT_YET_SENT:
+        return replace(finding, message=Text(_NOT_YET_SENT[message.key], **message.values))
+    return finding
 
 
 def _refuse_several_teams(hub: Hub, parcel: Parcel) -> None:

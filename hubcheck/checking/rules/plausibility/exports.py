@@ -8,6 +8,7 @@ import numpy as np
 from hubcheck.checking.rules.needs import Need
 from hubcheck.checking.rules.plausibility.level import four_digits
 from hubcheck.checking.rules.registry import Step, rule
+from hubcheck.columns import Mask
 from hubcheck.contents.contents import HubContents
 from hubcheck.contents.forecast import Forecast
 from hubcheck.findings import Family, Finding, warning
@@ -17,6 +18,7 @@ _FEWEST_IN_A_STAIRCASE = 4
 # Nobody edits a larger file by hand.
 _MOST_ROWS_TYPED = 1_000
 _STRAY_FACTOR = 7
+_STRAY_STEP = 2
 _NEXT_TO_NOTHING = 1e-4
 
 
@@ -88,7 +90,7 @@ def no_value_stands_alone(forecast: Forecast) -> Iterator[Finding]:
     is_judged = is_narrow_but_for_one & forecast.predictions_of_type("quantile")
     # A lower tail may reach down to zero, or to next to nothing.
     is_stray = (factors > _STRAY_FACTOR) & np.isfinite(factors) & (np.abs(ratios) > _NEXT_TO_NOTHING)
-    rows = np.flatnonzero(is_judged[predictions.codes] & is_stray)
+    rows = np.flatnonzero((is_judged[predictions.codes] & is_stray) | _is_far_beyond_its_neighbour(forecast))
     # Several are a habit of the model's.
     if len(rows) == 1 and not (np.rint(forecast.values) == forecast.values).all():
         yield warning(
@@ -99,3 +101,17 @@ def no_value_stands_alone(forecast: Forecast) -> Iterator[Finding]:
             found=forecast.numbers.text(rows[0]),
             median=four_digits(forecast.centres[predictions.codes[rows[0]]]),
         )
+
+
+def _is_far_beyond_its_neighbour(forecast: Forecast) -> Mask:
+    """Mark each outermost quantile whose step from the next is far more than all the others span."""
+    predictions = forecast.predictions
+    order = np.lexsort((forecast.values, predictions.codes))
+    values, ends = forecast.values[order], np.cumsum(predictions.counts)
+    is_judged = forecast.predictions_of_type("quantile") & (predictions.counts > 5)
+    lowest, highest = (ends - predictions.counts)[is_judged], ends[is_judged] - 1
+    is_far = np.zeros(forecast.size, bool)
+    for outer, neighbour, other_end in ((highest, highest - 1, lowest), (lowest, lowest + 1, highest)):
+        step, span = np.abs(values[outer] - values[neighbour]), np.abs(values[neighbour] - values[other_end])
+        is_far[order[outer]] = (span > 0) & (step > _STRAY_STEP * span) & (values[outer] != 0)
+    return is_far

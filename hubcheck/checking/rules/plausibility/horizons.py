@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubcheck.checking.rules.comparison import compare_predictions
+from hubcheck.checking.rules.needs import Need
 from hubcheck.checking.rules.plausibility.level import (
     FAR,
     FAR_FROM_DATA,
@@ -15,15 +16,20 @@ from hubcheck.checking.rules.plausibility.level import (
     four_digits,
     is_telling,
 )
+from hubcheck.checking.rules.registry import rule
 from hubcheck.columns import Codes, Floats, Mask, group
 from hubcheck.contents.contents import HubContents
 from hubcheck.contents.forecast import Forecast
-from hubcheck.findings import Finding, warning
+from hubcheck.findings import Family, Finding, warning
 
 # The factor by which a team may well expect a published figure to be revised.
 _MOST_REVISED = 2
 _MOST_WEEKS_COMPARED = 500
 _LEAST_MISMATCH = 0.1
+# A forecast seems reversed if it narrows by this factor, over so many horizons, in this share of its series.
+_LEAST_NARROWING = 1.3
+_FEWEST_HORIZONS = 4
+_SHARE_OF_SERIES = 0.75
 
 
 @WRONG_UNIT
@@ -146,3 +152,40 @@ def _is_at_another_horizon(forecast: Forecast, observed: Floats, is_past: Mask) 
         others = is_past & (subjects == subjects[missed]) & (observed != observed[missed])
         is_elsewhere[missed] = (medians[others] == observed[missed]).any()
     return is_elsewhere
+
+
+@rule("reversed-horizons", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ])
+def uncertainty_grows_with_the_horizon(forecast: Forecast) -> Iterator[Finding]:
+    """Warn if most series get steadily narrower, both in their unit and beside their median."""
+    predictions, medians = forecast.predictions, forecast.centres
+    judged = np.flatnonzero(forecast.predictions_of_type("quantile") & (medians > 0))
+    earlier, later = neighbours_in_time(forecast, judged)
+    if not len(later):
+        return
+    lowest, highest = np.full(predictions.size, np.inf), np.full(predictions.size, -np.inf)
+    np.minimum.at(lowest, predictions.codes, forecast.values)
+    np.maximum.at(highest, predictions.codes, forecast.values)
+    widths = highest - lowest
+
+    # The pairs of one series stand together, so a series starts where a pair does not follow the last.
+    starts = np.flatnonzero(np.append(True, earlier[1:] != later[:-1]))
+    ends = np.append(starts[1:], len(later)) - 1
+    first, last = earlier[starts], later[ends]
+    never_widens = np.logical_and.reduceat(widths[later] <= widths[earlier], starts)
+    narrows_often = (
+        np.add.reduceat(~np.isclose(widths[later], widths[earlier]), starts) > (ends - starts + 1) / 2
+    )
+    is_narrower = widths[first] > _LEAST_NARROWING * widths[last]
+    is_surer = widths[first] / medians[first] > _LEAST_NARROWING * widths[last] / medians[last]
+    is_long = ends - starts + 2 >= _FEWEST_HORIZONS
+    is_reversed = is_long & never_widens & narrows_often & is_narrower & is_surer
+    if is_reversed.mean() > _SHARE_OF_SERIES:
+        example = is_reversed.argmax()
+        yield warning(
+            "reversed-horizons",
+            column=forecast.rules.columns["value"],
+            first=forecast.describe_row(predictions.first[first[example]]),
+            last=forecast.describe_row(predictions.first[last[example]]),
+            wide=four_digits(widths[first[example]]),
+            narrow=four_digits(widths[last[example]]),
+        )

@@ -1,0 +1,169 @@
+"""`fill`: working out the quantiles that a team has left blank or out, from those that it gives."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hubcheck.analysis.combining.linear_pool import Member
+from hubcheck.authoring.fix import from_workbook, with_file
+from hubcheck.checking.checker import CheckedFile, Checker
+from hubcheck.checking.desk import Desk
+from hubcheck.checking.rules.fillable import is_a_gap, too_sparse_to_fill
+from hubcheck.checking.rules.registry import family_of
+from hubcheck.checking.selection import locate_all, select
+from hubcheck.checking.workbooks import FileState
+from hubcheck.contents.forecast import Forecast
+from hubcheck.contents.forecast_file import read_forecast_file, table_loader
+from hubcheck.files.sources import Entry
+from hubcheck.files.writers import csv_text, table_bytes
+from hubcheck.findings import Family, FileReport
+from hubcheck.hub.cells import Cell, spell
+from hubcheck.hub.hub import Hub, StrPath
+from hubcheck.hub.paths import FileKind
+from hubcheck.hub.tasks import Bounds
+from hubcheck.texts import Name, Text
+
+_SIGNIFICANT_DIGITS = 6
+
+
+class Filling(NamedTuple):
+    """What `fill` would do to one file."""
+
+    file: Path
+    # None where nothing is written.
+    content: bytes | None
+    # What was assumed, or why nothing was done.
+    lines: list[Text]
+    after: FileReport
+
+
+def plan_fillings(hub: Hub, paths: Iterable[StrPath]) -> Iterator[Filling]:
+    """Yield what can be filled in each forecast. A workbook stays as it is, and its file is filled."""
+    for selection in select(hub, locate_all(hub.root, paths)):
+        desk = Desk.of(selection)
+        for path, workbook in desk.sources():
+            if workbook and workbook.state is not FileState.EDITED:
+                yield _fill(desk.checker, workbook.path, workbook.file, workbook.checked, workbook.report)
+            elif workbook:
+                yield Filling(
+                    workbook.file,
+                    None,
+                    [Text("fill.untouched", path=Name(workbook.path))],
+                    from_workbook(workbook).after,
+                )
+            elif desk.checker.kind_of(path) is FileKind.FORECAST:
+                checked = desk.checker.check(path)
+                yield _fill(desk.checker, path, selection.files[path].resolve(), checked, checked.report)
+
+
+def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report: FileReport) -> Filling:
+    forecast, shown = checked.forecast, Name(path)
+    faults = [
+        finding
+        for finding in checked.report.errors
+        if not finding.fixable and family_of(finding) is not Family.NAMES
+    ]
+    others = tuple(finding for finding in faults if not is_a_gap(finding))
+    if forecast is None or others:
+        return Filling(
+            file,
+            None,
+            [Text("fill.untouched", path=shown)],
+            replace(report, findings=others or report.findings),
+        )
+    if not faults:
+        return Filling(file, None, [Text("fill.nothing", path=shown)], report)
+    is_too_sparse = too_sparse_to_fill(forecast)
+    if is_too_sparse.any():
+        task = forecast.describe_row(forecast.predictions.first[is_too_sparse.argmax()])
+        return Filling(
+            file, None, [Text("fill.sparse", path=shown, task=task, count=int(is_too_sparse.sum()))], report
+        )
+
+    rows, counts = _filled_rows(forecast)
+    if not counts["filled"]:
+        return Filling(file, None, [Text("fill.untouched", path=shown)], report)
+    content = csv_text([list(forecast.rules.columns.values()), *rows]).encode()
+    name = checker.hub.paths.parse(path)
+    if name and name.suffix.lower() != "csv":
+        whole = read_forecast_file(
+            checker.hub, table_loader(checker.hub, Entry.holding(content), "csv", name.round_id), name
+        ).forecast
+        assert whole
+        content = table_bytes(whole.to_arrow(), name.suffix.lower())
+    lines = [Text("fill.filled", path=shown, count=counts["filled"])]
+    lines += [Text(key, count=counts[key]) for key in ("fill.tails", "load.cut") if counts[key]]
+    return Filling(file, content, lines, with_file(checker, path, content).check(path).report)
+
+
+def _filled_rows(forecast: Forecast) -> tuple[list[list[str]], Counter[str]]:
+    """Return all rows as text, each task's together, and how many values were filled in, extended or cut."""
+    rules, predictions = forecast.rules, forecast.predictions
+    texts = [text or "" for text in forecast.numbers.mended_texts()]
+    outputs = {
+        int(prediction): block.output
+        for block in forecast.blocks
+        if block.output_name == "quantile"
+        for prediction in np.flatnonzero(block.predictions)
+    }
+    in_order = np.argsort(predictions.codes, kind="stable")
+    rows_by_prediction = np.split(in_order, np.cumsum(predictions.counts)[:-1])
+    rows: list[list[str]] = []
+    counts: Counter[str] = Counter()
+    for own_rows in sorted(rows_by_prediction, key=lambda own_rows: int(own_rows[0])):
+        task = forecast.cells(own_rows[0], [*rules.round.task_ids, "output_type"])
+        values = {forecast.ids[row]: texts[row] for row in own_rows}
+        output = outputs.get(int(predictions.codes[own_rows[0]]))
+        if output and output.ids:
+            given = {
+                forecast.ids[row]: float(forecast.values[row])
+                for row in own_rows
+                if np.isfinite(forecast.values[row])
+            }
+            levels = [
+                level
+                for level in rules.ids_in_order("quantile", output)
+                if level in values or level in output.ids.required_cells
+            ]
+            bounds = rules.bounds(output, task | forecast.folder_cells)
+            new = _missing_quantiles(given, levels, bounds, counts, are_counts=output.value.is_integer)
+            values = {level: new.get(level) or values[level] for level in levels}
+        for cell, value in values.items():
+            row = task | {"output_type_id": cell, "value": value}
+            rows.append([row[name] or "NA" for name in rules.columns])
+    return rows, counts
+
+
+def _missing_quantiles(
+    given: dict[Cell, float],
+    levels: Sequence[Cell],
+    bounds: Bounds,
+    counts: Counter[str],
+    *,
+    are_counts: bool,
+) -> dict[Cell, Cell]:
+    """Return as text the quantiles of one task that are not given, and count them."""
+    known = [level for level in levels if level in given]
+    member = Member(np.array(known, float), np.array([given[level] for level in known]), weight=1)
+    missing = [level for level in levels if level not in given]
+    wanted = np.array(missing, float)
+    values = member.quantiles(wanted)
+    counts["filled"] += len(missing)
+    counts["fill.tails"] += int(((wanted < member.levels[0]) | (wanted > member.levels[-1])).sum())
+    counts["load.cut"] += int(bounds.is_outside(values).sum())
+
+    rounded = (
+        values.round()
+        if are_counts
+        else np.array([float(f"{value:.{_SIGNIFICANT_DIGITS}g}") for value in values])
+    )
+    # Rounding must not carry a value past the given ones on either side of it.
+    limits = np.concatenate([[bounds.lowest], member.values, [bounds.highest]])
+    above = np.searchsorted(member.levels, wanted) + 1
+    return dict(
+        zip(missing, map(spell, rounded.clip(limits[above - 1], limits[above]).tolist()), strict=True)
+    )

@@ -1,0 +1,37 @@
+"""Whether a forecast's blank and absent quantiles can be worked out from those that it gives."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hubcheck.columns import Mask
+from hubcheck.contents.forecast import Forecast
+from hubcheck.findings import Finding
+from hubcheck.texts import Text
+
+# A median alone says nothing of the spread.
+FEWEST_LEVELS = 2
+_GAPS = ("not-a-number.missing", "missing-rows.ids", "missing-rows.ids-alike")
+
+
+def is_a_gap(finding: Finding) -> bool:
+    """Say whether a finding is about blank values, or about some ids of a task that is there."""
+    return isinstance(finding.message, Text) and finding.message.key.removesuffix(".message") in _GAPS
+
+
+def too_sparse_to_fill(forecast: Forecast) -> Mask:
+    """Mark the predictions of quantiles that give too few levels."""
+    given_counts = forecast.predictions.take(np.isfinite(forecast.values)).counts
+    return forecast.predictions_of_type("quantile") & (given_counts < FEWEST_LEVELS)
+
+
+def with_hint_to_fill(findings: list[Finding], forecast: Forecast) -> list[Finding]:
+    """Offer `fill` as the cure for the gaps of a forecast of quantiles."""
+    if not any(map(is_a_gap, findings)):
+        return findings
+    others = ~forecast.predictions_of_type("quantile")
+    has_other_gaps = others[forecast.predictions.codes[np.isnan(forecast.values)]].any()
+    if has_other_gaps or others.all():
+        return findings
+    hint = Text("fill.hint-sparse" if too_sparse_to_fill(forecast).any() else "fill.hint")
+    return [replace(finding, hint=hint) if is_a_gap(finding) else finding for finding in findings]
