@@ -3,6 +3,7 @@
 import re
 from statistics import NormalDist
 
+import pandas as pd
 import pytest
 
 import hubcheck
@@ -64,8 +65,7 @@ def test_counts_are_whole_and_parquet_stays_parquet(hub):
     hub.use_tasks(task({"quantile": output(0.1, 0.25, 0.5, 0.9, type="integer")}))
     hub.edit_json("hub-config/admin.json", file_format=["parquet"])
     assert fill(hub, grid("quantile", [0.1, 0.9], lambda row: int(100 * row["output_type_id"]))).status == 0
-    assert hubcheck.load_forecasts(hub.root, models=["lab-trend"])["value"].tolist()[-4:] == [10, 29, 50, 90]
-    assert (hub.root / f"{TABLE}.parquet").exists()
+    assert pd.read_parquet(hub.root / f"{TABLE}.parquet")["value"].tolist() == [10, 29, 50, 90]
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,6 @@ import re
 from functools import cache
 from pathlib import Path
 
-from jsonschema import Draft7Validator
-
 DESCRIPTION = os.environ.get("HUBCHECK_OPENAPI")
 # What was found since the last test. The server's thread cannot fail a test itself.
 faults = []
@@ -72,6 +70,8 @@ def _shape(data, key=None):
 
 
 def _errors(holder, data, *, is_partial):
+    from jsonschema import Draft7Validator  # Only with the description, so the other tests run without it.
+
     schema = _resolved(holder).get("content", {}).get("application/json", {}).get("schema", {})
     return [
         error.message[:300]

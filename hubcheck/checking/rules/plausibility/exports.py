@@ -19,6 +19,7 @@ _FEWEST_IN_A_STAIRCASE = 4
 _MOST_ROWS_TYPED = 1_000
 _STRAY_FACTOR = 7
 _STRAY_STEP = 2
+_SUDDEN_STEP = 15
 _NEXT_TO_NOTHING = 1e-4
 
 
@@ -111,7 +112,11 @@ def _is_far_beyond_its_neighbour(forecast: Forecast) -> Mask:
     is_judged = forecast.predictions_of_type("quantile") & (predictions.counts > 5)
     lowest, highest = (ends - predictions.counts)[is_judged], ends[is_judged] - 1
     is_far = np.zeros(forecast.size, bool)
-    for outer, neighbour, other_end in ((highest, highest - 1, lowest), (lowest, lowest + 1, highest)):
-        step, span = np.abs(values[outer] - values[neighbour]), np.abs(values[neighbour] - values[other_end])
-        is_far[order[outer]] = (span > 0) & (step > _STRAY_STEP * span) & (values[outer] != 0)
+    for outer, inward, other_end in ((highest, -1, lowest), (lowest, 1, highest)):
+        neighbour = values[outer + inward]
+        step, span = np.abs(values[outer] - neighbour), np.abs(neighbour - values[other_end])
+        # A long tail has long steps before its last one too.
+        is_sudden = step > _SUDDEN_STEP * np.abs(neighbour - values[outer + 2 * inward])
+        is_near_zero = np.abs(values[outer]) <= _NEXT_TO_NOTHING * np.abs(neighbour)
+        is_far[order[outer]] = (span > 0) & (step > _STRAY_STEP * span) & is_sudden & ~is_near_zero
     return is_far

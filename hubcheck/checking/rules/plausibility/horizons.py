@@ -155,7 +155,7 @@ def _is_at_another_horizon(forecast: Forecast, observed: Floats, is_past: Mask) 
 
 
 @rule("reversed-horizons", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ])
-def uncertainty_grows_with_the_horizon(forecast: Forecast) -> Iterator[Finding]:
+def uncertainty_grows_with_the_horizon(forecast: Forecast, contents: HubContents) -> Iterator[Finding]:
     """Warn if most series get steadily narrower, both in their unit and beside their median."""
     predictions, medians = forecast.predictions, forecast.centres
     judged = np.flatnonzero(forecast.predictions_of_type("quantile") & (medians > 0))
@@ -179,7 +179,8 @@ def uncertainty_grows_with_the_horizon(forecast: Forecast) -> Iterator[Finding]:
     is_surer = widths[first] / medians[first] > _LEAST_NARROWING * widths[last] / medians[last]
     is_long = ends - starts + 2 >= _FEWEST_HORIZONS
     is_reversed = is_long & never_widens & narrows_often & is_narrower & is_surer
-    if is_reversed.mean() > _SHARE_OF_SERIES:
+    is_reversed &= widths[last] > 0
+    if is_reversed.mean() > _SHARE_OF_SERIES and not _starts_at_the_data(forecast, contents, first, last):
         example = is_reversed.argmax()
         yield warning(
             "reversed-horizons",
@@ -189,3 +190,10 @@ def uncertainty_grows_with_the_horizon(forecast: Forecast) -> Iterator[Finding]:
             wide=four_digits(widths[first[example]]),
             narrow=four_digits(widths[last[example]]),
         )
+
+
+def _starts_at_the_data(forecast: Forecast, contents: HubContents, first: Codes, last: Codes) -> bool:
+    """Say whether most series start plainly nearer to the latest figure than they end. Reversed ones do not."""
+    observed = compare_predictions(forecast, contents.observations, first).last
+    at_start, at_end = (np.abs(forecast.centres[predictions] - observed) for predictions in (first, last))
+    return bool((at_start + _LEAST_MISMATCH * observed < at_end).mean() > 0.5)
