@@ -71,6 +71,11 @@ class Finding:
         return self.severity == Severity.NOTE
 
 
+def key_of(finding: Finding) -> str | None:
+    """Return the catalogue's key for one of hubcheck's own findings, such as `header.absent`."""
+    return finding.message.key.removesuffix(".message") if isinstance(finding.message, Text) else None
+
+
 def errors_among(findings: Iterable[Finding]) -> list[Finding]:
     return [finding for finding in findings if finding.is_error]
 

@@ -10,6 +10,12 @@ import numpy as np
 
 from hubcheck.analysis.combining.linear_pool import Member
 from hubcheck.authoring.fix import from_workbook, with_file
+from hubcheck.authoring.given_levels import (
+    given_levels,
+    listed_levels,
+    notes_on_uneven_levels,
+    why_not_to_fill,
+)
 from hubcheck.checking.checker import CheckedFile, Checker
 from hubcheck.checking.desk import Desk
 from hubcheck.checking.rules.fillable import is_a_gap, too_sparse_to_fill
@@ -39,6 +45,8 @@ class Filling(NamedTuple):
     # What was assumed, or why nothing was done.
     lines: list[Text]
     after: FileReport
+    # The lines alone say what is wrong.
+    is_refused: bool = False
 
 
 def plan_fillings(hub: Hub, paths: Iterable[StrPath]) -> Iterator[Filling]:
@@ -47,7 +55,9 @@ def plan_fillings(hub: Hub, paths: Iterable[StrPath]) -> Iterator[Filling]:
         desk = Desk.of(selection)
         for path, workbook in desk.sources():
             if workbook and workbook.state is not FileState.EDITED:
-                yield _fill(desk.checker, workbook.path, workbook.file, workbook.checked, workbook.report)
+                is_in_step = workbook.state is FileState.IN_STEP
+                report = replace(workbook.report, path=workbook.path if is_in_step else workbook.shown_path)
+                yield _fill(desk.checker, workbook.path, workbook.file, workbook.checked, report)
             elif workbook:
                 yield Filling(
                     workbook.file,
@@ -61,7 +71,7 @@ def plan_fillings(hub: Hub, paths: Iterable[StrPath]) -> Iterator[Filling]:
 
 
 def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report: FileReport) -> Filling:
-    forecast, shown = checked.forecast, Name(path)
+    forecast, shown = checked.forecast, Name(report.path)
     faults = [
         finding
         for finding in checked.report.errors
@@ -84,6 +94,11 @@ def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report:
             file, None, [Text("fill.sparse", path=shown, task=task, count=int(is_too_sparse.sum()))], report
         )
 
+    tasks = given_levels(forecast)
+    doubt = why_not_to_fill(forecast, tasks, shown)
+    if doubt:
+        return Filling(file, None, [doubt], replace(report, findings=()), is_refused=True)
+
     rows, counts = _filled_rows(forecast)
     if not counts["filled"]:
         return Filling(file, None, [Text("fill.untouched", path=shown)], report)
@@ -95,8 +110,9 @@ def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report:
         ).forecast
         assert whole
         content = table_bytes(whole.to_arrow(), name.suffix.lower())
-    lines = [Text("fill.filled", path=shown, count=counts["filled"])]
+    lines = [Text("fill.filled", path=Name(path), count=counts["filled"], levels=listed_levels(tasks))]
     lines += [Text(key, count=counts[key]) for key in ("fill.tails", "load.cut") if counts[key]]
+    lines += notes_on_uneven_levels(forecast, tasks)
     return Filling(file, content, lines, with_file(checker, path, content).check(path).report)
 
 

@@ -14,7 +14,6 @@ from hubcheck.files.encoding import decode
 from hubcheck.files.sources import Entry, Overlay
 from hubcheck.findings import FileReport, Report, translated
 from hubcheck.hub.hub import Hub, StrPath
-from hubcheck.hub.paths import folder_of
 from hubcheck.texts import printable
 
 
@@ -94,5 +93,5 @@ def from_workbook(workbook: Workbook) -> Mend:
     if disagreement:
         report = FileReport(report.path, (disagreement,))
     if workbook.state is not FileState.IN_STEP:
-        report = replace(report, path=f"{folder_of(workbook.path)}/{workbook.source.name}")
+        report = replace(report, path=workbook.shown_path)
     return Mend(workbook.source, report, report, None)

@@ -1,5 +1,6 @@
 """The files that a team names, with the workbooks that they come from. All of a team's commands use this."""
 
+import os
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -40,16 +41,26 @@ class Desk:
     def workbooks(self) -> dict[str, Workbook]:
         """The named workbooks that are in use, by their paths."""
         in_use = {path: workbook for path, workbook in self._named.items() if not self._is_unused(workbook)}
-        return {path: _unless_it_has_a_rival(workbook, in_use.values()) for path, workbook in in_use.items()}
+        return {
+            path: _unless_it_has_a_rival(workbook, [*in_use.values(), *self._saved_further_up(workbook)])
+            for path, workbook in in_use.items()
+        }
 
     def _is_unused(self, workbook: Workbook) -> bool:
         """Say whether a workbook is still blank, while another named file has its round's forecast."""
         if workbook.state is FileState.BLANK and workbook.file in self.selection.files.values():
             return True
-        is_blank = workbook.checked.forecast is not None and not workbook.has_values
-        return is_blank and any(
-            other.has_values and other.file == workbook.file for other in self._named.values()
+        return workbook.is_blank and any(
+            other.file == workbook.file and not other.is_blank for other in self._named.values()
         )
+
+    def _saved_further_up(self, workbook: Workbook) -> list[Workbook]:
+        """Return the workbook's later namesakes in the hub's folders above it, where Save As may put one."""
+        source = workbook.source
+        folders = [folder for folder in source.parents[1:] if folder.is_relative_to(self.selection.hub.root)]
+        namesakes = [folder / source.name for folder in folders if (folder / source.name).is_file()]
+        later = [other for other in namesakes if other.stat().st_mtime > source.stat().st_mtime]
+        return [replace(self._read(other), file=workbook.file) for other in later]
 
     @property
     def plain_paths(self) -> list[str]:
@@ -116,7 +127,7 @@ def _unless_it_has_a_rival(workbook: Workbook, others: Iterable[Workbook]) -> Wo
             finding = error(
                 "one-file.workbooks",
                 workbook=Name(workbook.source.name),
-                other=Name(other.source.name),
+                other=Name(Path(os.path.relpath(other.source, workbook.source.parent)).as_posix()),
                 file=Name(workbook.file.name),
             )
             return replace(workbook, state=FileState.UNUSABLE, checked=CheckedFile(workbook.path, [finding]))

@@ -13,6 +13,7 @@ import numpy as np
 
 from hubcheck.checking.checker import CheckedFile, Checker
 from hubcheck.checking.rules.right_name import date_in, model_meant
+from hubcheck.checking.workbook_hints import with_workbook_hints
 from hubcheck.columns import Column
 from hubcheck.contents.contents import HubContents
 from hubcheck.contents.forecast import Forecast
@@ -29,7 +30,7 @@ from hubcheck.files.writers import table_bytes
 from hubcheck.findings import FileReport, Finding, Unreadable, error, errors_among, note
 from hubcheck.hub.cells import Cell, as_date, spell
 from hubcheck.hub.hub import Hub
-from hubcheck.hub.paths import ForecastName, file_name, fixed_start, suffix_of
+from hubcheck.hub.paths import ForecastName, file_name, fixed_start, folder_of, suffix_of
 from hubcheck.reading.round_column import commonest_round
 from hubcheck.texts import Name
 
@@ -78,6 +79,15 @@ class Workbook:
     @property
     def has_values(self) -> bool:
         return self.checked.forecast is not None and bool(np.isfinite(self.checked.forecast.values).any())
+
+    @property
+    def is_blank(self) -> bool:
+        return self.checked.forecast is not None and not self.has_values
+
+    @property
+    def shown_path(self) -> str:
+        """The workbook's own path, for findings that the team mends there."""
+        return f"{folder_of(self.path)}/{self.source.name}"
 
     @property
     def report(self) -> FileReport:
@@ -138,7 +148,8 @@ def read_workbook(checker: Checker, source: Path, path: str) -> Workbook:
     checked = replace(checker, contents=HubContents(hub, files)).check(
         name.path, table_loader(hub, sheet, "csv", name.round_id)
     )
-    checked = replace(checked, findings=checked.findings + notes, mend=of_content.mend)
+    findings = with_workbook_hints(checked.findings, hub, name) + notes
+    checked = replace(checked, findings=findings, mend=of_content.mend)
 
     state = _state_of(hub, name, file, saved_at, read.forecast, content)
     if state is FileState.IN_STEP and file.read_bytes() != content:
@@ -188,6 +199,8 @@ def _name_for(
         raise Unreadable(
             error("file-name.workbook", folder=Name(f"{hub.paths.forecast_folders[0]}/TEAM-MODEL/"))
         )
+    if round_id in hub.rounds and hub.calendar.window(round_id).is_late(saved_at):
+        notes.append(note("file-name.closed", round=round_id, model=Name(model)))
     patterns = [pattern for pattern in hub.paths.patterns if path.startswith(fixed_start(pattern))]
     pattern = named.pattern if named else (patterns or hub.paths.patterns)[0]
     return ForecastName(round_id, model, _format_for(hub, round_id), pattern), notes

@@ -100,16 +100,19 @@ def fix(args: Namespace, console: Console) -> ExitStatus:
 def fill(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.authoring.filling import plan_fillings
 
-    reports = []
-    for filling in plan_fillings(_hub_of_paths(args), args.paths):
+    fillings = list(plan_fillings(_hub_of_paths(args), args.paths))
+    if not fillings:
+        raise problem("no-forecast-named")
+    status = ExitStatus.OK
+    for filling in fillings:
         if filling.content is not None:
             write_atomically(filling.file, filling.content)
         console.say_all(filling.lines)
-        console.say_what_is_left(filling.after)
-        reports.append(filling.after)
-    if not reports:
-        raise problem("no-forecast-named")
-    return ExitStatus.OK if all(report.ok for report in reports) else ExitStatus.INVALID_FILE
+        if not filling.is_refused:
+            console.say_what_is_left(filling.after)
+        if filling.is_refused or not filling.after.ok:
+            status = ExitStatus.INVALID_FILE
+    return status
 
 
 def preview(args: Namespace, console: Console) -> ExitStatus:

@@ -79,7 +79,7 @@ def _read_shape(table: Table, rules: RowRules, round_id: str | None) -> tuple[Ma
     """Bring a table into the hub's shape, with a row for each value and a cell in each column."""
     expected = _expected_columns(rules, round_id)
     table, findings = tidy_table(table, expected)
-    table, wide_findings = lengthen(table, rules)
+    table, wide_findings = lengthen(table, rules, expected)
     table, merged_findings = unmerge(table, rules)
     table, settled_findings = with_settled_columns(table, rules, round_id)
     matched, header_findings = find_columns(table, expected)

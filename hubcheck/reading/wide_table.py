@@ -9,11 +9,13 @@ import pyarrow as pa
 
 from hubcheck.columns import Codes, Column, to_arrow
 from hubcheck.files.table import Table
-from hubcheck.findings import Finding, error
+from hubcheck.findings import Finding, Unreadable, error
 from hubcheck.hub.cells import CellType, DataType
 from hubcheck.hub.rows import RowRules
 from hubcheck.reading.dates import ORDERS
+from hubcheck.reading.expected import Expected
 from hubcheck.reading.levels import levels_meant
+from hubcheck.reading.sheet_faults import Sheet
 from hubcheck.reading.spelling import read_cell
 from hubcheck.texts import Few, Name
 
@@ -31,13 +33,18 @@ class _Spread(NamedTuple):
     output_type: str | None = None
 
 
-def lengthen(table: Table, rules: RowRules) -> tuple[Table, list[Finding]]:
+def lengthen(table: Table, rules: RowRules, expected: Expected) -> tuple[Table, list[Finding]]:
     """Return a wide table with a row for each of its values. Any other table stays as it is."""
     spread = None if rules.columns["value"] in table.names else _find_spread(table, rules)
     if spread is None:
         return table, []
     width = len(spread.cells)
     rules.settings.limits.enforce("rows", table.rows * width)
+    if spread.output_type == "quantile":
+        tasks = [position for position, name in enumerate(table.names) if name in expected.names]
+        faults = Sheet(table, list(spread.cells), tasks, expected.could_hold).faults()
+        if faults:
+            raise Unreadable(*faults)
     source_row, source_column = np.divmod(np.arange(table.rows * width), width)
 
     keys = table.only_columns(

@@ -28,7 +28,9 @@ def test_that_message_names_the_file_and_not_its_draft(monkeypatch):
 
 
 def test_metadata_in_the_wrong_case_is_not_found(hub):
-    (hub.root / METADATA).rename(hub.root / "model-metadata/Lab-Trend.yml")
+    content = hub.read(METADATA)
+    (hub.root / METADATA).unlink()
+    hub.write("model-metadata/Lab-Trend.yml", content)
     hub.check(forecast()).only("unregistered", "Lab-Trend")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hubcheck.columns import Mask
 from hubcheck.contents.forecast import Forecast
-from hubcheck.findings import Finding
+from hubcheck.findings import Finding, key_of
 from hubcheck.texts import Text
 
 # A median alone says nothing of the spread.
@@ -16,7 +16,7 @@ _GAPS = ("not-a-number.missing", "missing-rows.ids", "missing-rows.ids-alike")
 
 def is_a_gap(finding: Finding) -> bool:
     """Say whether a finding is about blank values, or about some ids of a task that is there."""
-    return isinstance(finding.message, Text) and finding.message.key.removesuffix(".message") in _GAPS
+    return key_of(finding) in _GAPS
 
 
 def too_sparse_to_fill(forecast: Forecast) -> Mask:

@@ -17,7 +17,6 @@ from hubcheck.hub.paths import (
     METADATA_FOLDER,
     METADATA_SUFFIXES,
     file_name,
-    folder_of,
     metadata_paths,
     model_of,
     suffix_of,
@@ -71,7 +70,7 @@ def _add(packed: Packed, hub: Hub, file: Path, workbook: Workbook | None) -> Non
         # Whether the model and the round are known is for the hub's own copy to say.
         is_faulty = any(finding.rule not in ("unregistered", "unknown-round") for finding in report.errors)
         if is_faulty:
-            packed.refusals.append(replace(report, path=f"{folder_of(place)}/{workbook.source.name}"))
+            packed.refusals.append(replace(report, path=workbook.shown_path))
             return
         packed.workbooks.append(workbook)
     content = _read(Entry.holding(workbook.content) if workbook else entry_on_disk(file.resolve()), place)

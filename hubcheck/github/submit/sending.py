@@ -72,10 +72,19 @@ def _bring_up_to_date(workbooks: list[Workbook], *, dry_run: bool) -> Iterator[T
     """Write each workbook's file beside it, so that the team's copy is what the pull request has."""
     for workbook in workbooks:
         yield Text("submit.from-workbook", file=Name(workbook.file.name), workbook=Name(workbook.source.name))
+        yield from _medians_of(workbook)
         if workbook.is_open:
             yield Text("submit.open-workbook", workbook=Name(workbook.source.name))
         if workbook.needs_writing and not dry_run:
             write_atomically(workbook.file, workbook.content)
+
+
+def _medians_of(workbook: Workbook) -> Iterator[Text]:
+    """Show the first medians, by which a team knows its own latest numbers."""
+    forecast = workbook.checked.forecast
+    medians = forecast.values[forecast.ids.among({"0.5"})].tolist() if forecast else []
+    if medians:
+        yield Text("submit.medians", medians=Few([Name(f"{median:.6g}") for median in medians], 10))
 
 
 def _without_github(

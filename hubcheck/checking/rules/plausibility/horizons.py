@@ -193,7 +193,7 @@ def uncertainty_grows_with_the_horizon(forecast: Forecast, contents: HubContents
 
 
 def _starts_at_the_data(forecast: Forecast, contents: HubContents, first: Codes, last: Codes) -> bool:
-    """Say whether most series start plainly nearer to the latest figure than they end. Reversed ones do not."""
+    """Say whether most series start plainly nearer to the latest figure than they end."""
     observed = compare_predictions(forecast, contents.observations, first).last
     at_start, at_end = (np.abs(forecast.centres[predictions] - observed) for predictions in (first, last))
     return bool((at_start + _LEAST_MISMATCH * observed < at_end).mean() > 0.5)

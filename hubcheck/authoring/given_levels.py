@@ -1,0 +1,67 @@
+"""The levels that a team gives for each task, and whether the others may be worked out from them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubcheck.contents.forecast import Forecast
+from hubcheck.hub.cells import spell
+from hubcheck.texts import Few, Name, Text
+
+# Levels that span less, such as 0.45, 0.5 and 0.55, are most likely an interval that was pasted side by side.
+_LEAST_SPAN = 0.2
+
+
+class GivenLevels(NamedTuple):
+    # One of the task's rows.
+    row: int
+    levels: list[float]
+    # All its values are the same, as for a week that is known.
+    is_certain: bool
+
+    @property
+    def has_both_sides(self) -> bool:
+        return self.levels[0] < 0.5 < self.levels[-1]
+
+
+def given_levels(forecast: Forecast) -> list[GivenLevels]:
+    """Return the levels that have a number, for each task of quantiles that has any."""
+    predictions = forecast.predictions
+    is_given = np.isfinite(forecast.values) & forecast.predictions_of_type("quantile")[predictions.codes]
+    rows_by_task: dict[int, list[int]] = {}
+    for row in np.flatnonzero(is_given).tolist():
+        rows_by_task.setdefault(int(predictions.codes[row]), []).append(row)
+    return [
+        GivenLevels(
+            row=rows[0],
+            levels=sorted(float(forecast.ids[row] or "nan") for row in rows),
+            is_certain=len(set(forecast.values[rows])) == 1,
+        )
+        for rows in rows_by_task.values()
+    ]
+
+
+def why_not_to_fill(forecast: Forecast, tasks: list[GivenLevels], path: Name) -> Text | None:
+    """Name a task whose levels look like a slip of the hand, from which a wrong spread would follow."""
+    some_have_both_sides = any(task.has_both_sides for task in tasks)
+    for task in tasks:
+        is_narrow = task.levels[-1] - task.levels[0] < _LEAST_SPAN
+        lacks_a_side = some_have_both_sides and not task.has_both_sides
+        if (is_narrow or lacks_a_side) and not task.is_certain:
+            key = "fill.narrow" if is_narrow else "fill.one-sided"
+            return Text(key, path=path, task=forecast.describe_row(task.row), levels=listed_levels([task]))
+    return None
+
+
+def notes_on_uneven_levels(forecast: Forecast, tasks: list[GivenLevels]) -> list[Text]:
+    uncertain = [task for task in tasks if not task.is_certain]
+    if len({len(task.levels) for task in uncertain}) < 2:
+        return []
+    sparsest = min(uncertain, key=lambda task: len(task.levels))
+    return [Text("fill.uneven", task=forecast.describe_row(sparsest.row))]
+
+
+def listed_levels(tasks: list[GivenLevels]) -> Few:
+    uncertain = [task for task in tasks if not task.is_certain]
+    levels = sorted({level for task in uncertain or tasks for level in task.levels})
+    return Few([Name(spell(level) or "") for level in levels], 7)

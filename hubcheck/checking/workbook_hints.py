@@ -1,0 +1,38 @@
+"""Cures in the terms of a workbook, in place of those that suit a file that a program wrote."""
+
+from dataclasses import replace
+
+from hubcheck.findings import Finding, key_of
+from hubcheck.hub.hub import Hub
+from hubcheck.hub.paths import ForecastName
+from hubcheck.texts import Name, Text
+
+_OF_THE_LAYOUT = ("header.absent", "columns", "columns.missing")
+
+
+def with_workbook_hints(findings: list[Finding], hub: Hub, name: ForecastName) -> list[Finding]:
+    """Return the findings on a workbook. Of one that is another week's, that is all there is to say."""
+    model = Name(name.model)
+    for finding in findings:
+        if key_of(finding) == "round-mismatch":
+            return [replace(finding, hint=Text("workbook.start-afresh", model=model))]
+
+    rules = hub.nearest_row_rules(name.round_id)
+    if set(rules.id_types) != {"quantile"}:
+        return findings
+    for finding in findings:
+        if key_of(finding) in _OF_THE_LAYOUT and not finding.fixable:
+            tasks = [Name(rules.columns[task_id]) for task_id in _task_ids_that_vary(hub, name)]
+            return [replace(finding, hint=Text("workbook.layout", tasks=tasks, model=model))]
+    return findings
+
+
+def _task_ids_that_vary(hub: Hub, name: ForecastName) -> list[str]:
+    """Return the columns that a sheet must have. `fix` adds the others."""
+    rules = hub.nearest_row_rules(name.round_id)
+    settled = {rules.roles.round, *(rule.end for rule in rules.end_dates.evident_rules)}
+    return [
+        task_id
+        for task_id in rules.round.task_ids
+        if task_id not in settled and len(rules.cell_types[task_id].allowed or ()) != 1
+    ]

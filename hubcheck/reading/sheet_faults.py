@@ -1,0 +1,117 @@
+"""What goes wrong as a table of levels is filled in by hand.
+
+Each of these would be a fault in several columns, and mending those one by one could send wrong numbers.
+"""
+
+import re
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hubcheck.columns import Column
+from hubcheck.files.table import Table
+from hubcheck.findings import Finding, error
+from hubcheck.hub.cells import NUMBER, spell
+from hubcheck.reading.spelling import narrowed
+from hubcheck.texts import Few, Text
+
+# A figure with its interval, such as 6.7 (6.5 to 6.9).
+_WITH_AN_INTERVAL = re.compile(r"[0-9.]+%? ?[(\[] ?[0-9.]+%?[^0-9.]{1,5}[0-9.]+%? ?[)\]]")
+# True or false for each cell, by row and column.
+Grid = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table with a column for each level."""
+
+    table: Table
+    # The positions of the levels' columns, and of those that name a task.
+    levels: list[int]
+    tasks: Collection[int]
+    could_hold: Callable[[str, str], bool]
+
+    @cached_property
+    def _columns(self) -> list[Column]:
+        return [Column.from_arrow(column) for column in self.table.columns]
+
+    def _cells_that(self, test: Callable[[str], object]) -> Grid:
+        def passes(cell: object) -> bool:
+            return bool(test(narrowed(spell(cell) or "").strip()))
+
+        return np.column_stack([column.where(passes) for column in self._columns])
+
+    @cached_property
+    def _is_filled(self) -> Grid:
+        return self._cells_that(len)
+
+    @cached_property
+    def _is_number(self) -> Grid:
+        return self._cells_that(lambda text: NUMBER.fullmatch(text.removesuffix("%")))
+
+    def faults(self) -> list[Finding]:
+        slip = self._slip_down() or self._slip_sideways()
+        if slip:
+            return [slip]
+        return [*self._notes(), *self._intervals_in_a_cell(), *self._zeros_for_blanks()]
+
+    def _slip_down(self) -> Finding | None:
+        has_values = self._is_number[:, self.levels].sum(axis=1) > 0
+        has_task = self._is_filled[:, list(self.tasks)].sum(axis=1) > 0
+        is_below_the_tasks = has_values & ~has_task
+        if has_values[0] or not has_task[0] or not is_below_the_tasks.any():
+            return None
+        place = self.table.place(is_below_the_tasks)
+        return error("wide-table.too-low", place, count=int(has_values.argmax()))
+
+    def _slip_sideways(self) -> Finding | None:
+        names, first, last = self.table.names, self.levels[0], self.levels[-1]
+        is_empty = self._is_filled.sum(axis=0) == 0
+        has_numbers = self._is_number.mean(axis=0) > 0.5
+        if last + 1 < len(names) and not names[last + 1] and has_numbers[last + 1] and is_empty[first]:
+            return error("wide-table.too-far-right", self.table.header, level=names[first])
+        left = first - 1
+        if left in self.tasks and has_numbers[left] and is_empty[last]:
+            suits = self._columns[left].where(lambda cell: self.could_hold(names[left], spell(cell) or ""))
+            if suits.mean() < 0.5:
+                return error(
+                    "wide-table.too-far-left", self.table.header, column=names[left], level=names[first]
+                )
+        return None
+
+    def _notes(self) -> Iterator[Finding]:
+        """Yield a finding on rows that have a single cell of text, and one on columns of remarks."""
+        is_text = self._is_filled & ~self._is_number
+        is_a_note = (self._is_filled.sum(axis=1) == 1) & is_text.any(axis=1)
+        if len(self.tasks) > 1 and is_a_note.any():
+            row = int(is_a_note.argmax())
+            text = self._columns[int(is_text[row].argmax())][row]
+            yield error("wide-table.note", self.table.place(is_a_note), found=spell(text))
+        is_remarks = is_text.any(axis=0) & ~self._is_number.any(axis=0)
+        remarks = [
+            self.table.names[position] or Text("wide-table.unnamed")
+            for position in np.flatnonzero(is_remarks)
+            if position > self.levels[-1] and position not in self.tasks
+        ]
+        if remarks:
+            yield error("wide-table.remarks", self.table.header, found=Few(remarks, 3))
+
+    def _intervals_in_a_cell(self) -> Iterator[Finding]:
+        has_interval = self._cells_that(_WITH_AN_INTERVAL.fullmatch)[:, self.levels]
+        if has_interval.any():
+            row, column = np.argwhere(has_interval)[0]
+            found = spell(self._columns[self.levels[column]][row])
+            yield error("wide-table.interval", self.table.place(has_interval.sum(axis=1) > 0), found=found)
+
+    def _zeros_for_blanks(self) -> Iterator[Finding]:
+        is_zero = self._cells_that(lambda text: re.fullmatch(r"0[.0]*%?", text))[:, self.levels].all(axis=0)
+        has_figures = self._is_number[:, self.levels].any(axis=0) & ~is_zero
+        is_above_a_figure = np.cumsum(has_figures) > 0
+        zeros = [
+            self.table.names[self.levels[column]] for column in np.flatnonzero(is_zero & is_above_a_figure)
+        ]
+        if len(zeros) > 1:
+            yield error("wide-table.zeros", self.table.header, found=Few(zeros, 3))

@@ -1,0 +1,118 @@
+"""Slips of the hand in a workbook. Each gets one message, and none may end in wrong numbers."""
+
+import openpyxl
+import pytest
+
+from support.china import FORECAST, LEVELS, rows
+from support.desk import FOLDER, MONDAY, WORKBOOK, revise, save_workbook, saved_at, wide
+
+NUMBERS = "F2:AB11"
+
+
+def edited(hub, edit, table=None):
+    file = save_workbook(hub, table or wide(rows()))
+    book = openpyxl.load_workbook(file)
+    edit(book.active)
+    book.save(file)
+    saved_at(file, MONDAY)
+    return hub.run("check", file, "--format", "json")
+
+
+@pytest.mark.parametrize(
+    ("move", "words"),
+    [
+        ({"rows": 1}, "1 row too low"),
+        ({"rows": 2}, "2 rows too low"),
+        ({"cols": 1}, "too far to the right"),
+        ({"cols": -1}, "have overwritten location"),
+    ],
+)
+def test_a_block_that_was_pasted_beside_its_place(hub, move, words):
+    edited(hub, lambda sheet: sheet.move_range(NUMBERS, **move)).only("wide-table", words)
+    assert hub.run("fill", hub.root / WORKBOOK).status == 1
+    assert FORECAST not in hub.snapshot()
+
+
+@pytest.mark.parametrize(
+    ("cell", "text", "words"),
+    [
+        ("A13", "unit: percent", "seems to be a note"),
+        ("AC3", "holiday", "remarks beside the levels"),
+        ("Q4", "6.7（6.5～6.9）", "a figure and its interval"),
+    ],
+)
+def test_text_among_the_numbers(hub, cell, text, words):
+    edited(hub, lambda sheet: sheet.__setitem__(cell, text)).only("wide-table", words)
+
+
+def test_zeros_for_the_levels_that_a_team_lacks(hub):
+    table = wide(rows(), levels=(0.025, 0.5, 0.975))
+    table = [{name: 0 if cell is None else cell for name, cell in row.items()} for row in table]
+    edited(hub, lambda sheet: None, table).only("wide-table", "Leave blank")
+
+
+def test_lowest_levels_that_are_truly_zero(hub):
+    table = [row | {0.01: 0, 0.025: 0, 0.05: 0} for row in wide(rows())]
+    assert edited(hub, lambda sheet: None, table).rules() == []
+
+
+@pytest.mark.parametrize("header", [["level", -3, -2, -1], ["步长", "下限", "中位数", "上限"]])
+def test_a_layout_of_the_teams_own_is_told_the_workbooks(hub, header):
+    table = [dict(zip(header, [0.5, 1, 2, 3], strict=True))]
+    finding = edited(hub, lambda sheet: None, table).only("header", "a column for each level")
+    assert "columns: horizon, and then the levels" in finding["hint"]
+
+
+def test_the_blank_workbook_does_not_hide_a_faulty_one(hub):
+    save_workbook(hub, wide(rows(), levels=()), at=MONDAY)
+    save_workbook(hub, [{"week": 1, "low": 2}], f"{FOLDER}/mine.xlsx", at=MONDAY)
+    outcome = hub.run("fill", hub.root / FOLDER)
+    assert "mine.xlsx" in outcome.out
+    assert "2026-01-10-lab-trend" not in outcome.out
+
+
+def test_last_weeks_workbook_under_this_weeks_name(hub):
+    table = [row | {"reference_date": "2026-01-03"} for row in wide(rows())]
+    edited(hub, lambda sheet: None, table).only("round-mismatch", "hubcheck template lab-trend")
+
+
+def test_a_workbook_that_is_saved_after_its_round_closed(hub):
+    revise(hub, wide(rows()))
+    assert "had closed when it was saved" in hub.run("fix", hub.root / FOLDER).out
+
+
+def test_a_revision_that_was_saved_one_folder_up(hub):
+    save_workbook(hub, wide(rows()), at=MONDAY)
+    revise(hub, wide(rows(median=13)), WORKBOOK.replace("lab-trend/", ""))
+    hub.run("check", hub.root / FOLDER, "--format", "json").only("one-file", "../2026-01-10-lab-trend.xlsx")
+
+
+class TestFill:
+    def fill(self, hub, table):
+        return hub.run("fill", save_workbook(hub, table, at=MONDAY))
+
+    @pytest.mark.parametrize("levels", [LEVELS[:3], (0.45, 0.5, 0.55), LEVELS[-3:]])
+    def test_an_interval_that_was_pasted_side_by_side(self, hub, levels):
+        outcome = self.fill(hub, wide(rows(), levels=levels))
+        assert outcome.status == 1
+        assert "too close together" in outcome.out
+        assert FORECAST not in hub.snapshot()
+
+    def test_one_end_of_an_interval_is_forgotten(self, hub):
+        table = wide(rows(), levels=(0.025, 0.5, 0.975))
+        table[-1][0.975] = None
+        outcome = self.fill(hub, table)
+        assert outcome.status == 1
+        assert "Add the end that is missing" in outcome.out
+
+    def test_a_forgotten_median_is_pointed_out(self, hub):
+        table = wide(rows(), levels=(0.025, 0.5, 0.975))
+        table[-1][0.5] = None
+        assert "fewer levels than others" in self.fill(hub, table).out
+
+    def test_a_week_that_is_known_needs_no_interval(self, hub):
+        table = wide(rows(), levels=(0.025, 0.5, 0.975))
+        table[0] |= {0.025: None, 0.975: None, 0.5: 12, 0.55: 12}
+        outcome = self.fill(hub, table)
+        assert outcome.status == 0
+        assert "from your levels 0.025, 0.5, 0.975." in outcome.out
