@@ -13,7 +13,7 @@ from hubcheck.authoring.fix import from_workbook, with_file
 from hubcheck.authoring.given_levels import (
     given_levels,
     listed_levels,
-    notes_on_uneven_levels,
+    notes_on_levels,
     why_not_to_fill,
 )
 from hubcheck.checking.checker import CheckedFile, Checker
@@ -26,7 +26,7 @@ from hubcheck.contents.forecast import Forecast
 from hubcheck.contents.forecast_file import read_forecast_file, table_loader
 from hubcheck.files.sources import Entry
 from hubcheck.files.writers import csv_text, table_bytes
-from hubcheck.findings import Family, FileReport
+from hubcheck.findings import Family, FileReport, key_of
 from hubcheck.hub.cells import Cell, spell
 from hubcheck.hub.hub import Hub, StrPath
 from hubcheck.hub.paths import FileKind
@@ -87,6 +87,8 @@ def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report:
         )
     if not faults:
         return Filling(file, None, [Text("fill.nothing", path=shown)], report)
+    if not np.isfinite(forecast.values).any():
+        return Filling(file, None, [Text("fill.blank", path=shown)], report, is_refused=True)
     is_too_sparse = too_sparse_to_fill(forecast)
     if is_too_sparse.any():
         task = forecast.describe_row(forecast.predictions.first[is_too_sparse.argmax()])
@@ -112,8 +114,10 @@ def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report:
         content = table_bytes(whole.to_arrow(), name.suffix.lower())
     lines = [Text("fill.filled", path=Name(path), count=counts["filled"], levels=listed_levels(tasks))]
     lines += [Text(key, count=counts[key]) for key in ("fill.tails", "load.cut") if counts[key]]
-    lines += notes_on_uneven_levels(forecast, tasks)
-    return Filling(file, content, lines, with_file(checker, path, content).check(path).report)
+    lines += notes_on_levels(forecast, tasks)
+    after = with_file(checker, path, content).check(path).report
+    slips = [finding for finding in report.findings if key_of(finding) == "stray-value.in-time"]
+    return Filling(file, content, lines, replace(after, findings=(*after.findings, *slips)))
 
 
 def _filled_rows(forecast: Forecast) -> tuple[list[list[str]], Counter[str]]:

@@ -1,5 +1,6 @@
 """The levels that a team gives for each task, and whether the others may be worked out from them."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -53,12 +54,21 @@ def why_not_to_fill(forecast: Forecast, tasks: list[GivenLevels], path: Name) ->
     return None
 
 
-def notes_on_uneven_levels(forecast: Forecast, tasks: list[GivenLevels]) -> list[Text]:
+def notes_on_levels(forecast: Forecast, tasks: list[GivenLevels]) -> Iterator[Text]:
+    """Point out a task with fewer levels than others, and an interval that may be in the wrong columns."""
     uncertain = [task for task in tasks if not task.is_certain]
-    if len({len(task.levels) for task in uncertain}) < 2:
-        return []
-    sparsest = min(uncertain, key=lambda task: len(task.levels))
-    return [Text("fill.uneven", task=forecast.describe_row(sparsest.row))]
+    if len({len(task.levels) for task in uncertain}) > 1:
+        sparsest = min(uncertain, key=lambda task: len(task.levels))
+        yield Text("fill.uneven", task=forecast.describe_row(sparsest.row))
+    # 0.25 is easily read as 2.5%, and 0.05 and 0.95 as the ends of a 95% interval.
+    ends = {(task.levels[0], task.levels[-1]) for task in uncertain}
+    for lower, upper in ends & {(0.25, 0.75), (0.05, 0.95)}:
+        yield Text(
+            "fill.short-interval",
+            lower=spell(lower),
+            upper=spell(upper),
+            percent=round(100 * (upper - lower)),
+        )
 
 
 def listed_levels(tasks: list[GivenLevels]) -> Few:

@@ -13,6 +13,7 @@ import numpy as np
 
 from hubcheck.checking.checker import CheckedFile, Checker
 from hubcheck.checking.rules.right_name import date_in, model_meant
+from hubcheck.checking.typing_slips import typing_slips
 from hubcheck.checking.workbook_hints import with_workbook_hints
 from hubcheck.columns import Column
 from hubcheck.contents.contents import HubContents
@@ -70,11 +71,7 @@ class Workbook:
 
     @property
     def is_open(self) -> bool:
-        """Whether a spreadsheet has it open, and may hold changes that are not saved."""
-        return any(
-            is_a_lock_file(other) and self.source.name[2:] in other.name
-            for other in self.source.parent.iterdir()
-        )
+        return _is_open(self.source)
 
     @property
     def has_values(self) -> bool:
@@ -121,6 +118,11 @@ def is_a_lock_file(file: Path) -> bool:
     return file.name.startswith(("~$", ".~"))
 
 
+def _is_open(source: Path) -> bool:
+    """Say whether a spreadsheet has a workbook open, and may hold changes that are not saved."""
+    return any(is_a_lock_file(other) and source.name[2:] in other.name for other in source.parent.iterdir())
+
+
 def read_workbook(checker: Checker, source: Path, path: str) -> Workbook:
     """Work out the file that the workbook at `path` gives, and set it beside the one on disk."""
     hub = checker.hub
@@ -148,7 +150,10 @@ def read_workbook(checker: Checker, source: Path, path: str) -> Workbook:
     checked = replace(checker, contents=HubContents(hub, files)).check(
         name.path, table_loader(hub, sheet, "csv", name.round_id)
     )
-    findings = with_workbook_hints(checked.findings, hub, name) + notes
+    slips = typing_slips(read.forecast)
+    if _is_open(source) and not all(finding.fixable for finding in checked.report.errors):
+        notes.append(note("stale-file.unsaved", workbook=Name(source.name)))
+    findings = with_workbook_hints(checked.findings, hub, name) + slips + notes
     checked = replace(checked, findings=findings, mend=of_content.mend)
 
     state = _state_of(hub, name, file, saved_at, read.forecast, content)
@@ -157,6 +162,7 @@ def read_workbook(checker: Checker, source: Path, path: str) -> Workbook:
         content = file.read_bytes()
         files = Overlay(checker.contents.files, {name.path: Entry.holding(content)})
         checked = replace(checker, contents=HubContents(hub, files)).check(name.path)
+        checked = replace(checked, findings=checked.findings + slips)
     return Workbook(source, file, name.path, state, content, checked)
 
 

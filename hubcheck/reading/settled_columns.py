@@ -5,7 +5,7 @@ from typing import Any
 from hubcheck.columns import Column
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
-from hubcheck.hub.cells import Cells, spell
+from hubcheck.hub.cells import Cells, as_integer, spell
 from hubcheck.hub.rows import RowRules
 from hubcheck.reading.dates import ORDERS
 from hubcheck.reading.spelling import read_cell
@@ -40,12 +40,14 @@ def _settled(table: Table, name: str, rules: RowRules, round_id: str | None) -> 
     for rule in rules.end_dates.evident_rules if round_id else ():
         other = {rule.end: rule.horizon, rule.horizon: rule.end}.get(name)
         if other and rule.horizon and other in table.names:
+            texts = Column.from_arrow(table.columns[table.names.index(other)])
+            # A horizon that the hub lacks has a date too, and is then reported as what it is.
+            written = [spell(text) for text in texts.values if as_integer(spell(text)) is not None]
             partners = {}
-            for horizon in rules.cell_types[rule.horizon].allowed or ():
+            for horizon in (*written, *(rules.cell_types[rule.horizon].allowed or ())):
                 task: Cells = {rule.start: round_id, rule.horizon: horizon}
                 task[rule.end] = spell(rule.end_of_row(task))
                 partners[task[other]] = task[name]
-            texts = Column.from_arrow(table.columns[table.names.index(other)])
             meant = [
                 read_cell(spell(text) or "", rules.cell_types[other], ORDERS).cell for text in texts.values
             ]

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hubcheck.columns import Column
+from hubcheck.columns import Column, Floats
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import NUMBER, spell
@@ -29,7 +29,7 @@ class Sheet:
     """A table with a column for each level."""
 
     table: Table
-    # The positions of the levels' columns, and of those that name a task.
+    # The positions of the levels' columns from the lowest level up, and of those that name a task.
     levels: list[int]
     tasks: Collection[int]
     could_hold: Callable[[str, str], bool]
@@ -56,7 +56,12 @@ class Sheet:
         slip = self._slip_down() or self._slip_sideways()
         if slip:
             return [slip]
-        return [*self._notes(), *self._intervals_in_a_cell(), *self._zeros_for_blanks()]
+        return [
+            *self._notes(),
+            *self._intervals_in_a_cell(),
+            *self._zeros_for_blanks(),
+            *self._margins_for_ends(),
+        ]
 
     def _slip_down(self) -> Finding | None:
         has_values = self._is_number[:, self.levels].sum(axis=1) > 0
@@ -68,7 +73,7 @@ class Sheet:
         return error("wide-table.too-low", place, count=int(has_values.argmax()))
 
     def _slip_sideways(self) -> Finding | None:
-        names, first, last = self.table.names, self.levels[0], self.levels[-1]
+        names, first, last = self.table.names, min(self.levels), max(self.levels)
         is_empty = self._is_filled.sum(axis=0) == 0
         has_numbers = self._is_number.mean(axis=0) > 0.5
         if last + 1 < len(names) and not names[last + 1] and has_numbers[last + 1] and is_empty[first]:
@@ -94,7 +99,7 @@ class Sheet:
         remarks = [
             self.table.names[position] or Text("wide-table.unnamed")
             for position in np.flatnonzero(is_remarks)
-            if position > self.levels[-1] and position not in self.tasks
+            if position > max(self.levels) and position not in self.tasks
         ]
         if remarks:
             yield error("wide-table.remarks", self.table.header, found=Few(remarks, 3))
@@ -115,3 +120,16 @@ class Sheet:
         ]
         if len(zeros) > 1:
             yield error("wide-table.zeros", self.table.header, found=Few(zeros, 3))
+
+    def _margins_for_ends(self) -> Iterator[Finding]:
+        given = [position for position in self.levels if self._is_number[:, position].all()]
+        if len(given) != 3 or self._is_filled[:, self.levels].sum() != 3 * self.table.rows:
+            return
+        lower, median, upper = map(self._numbers_in, given)
+        if np.mean((lower < median) & (upper < median)) > 0.5:
+            names = self.table.names
+            yield error("wide-table.margins", self.table.header, lower=names[given[0]], upper=names[given[2]])
+
+    def _numbers_in(self, position: int) -> Floats:
+        cells = self._columns[position].decoded().tolist()
+        return np.array([float(narrowed(spell(cell) or "").strip().removesuffix("%")) for cell in cells])

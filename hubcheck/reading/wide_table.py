@@ -42,7 +42,8 @@ def lengthen(table: Table, rules: RowRules, expected: Expected) -> tuple[Table, 
     rules.settings.limits.enforce("rows", table.rows * width)
     if spread.output_type == "quantile":
         tasks = [position for position, name in enumerate(table.names) if name in expected.names]
-        faults = Sheet(table, list(spread.cells), tasks, expected.could_hold).faults()
+        levels = sorted(spread.cells, key=lambda position: float(spread.cells[position]))
+        faults = Sheet(table, levels, tasks, expected.could_hold).faults()
         if faults:
             raise Unreadable(*faults)
     source_row, source_column = np.divmod(np.arange(table.rows * width), width)

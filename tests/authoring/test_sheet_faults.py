@@ -87,6 +87,44 @@ def test_a_revision_that_was_saved_one_folder_up(hub):
     hub.run("check", hub.root / FOLDER, "--format", "json").only("one-file", "../2026-01-10-lab-trend.xlsx")
 
 
+@pytest.mark.parametrize(
+    ("row", "cells"), [(6, {0.025: 1.01, 0.5: 1.2, 0.975: 1.39}), (5, {0.975: 63.9}), (9, {0.975: 93.9})]
+)
+def test_a_number_that_stands_out_from_the_weeks_beside_it(hub, row, cells):
+    table = wide(rows(), levels=(0.025, 0.5, 0.975))
+    table[row] |= cells
+    file = save_workbook(hub, table, at=MONDAY)
+    assert f"warning (line {row + 2}): At horizon {row - 3}" in hub.run("fill", file).out
+    assert "stray-value" in hub.run("check", file, "--format", "json").rules("warning")
+
+
+def test_a_steady_doubling_is_no_slip(hub):
+    table = [
+        row | {level: row[level] * 2.2 ** (row["horizon"] - 4) for level in LEVELS} for row in wide(rows())
+    ]
+    assert "stray-value" not in edited(hub, lambda sheet: None, table).rules("warning")
+
+
+def test_margins_in_place_of_an_intervals_ends(hub):
+    table = [row | {0.025: 1.5, 0.975: 2} for row in wide(rows(), levels=(0.5,))]
+    edited(hub, lambda sheet: None, table).only("wide-table", "as if they were margins")
+
+
+def test_a_workbook_that_is_open_and_not_saved(hub):
+    file = save_workbook(hub, wide(rows(), levels=()), at=MONDAY)
+    file.with_name(f"~${file.name}").write_bytes(b"")
+    assert "Ctrl+S" in hub.run("check", file).out
+    assert "no numbers yet" in hub.run("fill", file).out
+
+
+def test_horizons_from_1_are_the_fault_and_not_the_columns_that_follow_from_them(hub):
+    table = [row | {"horizon": row["horizon"] + 4} for row in wide(rows(), keys=["horizon"])]
+    outcome = edited(hub, lambda sheet: None, table)
+    assert {finding["column"] for finding in outcome.findings if finding["severity"] == "error"} == {
+        "horizon"
+    }
+
+
 class TestFill:
     def fill(self, hub, table):
         return hub.run("fill", save_workbook(hub, table, at=MONDAY))
@@ -116,3 +154,6 @@ class TestFill:
         outcome = self.fill(hub, table)
         assert outcome.status == 0
         assert "from your levels 0.025, 0.5, 0.975." in outcome.out
+
+    def test_an_interval_under_the_quartiles_is_called_a_50_percent_one(self, hub):
+        assert "ends of a 50% interval" in self.fill(hub, wide(rows(), levels=(0.25, 0.5, 0.75))).out

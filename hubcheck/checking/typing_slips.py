@@ -1,0 +1,69 @@
+"""Numbers that stand out from the weeks on either side.
+
+Only a workbook is held to this, since its numbers are typed by hand. A program may mean such a jump.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubcheck.checking.rules.plausibility.horizons import neighbours_in_time
+from hubcheck.contents.forecast import Forecast
+from hubcheck.findings import Finding, warning
+from hubcheck.hub.cells import Cell
+
+# Between two weeks that agree, twice or half is odd. With a week on one side only, it takes a decimal point.
+_FACTOR_BETWEEN, _FACTOR_AT_AN_END, _AGREE_WITHIN = 2, 6, 1.7
+# Small counts jump by chance, and so does a lower tail that nears zero.
+_SMALL_COUNT, _LEAST_SHARE_OF_THE_MEDIAN = 20, 0.2
+# More are a habit of the model's.
+_MOST_TASKS = 2
+_MOST_ROWS_TYPED = 5000
+
+
+def typing_slips(forecast: Forecast | None) -> list[Finding]:
+    """Return a warning on each of the few tasks that have such a number."""
+    if forecast is None or forecast.size > _MOST_ROWS_TYPED or not forecast.accepted_rows.all():
+        return []
+    slips = list(_slips(forecast))
+    return slips if len(slips) <= _MOST_TASKS else []
+
+
+def _slips(forecast: Forecast) -> Iterator[Finding]:
+    codes = forecast.predictions.codes
+    given: dict[int, dict[Cell, int]] = {}
+    for row in np.flatnonzero(
+        (forecast.values > 0) & forecast.predictions_of_type("quantile")[codes]
+    ).tolist():
+        given.setdefault(int(codes[row]), {})[forecast.ids[row]] = row
+    earlier, later = neighbours_in_time(forecast, np.array(list(given), int))
+    neighbours: dict[int, list[int]] = {task: [] for task in given}
+    for first, second in zip(earlier.tolist(), later.tolist(), strict=True):
+        neighbours[first].append(second)
+        neighbours[second].append(first)
+
+    for task, rows in given.items():
+        # The median comes first, since a team knows it best.
+        for level in sorted(rows, key=lambda level: level != "0.5"):
+            beside = [given[other][level] for other in neighbours[task] if level in given[other]]
+            if beside and len(beside) == len(neighbours[task]) and _stands_out(forecast, rows[level], beside):
+                yield warning(
+                    "stray-value.in-time",
+                    forecast.place(np.array([rows[level]])),
+                    task=forecast.describe_row(rows[level]),
+                    level=level,
+                    found=forecast.numbers.text(rows[level]),
+                    beside=[forecast.numbers.text(row) for row in beside],
+                )
+                break
+
+
+def _stands_out(forecast: Forecast, row: int, beside: list[int]) -> bool:
+    value, others = forecast.values[row], forecast.values[beside]
+    are_small_counts = all(number.is_integer() and number < _SMALL_COUNT for number in (value, *others))
+    medians = forecast.centres[forecast.predictions.codes[beside]]
+    nears_zero = (others < _LEAST_SHARE_OF_THE_MEDIAN * medians).any()
+    if are_small_counts or nears_zero or others.max() > _AGREE_WITHIN * others.min():
+        return False
+    factor = _FACTOR_BETWEEN if len(beside) > 1 else _FACTOR_AT_AN_END
+    return bool(value > factor * others.max() or value < others.min() / factor)
