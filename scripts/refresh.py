@@ -1,7 +1,10 @@
 """Writes the files that are generated from others. Run it after changing a rule, its texts or a workflow."""
 
 from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, get_args, get_origin, get_type_hints, is_typeddict
 
+from hubcheck.dashboard import shapes
 from hubcheck.files.atomic import write_atomically
 from hubcheck.hub.metadata import metadata_schema
 from hubcheck.report.rules import rule_reference
@@ -10,6 +13,8 @@ from hubcheck.report.rules import rule_reference
 NOT_FOR_THE_BOT = {
     "et-xmlfile",
     "hatchling",
+    "markdown-it-py",
+    "mdurl",
     "narwhals",
     "openpyxl",
     "packaging",
@@ -33,6 +38,31 @@ def _requirements_of_the_bot() -> str:
     )
 
 
+def _script_type(hint: Any) -> str:
+    """Write a Python type as TypeScript does."""
+    origin, arguments = get_origin(hint), [_script_type(argument) for argument in get_args(hint)]
+    if origin is UnionType:
+        return " | ".join(dict.fromkeys(arguments))
+    if origin is list:
+        return f"Array<{arguments[0]}>"
+    if origin is dict:
+        return f"Record<string, {arguments[1]}>"
+    plain = {str: "string", bool: "boolean", int: "number", float: "number", NoneType: "null"}
+    return plain.get(hint) or str(hint.__name__)
+
+
+def declarations() -> str:
+    """Return the dashboard's shapes for the type check of its scripts."""
+    lines = [
+        "// scripts/refresh.py writes this from hubcheck/dashboard/shapes.py, which explains each field."
+    ]
+    for name, shape in vars(shapes).items():
+        if is_typeddict(shape):
+            fields = [f"  {field}: {_script_type(hint)};" for field, hint in get_type_hints(shape).items()]
+            lines += ["", f"interface {name} {{", *fields, "}"]
+    return "\n".join(lines) + "\n"
+
+
 def generated_files() -> dict[str, str]:
     """Return the content of each generated file, by its path."""
     files = {
@@ -40,6 +70,7 @@ def generated_files() -> dict[str, str]:
         "docs/rules.zh.md": rule_reference("zh") + "\n",
         "hub-config/model-metadata-schema.json": metadata_schema(),
         "action/requirements-pr.txt": _requirements_of_the_bot(),
+        "hubcheck/dashboard/site/shapes.d.ts": declarations(),
     }
     # A new hub starts with the workflows of this one.
     for name in ("validate.yml", "weekly.yml"):

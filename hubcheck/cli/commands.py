@@ -330,11 +330,9 @@ def score(args: Namespace, console: Console) -> ExitStatus:
 
 def dashboard(args: Namespace, console: Console) -> ExitStatus:
 
-    from hubcheck.analysis.scoring.hub_scores import score_hub
-    from hubcheck.dashboard.boards import scorers_for
+    from hubcheck.dashboard.boards import score_for_dashboard
     from hubcheck.dashboard.building import write_dashboard
 
-    hub = _hub(args)
-    scores = score_hub(hub, scorers_for(hub), progress=console.progress)
+    scores = score_for_dashboard(_hub(args), console.progress)
     console.say_all(write_dashboard(scores, args.out, console.lang))
     return ExitStatus.OK

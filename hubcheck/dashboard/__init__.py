@@ -1,1 +1,1 @@
-"""A static site that needs no server and no network. It offers `write_dashboard`."""
+"""A static site that needs no server or network. It offers `score_for_dashboard` and `write_dashboard`."""

@@ -97,6 +97,11 @@ class Calendar:
         windows = [self.window(round_id) for round_id in self.rounds]
         return sorted(windows, key=lambda window: window.closes)
 
+    @cached_property
+    def by_date(self) -> list[Window]:
+        """Return the windows in the order of their rounds' dates. A long one can close after a later one."""
+        return sorted(self.windows, key=lambda window: window.day)
+
     def current(self, moment: dt.datetime) -> Window | None:
         """Return the open round that closes first. If none is open, return the next to close."""
         # The closed windows come first, so a binary search finds where they end.

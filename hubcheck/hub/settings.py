@@ -288,6 +288,9 @@ class Scores(Section):
 
 class Dashboard(Section):
     labels: dict[Literal["en", "zh"], dict[str, str]] = {}
+    # Markdown, by language.
+    introduction: dict[Literal["en", "zh"], Annotated[str, Field(max_length=20_000)]] = {}
+    disclaimer: dict[Literal["en", "zh"], Annotated[str, Field(max_length=20_000)]] = {}
 
 
 class Settings(Section):

@@ -24,8 +24,7 @@ def train(hub: Hub, round_id: str, settings: EnsembleSettings, recipe: Recipe) -
     with_forecasts = {
         name.round_id for name in merged_forecasts(hub).values() if name.model in recipe.eligible
     }
-    in_order = sorted(hub.calendar.windows, key=lambda other: other.cutoff)
-    earlier = [other.round_id for other in in_order if other.cutoff < window.cutoff]
+    earlier = [other.round_id for other in hub.calendar.by_date if other.cutoff < window.cutoff]
     rounds = [other for other in earlier if other in with_forecasts][-settings.training_rounds :]
 
     wanted_types = recipe.where.get("output_type")

@@ -12,7 +12,7 @@ from hubcheck.analysis.scoring.hub_scores import HubScores, score_hub
 from hubcheck.analysis.scoring.leaderboard import published_leaderboard
 from hubcheck.contents.merged import merged_forecasts
 from hubcheck.contents.observations import Observations
-from hubcheck.dashboard.boards import scorers_for
+from hubcheck.dashboard.boards import score_for_dashboard
 from hubcheck.dashboard.building import write_dashboard
 from hubcheck.errors import NothingYet, as_hubcheck_error, problem
 from hubcheck.files.atomic import write_atomically
@@ -143,7 +143,9 @@ class Week:
     @cached_property
     def _scores(self) -> HubScores:
         """The hub is scored once. The dashboard's metrics include those of the file of scores."""
-        return score_hub(self.hub, scorers_for(self.hub) if self.request.site else [choose_scorer(self.hub)])
+        if self.request.site:
+            return score_for_dashboard(self.hub)
+        return score_hub(self.hub, [choose_scorer(self.hub)])
 
     def _write_scores(self) -> Iterator[Text | Line]:
         table, notes = published_leaderboard(self._scores)

@@ -1,104 +1,13 @@
 """The dashboard in a real browser, opened from a file."""
 
 import csv
-import os
-import shutil
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from support import china
-from support.china import METADATA, SERIES, forecast, metadata
+from support.browser import HOSTILE, PHONE_WIDTH, expect_medians, expect_traces
+from support.china import SERIES, forecast, metadata
 from support.hubverse import grid, optional, output, samples, task
-
-# A spreadsheet would run this as a formula, and a browser as a script.
-HOSTILE = '=1+1<img src=x onerror="document.title=1">'
-PHONE_WIDTH = 360
-# Runs in the page. Only the traces of medians have this hover template.
-CHART_HAS_MEDIANS = """expected => {
-    const traces = document.getElementById("fan-chart").data ?? [];
-    const medians = traces.filter((trace) => trace.hovertemplate === "%{text}");
-    const firstMedians = medians.map((trace) => [trace.name, trace.y[0]]);
-    return JSON.stringify(firstMedians) === JSON.stringify(expected);
-}"""
-
-
-def find_chromium():
-    """Return the path of an installed Chromium or Chrome, or None."""
-    for name in ("chromium", "chromium-browser", "google-chrome"):
-        path = shutil.which(name)
-        if path:
-            return path
-    return None
-
-
-@pytest.fixture(scope="module")
-def browser():
-    """A browser that cannot reach the network."""
-    chromium = find_chromium()
-    if not chromium and not os.environ.get("HUBCHECK_NEEDS_BROWSER"):
-        pytest.skip("Chromium is not on the path")
-    with sync_playwright() as playwright:
-        no_network = "--host-resolver-rules=MAP * ~NOTFOUND"
-        yield playwright.chromium.launch(executable_path=chromium, args=[no_network])
-
-
-@pytest.fixture
-def visit(hub, browser, tmp_path):
-    """A function that builds the hub's dashboard and opens it.
-
-    The test fails if a script throws an error, a request fails, or the page asks for anything remote.
-    """
-    problems = []
-
-    def record_if_remote(request):
-        if not request.url.startswith(("file:", "data:")):
-            problems.append(request)
-
-    def build_and_open(width=1280, query=""):
-        assert hub.run("dashboard", "--out", tmp_path / "site").status == 0
-        page = browser.new_page(viewport={"width": width, "height": 800}, locale="en-GB")
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("requestfailed", lambda request: problems.append(request))
-        page.on("request", record_if_remote)
-        page.goto((tmp_path / "site/index.html").as_uri() + query)
-        return page
-
-    yield build_and_open
-    assert problems == []
-
-
-@pytest.fixture
-def season(hub):
-    """Two rounds of three models, where every observation is 10.
-
-    c-quiet is not designated, so the ensemble lies between the other two: at 12, and then at 13.
-    """
-    hub.write(SERIES, china.series([10] * 12, last=2))
-    hub.write(METADATA, metadata(team_name=f"'{HOSTILE}'"))
-    hub.write("model-metadata/b-model.yml", metadata("b-model"))
-    hub.write("model-metadata/c-quiet.yml", metadata("c-quiet", designated_model="false"))
-    first_medians = {"lab-trend": 10, "b-model": 14, "c-quiet": 20}
-    for week in (0, 1):
-        round_id = china.day(week)
-        for model, first_median in first_medians.items():
-            hub.write(china.path(model, round_id), forecast(round_id, first_median + week))
-        hub.run("ensemble", "--round", round_id)
-
-
-def expect_medians(page, medians):
-    """Wait until the chart shows just these models, in this order, each starting at the given median."""
-    expected = [[model, median] for model, median in medians.items()]
-    page.wait_for_function(CHART_HAS_MEDIANS, arg=expected)
-
-
-def expect_traces(page, chart, axis, expected):
-    """Wait until the chart's named traces have these values."""
-    script = """([chart, axis, expected]) => Object.entries(expected).every(([name, values]) => {
-        const trace = document.getElementById(chart).data?.find((trace) => trace.name === name);
-        return JSON.stringify(trace?.[axis]) === JSON.stringify(values);
-    })"""
-    page.wait_for_function(script, arg=[chart, axis, expected], timeout=10_000)
 
 
 def test_it_switches_round_model_and_language_and_sorts(season, visit):
@@ -110,7 +19,6 @@ def test_it_switches_round_model_and_language_and_sorts(season, visit):
 
     page.click("#model-b-model")
     expect_medians(page, {"hub-ensemble": 12, "b-model": 14})
-    expect(page.locator("#model-c-quiet")).to_have_count(0)
 
     models = page.locator("#scores tbody th")
     expect(models).to_contain_text(["lab-trend", "hub-ensemble", "b-model", "c-quiet"])
@@ -200,7 +108,7 @@ def test_the_address_holds_the_view(hub, season, visit):
     expect(page.locator("#horizon")).to_have_value("1")
 
 
-def test_a_models_page_shows_its_team_its_progress_and_its_weak_spots(hub, season, visit):
+def test_a_models_page_shows_its_team_and_its_weak_spots(hub, season, visit):
     about = {"methods": "Made up", "website_url": "'javascript:alert(1)'", "repo_url": "https://example.org"}
     hub.write("model-metadata/b-model.yml", metadata("b-model", **about))
     hub.configure(scores={"baseline": "c-quiet"})
@@ -210,14 +118,14 @@ def test_a_models_page_shows_its_team_its_progress_and_its_weak_spots(hub, seaso
     expect(page.locator("#description a")).to_have_text(["https://example.org"])
     expect_medians(page, {"hub-ensemble": 13, "b-model": 15})
     expect(page.locator("#scores tbody a")).to_have_text(["hub-ensemble", "b-model", "c-quiet"])
-    expect_traces(page, "progress-chart", "x", {"b-model": [china.ROUND, china.day(1)]})
+    expect(page.locator("#rank")).to_contain_text("Rank 3 of 4")
     expect_traces(page, "parts-chart", "x", {"Too low": [0, 0, 0]})
     expect_traces(page, "coverage-chart", "y", {"b-model": [0] * 11})
     expect(page.locator("#spots thead th")).to_have_text(["", "-3", "-2", "-1", "0", "1", "2"])
     expect(page.locator("#spots tbody tr").last.locator("td").first).to_have_text("1.00")
 
     page.locator("#scores a", has_text="c-quiet").click()
-    expect(page.locator("#no-forecasts")).to_contain_text("c-quiet is not one of them")
+    expect_medians(page, {"hub-ensemble": 13, "c-quiet": 21})
 
 
 def test_it_works_by_keyboard(season, visit):
@@ -227,7 +135,7 @@ def test_it_works_by_keyboard(season, visit):
     page.locator("#model-hub-ensemble").press("Space")
     expect(page.locator("#no-forecasts")).to_contain_text("Choose a model")
     page.keyboard.press("Space")
-    page.locator("summary").press("Enter")
+    page.locator("#forecasts summary").press("Enter")
     expect(page.locator("#figures tbody tr").first).to_contain_text("12")
     page.locator("#sent .square[tabindex='0']").press("ArrowRight")
     expect(page.locator("#submission")).to_contain_text(f"b-model · {china.day(1)}")

@@ -38,8 +38,6 @@ from hubcheck.hub.rows import RowRules
 from hubcheck.hub.target_config import DataSet
 from hubcheck.texts import Few, Name, Text
 
-# The quantiles that the dashboard draws, by the names of their columns.
-SHOWN_LEVELS = {"q025": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q975": 0.975}
 Arrays = dict[str, np.ndarray]
 
 
@@ -61,6 +59,8 @@ class Wanted:
     outside_files: Sequence[Path] = ()
     # The figures of an earlier day, in the place of today's truth.
     known: Observations | None = None
+    # The quantiles to keep of each forecast, for a chart. `level_column` names their columns.
+    levels: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,11 @@ class HubScores:
     def scored(self, output_type: str) -> Scored:
         task_columns = list(dict.fromkeys(["round_id", *self.hub.task_columns]))
         return Scored.of(self.forecasts[output_type], self.scorers[output_type], task_columns, "round_id")
+
+
+def level_column(level: float) -> str:
+    """Name the column of a quantile: q025 for 0.025, and q50 for the median."""
+    return "q" + f"{level:.6f}".removeprefix("0.").rstrip("0").ljust(2, "0")
 
 
 def score_hub(
@@ -113,9 +118,9 @@ def score_hub(
                 categories, note = _categories(forecast.rules, block, scorer)
                 notes_on_order += note
                 scored = scorer.score(rows, truth.truth, categories, hub.settings.scores.exclude)
-                parts[block.output_name].append(_arrays_of(scored, scorer, forecast))
+                parts[block.output_name].append(_arrays_of(scored, scorer, forecast, wanted.levels))
 
-    forecasts = {name: _joined(hub, scorer, parts[name]) for name, scorer in by_type.items()}
+    forecasts = {name: _joined(hub, scorer, parts[name], wanted.levels) for name, scorer in by_type.items()}
     if hub.settings.scores.settled_after_days and not wanted.known:
         last_day = _last_settled_day(hub, truth.observations)
         forecasts = {name: _only_settled(table, by_type[name], last_day) for name, table in forecasts.items()}
@@ -175,14 +180,14 @@ def _categories(rules: RowRules, block: Block, scorer: Scorer) -> tuple[Categori
     return Categories(ids), [] if is_stated else [Text("score.order-assumed", categories=Few(ids))]
 
 
-def _arrays_of(scored: ScoredRows, scorer: Scorer, forecast: Forecast) -> Arrays:
+def _arrays_of(scored: ScoredRows, scorer: Scorer, forecast: Forecast, levels: Sequence[float]) -> Arrays:
     """Return each prediction's task, its day, its scores, and what a chart needs of it."""
     predictions, observed = scored.predictions, scored.observed
     arrays = {name: column.decoded() for name, column in scored.tasks.items()}
     arrays["day"] = _days(scored.tasks, forecast)
     quantiles_at = scorer.scored_type.quantiles_at
     if quantiles_at:
-        shown = {name: quantiles_at(predictions, level).copy() for name, level in SHOWN_LEVELS.items()}
+        shown = {level_column(level): quantiles_at(predictions, level).copy() for level in levels}
         return arrays | shown | {"observed": observed} | scored.scores
 
     chances, truths = np.empty(len(observed), object), np.full(len(observed), None, object)
@@ -244,7 +249,7 @@ def _why_nothing_is_observed(hub: Hub, truth: HubTruth, forecasts: dict[str, pd.
     return [Text("score.no-truth" if hub.roles.end_date or not truth.observations else "score.other-days")]
 
 
-def _joined(hub: Hub, scorer: Scorer, parts: list[Arrays]) -> pd.DataFrame:
+def _joined(hub: Hub, scorer: Scorer, parts: list[Arrays], levels: Sequence[float]) -> pd.DataFrame:
     """Join the files' columns. A task id that a file's round lacks is NA."""
     data_types: dict[str, type] = dict.fromkeys(
         ["model_id", "round_id", "timing", *hub.task_columns, "day"], object
@@ -252,7 +257,7 @@ def _joined(hub: Hub, scorer: Scorer, parts: list[Arrays]) -> pd.DataFrame:
     if scorer.scored_type.has_categories:
         data_types |= {"chances": object, "observed": object}
     else:
-        data_types |= dict.fromkeys([*SHOWN_LEVELS, "observed"], float)
+        data_types |= dict.fromkeys([*map(level_column, levels), "observed"], float)
     data_types |= dict.fromkeys(scorer.metrics, float) | {OMISSION: object} | ABOUT_IDS
     table = {}
     for name, data_type in data_types.items():

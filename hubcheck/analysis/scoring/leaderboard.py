@@ -72,14 +72,14 @@ def leaderboard(
     """Rank the models by some or all of the metrics that one output type was scored by."""
     hub = scores.hub
     scored = replace(scores.scored(scorer.output_type), scorer=scorer)
-    notes_on_timing = _notes_on_timing(scored.rows, are_dropped=real_time)
+    on_timing = notes_on_timing(scored.rows, are_dropped=real_time)
     if real_time:
         scored = in_real_time(scored)
     mixed_targets = [name for name in hub.roles.targets if name not in by]
     scored, notes_on_share = scored.with_min_share(
         min_share, [name for name in hub.roles.targets if name in by]
     )
-    notes = scores.notes + scored.notes(mixed_targets) + notes_on_timing + notes_on_share
+    notes = scores.notes + scored.notes(mixed_targets) + on_timing + notes_on_share
 
     models = sorted({*file_counts(hub), *(file.model_id for file in scores.files)})
     if baseline is not None and baseline not in models:
@@ -87,12 +87,7 @@ def leaderboard(
         raise problem("choice", found=baseline, choices=[Name(model) for model in nearest_first] or ["-"])
     wanted = baseline or wanted_baseline(hub, file_counts(hub))
     used = choose_baseline(hub, scored, wanted)
-    if used is None:
-        notes.append(Text("score.nothing"))
-    elif any(column.statistic is Statistic.SCALED_SKILL for column in scorer.columns):
-        key = "score.baseline" if used == wanted else "score.stand-in"
-        notes.append(Text(key, wanted=Name(wanted), used=Name(used)))
-        notes += _notes_on_a_thin_baseline(scored.rows, used)
+    notes += notes_on_baseline(scored, wanted, used)
     table, notes_on_skill = ranked_table(hub, scored, used, by, confidence)
     return Leaderboard(table, notes + notes_on_skill)
 
@@ -102,6 +97,16 @@ def published_leaderboard(scores: HubScores, output_type: str | None = None) -> 
     hub = scores.hub
     several = [name for name in hub.roles.targets if len(hub.allowed(name)) > 1]
     return leaderboard(scores, choose_scorer(hub, output_type), by=several)
+
+
+def notes_on_baseline(scored: Scored, wanted: str, used: str | None) -> list[Text]:
+    """Say which model skill is scaled to, if it is."""
+    if used is None:
+        return [Text("score.nothing")]
+    if not any(column.statistic is Statistic.SCALED_SKILL for column in scored.scorer.columns):
+        return []
+    key = "score.baseline" if used == wanted else "score.stand-in"
+    return [Text(key, wanted=Name(wanted), used=Name(used)), *_notes_on_a_thin_baseline(scored.rows, used)]
 
 
 def _notes_on_a_thin_baseline(forecasts: pd.DataFrame, baseline: str) -> list[Text]:
@@ -114,7 +119,7 @@ def _notes_on_a_thin_baseline(forecasts: pd.DataFrame, baseline: str) -> list[Te
     return [Text("score.thin-baseline", model=Name(baseline), **facts)]
 
 
-def _notes_on_timing(forecasts: pd.DataFrame, *, are_dropped: bool) -> list[Text]:
+def notes_on_timing(forecasts: pd.DataFrame, *, are_dropped: bool) -> list[Text]:
     """Say which models have forecasts that are not real-time."""
     notes = []
     for value, rows in forecasts.groupby("timing"):

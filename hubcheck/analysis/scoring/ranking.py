@@ -1,7 +1,7 @@
 """From the scores of single forecasts to a row for each model: its means, and its skill."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ from hubcheck.analysis.scoring.skill import (
     ratios_of,
     shared_totals,
 )
-from hubcheck.columns import Codes, Floats
+from hubcheck.columns import Codes, Floats, Mask
 from hubcheck.errors import problem
 from hubcheck.texts import Few, Name, Text, few_names
 
@@ -65,6 +65,10 @@ class Scored:
 
     def only(self, is_kept: "pd.Series[bool]") -> "Scored":
         return replace(self, rows=self.rows[is_kept])
+
+    def where(self, chooses: Callable[[pd.DataFrame], "pd.Series[bool] | Mask"]) -> "Scored":
+        """Keep some of the forecasts: of those that have a score, and of those that have none."""
+        return replace(self, rows=self.rows[chooses(self.rows)], omitted=self.omitted[chooses(self.omitted)])
 
     def with_min_share(self, share: float, within: Sequence[str] = ()) -> tuple["Scored", list[Text]]:
         """Leave out the models that have less than a share of the scored tasks, of each `within`."""

@@ -47,6 +47,11 @@ class Omission(NamedTuple):
     key: str
     reason: str = ""
 
+    @property
+    def is_awaited(self) -> bool:
+        """Whether later data may bring a score."""
+        return self.key in ("score.unobserved", "score.unsettled")
+
 
 UNOBSERVED = Omission("score.unobserved")
 FAULTY = Omission("score.faulty")

@@ -1,21 +1,29 @@
 // The coverage chart: how often each model's prediction intervals held the observation.
 "use strict";
 
-const COVERAGE_PREFIX = "interval_coverage_";
+/** Returns the share of observations that an interval claims to hold. @type {(column: string) => number} */
+function claimOf(column) {
+  return Number(column.slice(COVERAGE_PREFIX.length)) / 100;
+}
 
-// Draws a row for each model, or on a model's page its whole calibration. Only quantiles have either.
+/**
+ * Draws a row for each model, or on a model's page its whole calibration. Only quantiles have either.
+ * @type {(rows: ScoreRow[]) => void}
+ */
 function drawCoverage(rows) {
-  byId("coverage").hidden = !("interval_coverage_50" in rows[0]);
-  if (byId("coverage").hidden) return;
+  const columns = coverageColumns().filter((column) => column in rows[0].scores);
+  byId("coverage").hidden = columns.length === 0;
+  if (columns.length === 0) return;
   if (pageModel()) return drawCalibration(rows);
 
-  const intervals = [
-    { column: "interval_coverage_50", nominal: 0.5, colour: PALETTE[0], symbol: "diamond" },
-    { column: "interval_coverage_95", nominal: 0.95, colour: themeColour("accent"), symbol: "circle" },
+  const looks = [
+    { colour: PALETTE[0], symbol: "diamond" },
+    { colour: themeColour("accent"), symbol: "circle" },
   ];
+  const intervals = columns.map((column, position) => ({ column, ...looks[position] }));
   const traces = intervals.map((interval) => coverageTrace(rows, interval));
   plot("coverage-chart", traces, {
-    ...layoutOfRows(rows.map((row) => row.model_id)),
+    ...layoutOfRows(rows.map((row) => row.model)),
     hovermode: "y unified",
     xaxis: {
       // A little room for the dots at 0% and 100%.
@@ -25,16 +33,19 @@ function drawCoverage(rows) {
       showgrid: false,
       showline: true,
     },
-    shapes: intervals.map((interval) => verticalLine(interval.nominal, interval.colour)),
+    shapes: intervals.map((interval) => verticalLine(claimOf(interval.column), interval.colour)),
   });
 }
 
-// Returns a dot for each model's coverage of one interval.
+/**
+ * Returns a dot for each model's coverage of one interval.
+ * @type {(rows: ScoreRow[], look: { column: string, colour: string, symbol: string }) => object}
+ */
 function coverageTrace(rows, { column, colour, symbol }) {
   return {
-    name: say(`column.${column}`),
-    x: rows.map((row) => row[column]),
-    y: rows.map((row) => escapeForPlotly(row.model_id)),
+    name: scoreLabel(column),
+    x: rows.map((row) => row.scores[column]),
+    y: rows.map((row) => escapeForPlotly(row.model)),
     mode: "markers",
     marker: { color: colour, symbol, size: 10 },
     cliponaxis: false,
@@ -42,22 +53,29 @@ function coverageTrace(rows, { column, colour, symbol }) {
   };
 }
 
-// Draws the coverage of every interval against what it claims.
+/** Draws the coverage of every interval against what it claims. @type {(rows: ScoreRow[]) => void} */
 function drawCalibration(rows) {
-  const columns = Object.keys(rows[0]).filter((column) => column.startsWith(COVERAGE_PREFIX));
-  const claimOf = (column) => Number(column.slice(COVERAGE_PREFIX.length)) / 100;
+  const columns = Object.keys(rows[0].scores).filter((column) => column.startsWith(COVERAGE_PREFIX));
   columns.sort((a, b) => claimOf(a) - claimOf(b));
   const traces = rows.map((row) => ({
-    name: escapeForPlotly(row.model_id),
+    name: escapeForPlotly(row.model),
     x: columns.map(claimOf),
-    y: columns.map((column) => row[column]),
+    y: columns.map((column) => row.scores[column]),
     mode: "lines+markers",
     connectgaps: true,
-    line: { color: modelColour(row.model_id), width: row.model_id === pageModel() ? 3 : 1.5 },
+    line: { color: modelColour(row.model), width: row.model === pageModel() ? 3 : 1.5 },
     hovertemplate: "%{y:.0%}",
   }));
+  /** @type {(title: string) => object} */
   const axis = (title) => ({ range: [-0.02, 1.02], tickformat: ".0%", title: { text: title, standoff: 8 } });
-  const diagonal = { type: "line", x0: 0, y0: 0, x1: 1, y1: 1, line: { color: themeColour("soft"), dash: "dot" } };
+  const diagonal = {
+    type: "line",
+    x0: 0,
+    y0: 0,
+    x1: 1,
+    y1: 1,
+    line: { color: themeColour("soft"), dash: "dot" },
+  };
   plot("coverage-chart", traces, {
     height: 420,
     hovermode: "x unified",

@@ -1,78 +1,104 @@
 // Reads the data that `hubcheck dashboard` writes: HUB in hub.js, and parts that are loaded as needed.
-// Rows are stored as bare lists to keep those files small. Here their fields get names.
-//
-// A "subject" is a task id that says what is forecast, such as target or location.
-// A "panel" is one such thing, say a target at a location. Its `cells` hold its value of each subject.
-// A "fan" is one model's forecast for a panel in one round: a date and five quantiles for each step ahead.
-// A "contest" is one target in one output type. A "board" is its scores for one choice of forecasts.
+// hubcheck/dashboard/shapes.py describes all of it, and the words "subject", "panel", "contest" and "board".
 "use strict";
 
+/** @type {Map<string, unknown>} */
+const parts = new Map();
 const requestedParts = new Set();
-const failedParts = new Set();
+/** The key of the text that says why a part is not there. @type {Map<string, string>} */
+const failedParts = new Map();
 
-// Returns the items without repeats, in their first order.
+/** Returns the items without repeats, in their first order. @type {<T>(items: T[]) => T[]} */
 function distinct(items) {
   return [...new Set(items)];
 }
 
-// Returns a model's metadata, such as its team and methods.
-function metadataOf(model) {
-  return HUB.models.find((metadata) => metadata.model_id === model);
+/** @type {(model: string) => ModelInfo | undefined} */
+function infoOn(model) {
+  return HUB.models.find((info) => info.model_id === model);
 }
 
-// Returns a record for each forecast file in the hub. Only a hub with several folders names them.
-function submittedFiles() {
-  return HUB.files.map(([model, roundId, timing, isValid, mergedAt, folder]) => {
-    return { model, roundId, timing, isValid, mergedAt, folder };
-  });
+/**
+ * Each part's script calls this. In another build the same name may stand for another place.
+ * @type {(build: string, name: string, content: unknown) => void}
+ */
+function receivePart(build, name, content) {
+  if (build === HUB.build) parts.set(name, content);
+  else failedParts.set(name, "rebuilt");
 }
 
-// Returns a part of the data. If it is not there yet, this returns null, and redraws the page once it is.
+/**
+ * Returns a part of the data. If it is not there yet, this returns null, and redraws the page once it is.
+ * @type {(name: string) => unknown}
+ */
 function loadedPart(name) {
-  if (Object.hasOwn(HUB.parts, name)) return HUB.parts[name];
+  if (parts.has(name)) return parts.get(name);
   if (requestedParts.has(name)) return null;
   requestedParts.add(name);
   // A page that was opened from a file may run a script, but may not fetch JSON.
-  const script = element("script", { src: `${name}.js?${HUB.version}` });
+  const script = element("script", { src: `${name}.js?${HUB.build}` });
   script.onload = script.onerror = () => {
-    if (!Object.hasOwn(HUB.parts, name)) failedParts.add(name);
+    if (!parts.has(name) && !failedParts.has(name)) failedParts.set(name, "not-loaded");
     draw();
   };
   document.head.append(script);
   return null;
 }
 
-// Returns rows of scores, each by the names of its columns. An infinite score is stored as text.
-function namedRows(rows, columns) {
-  return rows.map(([model, ...scores]) => {
-    const numbers = scores.map((score) => (score === null ? null : Number(score)));
-    const entries = [model, ...numbers].map((value, index) => [columns[index], value]);
-    return Object.fromEntries(entries);
+const loadedSeries = /** @type {(name: string) => Observed | null} */ (loadedPart);
+const loadedRound = /** @type {(name: string) => RoundPart | null} */ (loadedPart);
+const loadedBoard = /** @type {(name: string) => Board | null} */ (loadedPart);
+
+/**
+ * Says why some parts are not there: they have failed, or are loading.
+ * @type {(names: string[]) => string}
+ */
+function whyNotLoaded(names) {
+  return say(names.map((name) => failedParts.get(name)).find(Boolean) ?? "loading");
+}
+
+/**
+ * Returns a row for each model. An infinite score is stored as text.
+ * @type {(table: ScoreTable) => ScoreRow[]}
+ */
+function rowsOf(table) {
+  return table.models.map((model, position) => {
+    const entries = Object.entries(table.scores).map(([column, scores]) => {
+      return [column, scores[position] === null ? null : Number(scores[position])];
+    });
+    return { model, scores: Object.fromEntries(entries) };
   });
 }
 
-// Returns each model's fan from a panel's part of a round.
-function fansOf(content) {
-  const entries = Object.entries(content.fans ?? {}).map(([model, steps]) => [model, steps.map(readStep)]);
-  return Object.fromEntries(entries);
+/**
+ * Joins the ensemble's part to the other models'.
+ * @type {(first: PanelForecasts, rest: PanelForecasts) => PanelForecasts}
+ */
+function joined(first, rest) {
+  const steps = first.steps.map((step, position) => {
+    return { ...step, chances: { ...step.chances, ...rest.steps[position].chances } };
+  });
+  return { ...first, fans: { ...first.fans, ...rest.fans }, steps };
 }
 
-// Names the date and quantiles of one step of a fan. A quantile that the model did not give is null.
-function readStep([day, lower95, lower50, median, upper50, upper95]) {
-  return { day, lower95, lower50, median, upper50, upper95 };
-}
-
-// Returns a panel's observations as they are now, each as { day, value }.
-function observationsOf(series) {
-  return series.map(([day, value]) => ({ day, value }));
-}
-
-// Returns the observations as teams knew them in a round, or null if the hub kept no version that old.
-function observationsKnown(series, content) {
-  if (!content.known) return null;
-  const { lastDay, revised } = content.known;
-  const valuesByDay = new Map([...series, ...Object.entries(revised)]);
+/** @type {(series: Observed, known: Known | null) => Observations} */
+function observationsOf(series, known) {
+  const now = new Map(series.days.map((day, position) => [day, series.values[position]]));
+  /** @type {(valuesByDay: Map<string, number | null>) => Observation[]} */
+  const inOrder = (valuesByDay) =>
+    [...valuesByDay].sort().flatMap(([day, value]) => (value === null ? [] : [{ day, value }]));
+  if (known === null) return { now: inOrder(now), known: null };
+  const then = inOrder(new Map([...now, ...Object.entries(known.revised)]));
   // Dates are written year first, so they compare as text.
-  const known = [...valuesByDay].filter(([day, value]) => day <= lastDay && value !== null);
-  return observationsOf(known.sort());
+  return { now: inOrder(now), known: then.filter(({ day }) => day <= known.last_day) };
+}
+
+/**
+ * Returns the files of a panel's folder for one round.
+ * @type {(panel: ChartPanel, round: ChartedRound) => SentFile[]}
+ */
+function filesOf(panel, round) {
+  return HUB.files.filter(
+    (file) => file.round_id === round.id && [null, panel.cells.folder].includes(file.folder),
+  );
 }

@@ -1,23 +1,41 @@
 // The forecast chart for targets that are no series in time: categories, or one figure such as a peak.
 "use strict";
 
-// Draws each model's chance of each category for one date. The category that came true is shaded.
-function drawChanceChart(step, shownModels, isCumulative) {
+/**
+ * Draws each model's chance of each category for one date. The category that came true is shaded.
+ * @type {(step: ChanceStep, shownModels: string[], invalid: string[], isCumulative: boolean) => void}
+ */
+function drawChanceChart(step, shownModels, invalid, isCumulative) {
   const labels = step.categories.map((category) => escapeForPlotly(hubLabel(category)));
   const traces = shownModels.map((model) => ({
     name: escapeForPlotly(model),
     type: isCumulative ? "scatter" : "bar",
     x: labels,
-    y: step.models[model],
-    marker: { color: modelColour(model) },
+    y: step.chances[model],
+    marker: { color: modelColour(model), pattern: { shape: invalid.includes(model) ? "/" : "" } },
+    line: { dash: invalid.includes(model) ? "dash" : "solid" },
     hovertemplate: "%{y:.1%}",
   }));
-  const position = step.categories.indexOf(step.truth);
+  const position = step.categories.indexOf(step.truth ?? "");
   const shade = {
-    type: "rect", x0: position - 0.5, x1: position + 0.5, yref: "paper", y0: 0, y1: 1,
-    fillcolor: themeColour("grid"), line: { width: 0 }, layer: "below",
+    type: "rect",
+    x0: position - 0.5,
+    x1: position + 0.5,
+    yref: "paper",
+    y0: 0,
+    y1: 1,
+    fillcolor: themeColour("grid"),
+    line: { width: 0 },
+    layer: "below",
   };
-  const caption = { x: position, yref: "paper", y: 1, yanchor: "bottom", text: say("observed"), showarrow: false };
+  const caption = {
+    x: position,
+    yref: "paper",
+    y: 1,
+    yanchor: "bottom",
+    text: say("observed"),
+    showarrow: false,
+  };
   plot("fan-chart", traces, {
     height: isNarrow() ? 340 : 440,
     hovermode: "x unified",
@@ -29,26 +47,40 @@ function drawChanceChart(step, shownModels, isCumulative) {
   });
 
   const rows = step.categories.map((category, index) => {
-    const chances = shownModels.map((model) => formatPercent(step.models[model][index]));
-    return [hubLabel(category), ...chances.map((chance) => element("td", {}, chance))];
+    const chances = shownModels.map((model) => formatPercent(step.chances[model][index]));
+    return { name: hubLabel(category), cells: chances.map((chance) => element("td", {}, chance)) };
   });
   fillTable("figures", ["", ...shownModels], rows);
 }
 
-// Draws a row for each model, with its median inside its 95% and 50% intervals.
-function drawIntervalChart(panel, fans, shownModels) {
-  const traces = shownModels.flatMap((model) => {
-    const [step] = fans[model];
+/**
+ * Draws a row for each model, with its middle inside its intervals.
+ * @type {(panel: ChartPanel, fans: Record<string, Fan>, look: Look) => void}
+ */
+function drawIntervalChart(panel, fans, look) {
+  const shownModels = Object.keys(fans);
+  const traces = Object.entries(fans).flatMap(([model, fan]) => {
     const name = escapeForPlotly(model);
     const colour = modelColour(model);
-    const bar = (x, width) => ({ x, y: [name, name], mode: "lines", line: { color: colour, width }, hoverinfo: "skip" });
+    const dash = look.invalid.includes(model) ? "dash" : "solid";
+    const bars = look.percents
+      .filter((percent) => percent in fan.lower)
+      .map((percent) => ({
+        x: [fan.lower[percent][0], fan.upper[percent][0]],
+        y: [name, name],
+        mode: "lines",
+        line: { color: colour, width: percent === look.percents.at(-1) ? 2 : 8, dash },
+        hoverinfo: "skip",
+      }));
     const dot = { size: 10, color: themeColour("card"), line: { color: colour, width: 2 } };
-    const median = { name, x: [step.median], y: [name], text: [stepTooltip(step)], hovertemplate: "%{text}" };
-    return [
-      bar([step.lower95, step.upper95], 2),
-      bar([step.lower50, step.upper50], 8),
-      { ...median, mode: "markers", marker: dot },
-    ];
+    const middle = {
+      name,
+      x: [fan.middle[0]],
+      y: [name],
+      text: [stepTooltip(fan, 0, look)],
+      hovertemplate: "%{text}",
+    };
+    return [...bars, { ...middle, mode: "markers", marker: dot }];
   });
   plot("fan-chart", traces, {
     ...layoutOfRows(shownModels),

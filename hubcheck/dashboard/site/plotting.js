@@ -2,46 +2,68 @@
 "use strict";
 
 const PALETTE = Object.freeze([
-  "#e8710a", "#12a08a", "#c2449c", "#8659d6", "#b39200",
-  "#2aa3d8", "#d9463e", "#6a9e2c", "#9c6b4e", "#6f7f99",
+  "#e8710a",
+  "#12a08a",
+  "#c2449c",
+  "#8659d6",
+  "#b39200",
+  "#2aa3d8",
+  "#d9463e",
+  "#6a9e2c",
+  "#9c6b4e",
+  "#6f7f99",
 ]);
 const TRANSPARENT = "rgba(0,0,0,0)";
 // In pixels. style.css changes its layout at the same width.
 const NARROW_BELOW = 640;
 
-// Tells whether the window is as narrow as a phone's.
+/** Tells whether the window is as narrow as a phone's. @type {() => boolean} */
 function isNarrow() {
   return innerWidth < NARROW_BELOW;
 }
 
-// Returns one of the colours that style.css names, for the light or dark theme in use.
+/**
+ * Returns one of the colours that style.css names, for the light or dark theme in use.
+ * @type {(name: string) => string}
+ */
 function themeColour(name) {
   const style = getComputedStyle(document.body);
   return style.getPropertyValue(`--${name}`).trim();
 }
 
-// Returns a model's colour, which is the same in every round.
+/** Returns a model's colour, which is the same in every round. @type {(model: string) => string} */
 function modelColour(model) {
   if (model === HUB.ensemble) return themeColour("accent");
   if (model === HUB.baseline) return themeColour("soft");
-  // The models of the forecast chart come first, since they are most often seen side by side.
-  const allModels = distinct([...HUB.charted, ...HUB.models.map((metadata) => metadata.model_id)]);
-  const position = allModels.filter((other) => other !== HUB.ensemble).indexOf(model);
+  // The ensemble's members come first, since they are most often seen side by side.
+  const inOrder = HUB.models
+    .toSorted((a, b) => Number(b.is_member) - Number(a.is_member))
+    .map((info) => info.model_id);
+  const position = inOrder.filter((other) => other !== HUB.ensemble && other !== HUB.baseline).indexOf(model);
   return PALETTE[position % PALETTE.length];
 }
 
-// Escapes text for a chart, since Plotly reads HTML tags and %{...} templates in its labels.
+/**
+ * Escapes text for a chart, since Plotly reads HTML tags and %{...} templates in its labels.
+ * @type {(text: string) => string}
+ */
 function escapeForPlotly(text) {
   return text.replace(/[&<>%]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-// Returns a dotted line at `x`, over the whole height of a chart.
+/**
+ * Returns a dotted line at `x`, over the whole height of a chart.
+ * @type {(x: string | number, colour: string) => object}
+ */
 function verticalLine(x, colour) {
   const line = { color: colour, width: 1, dash: "dot" };
   return { type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line };
 }
 
-// Returns the height and axis of a chart with a row for each model. The first is on top.
+/**
+ * Returns the height and axis of a chart with a row for each model. The first is on top.
+ * @type {(models: string[]) => { height: number, yaxis: object }}
+ */
 function layoutOfRows(models) {
   const marginsHeight = 90;
   const rowHeight = 30;
@@ -49,14 +71,19 @@ function layoutOfRows(models) {
   return { height: marginsHeight + rowHeight * models.length, yaxis };
 }
 
-// Returns the models' names for an axis. On a phone a long one would leave no room for the chart.
+/**
+ * Returns the models' names for an axis. On a phone a long one would leave no room for the chart.
+ * @type {(models: string[]) => object}
+ */
 function axisNames(models) {
   const longest = isNarrow() ? 18 : 60;
-  const ticktext = models.map((model) => (model.length > longest ? `${model.slice(0, 7)}…${model.slice(-10)}` : model));
+  const ticktext = models.map((model) =>
+    model.length > longest ? `${model.slice(0, 7)}…${model.slice(-10)}` : model,
+  );
   return { tickvals: models.map((_, index) => index), ticktext: ticktext.map(escapeForPlotly) };
 }
 
-// Returns the layout that every chart starts from.
+/** Returns the layout that every chart starts from. @type {() => object} */
 function commonLayout() {
   return {
     font: {
@@ -79,7 +106,10 @@ function commonLayout() {
   };
 }
 
-// Draws or redraws a chart in the element `id`. A "trace" is Plotly's word for one series.
+/**
+ * Draws or redraws a chart in the element `id`. A "trace" is Plotly's word for one series.
+ * @type {(id: string, traces: object[], layout: { height: number } & Record<string, any>) => void}
+ */
 function plot(id, traces, ownLayout) {
   const commonAxis = {
     gridcolor: themeColour("grid"),
@@ -94,6 +124,17 @@ function plot(id, traces, ownLayout) {
     xaxis: { ...commonAxis, ...ownLayout.xaxis },
     yaxis: { ...commonAxis, ...ownLayout.yaxis },
   };
+  byId(id).hidden = false;
   byId(id).style.height = `${layout.height}px`;
   Plotly.react(id, traces, layout, { displayModeBar: false, responsive: true });
+}
+
+/**
+ * Empties a chart. It keeps its room while the next one loads, so that the page does not jump.
+ * @type {(id: string) => void}
+ */
+function clearChart(id) {
+  // Plotly.purge would fail while the last chart is still being laid out.
+  const noAxis = { visible: false };
+  if (byId(id).hasChildNodes()) Plotly.react(id, [], { ...commonLayout(), xaxis: noAxis, yaxis: noAxis });
 }
