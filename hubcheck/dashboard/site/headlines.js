@@ -15,7 +15,7 @@ function drawHeadlines(panel, round, content, observed) {
       content.steps.length > 0
         ? chanceTile(panel, round, content)
         : outlookTile(panel, round, content, start);
-    tiles.push(...(outlook ? [outlook] : []), modelCountTile(panel, round));
+    tiles.push(...(outlook ? [outlook] : []), modelCountTile(panel, round, content));
   }
   byId("headlines").replaceChildren(...(pageModel() ? [] : tiles));
 }
@@ -134,13 +134,10 @@ function direction(from, to) {
   return to > from ? "rising" : "falling";
 }
 
-/** @type {(panel: ChartPanel, round: ChartedRound) => HTMLElement} */
-function modelCountTile(panel, round) {
-  return headlineTile(
-    say("senders"),
-    [String(validTeamModels(panel, round).length)],
-    say("of-round", { round: round.id }),
-  );
+/** @type {(panel: ChartPanel, round: ChartedRound, content: PanelForecasts) => HTMLElement} */
+function modelCountTile(panel, round, content) {
+  const senders = validTeamModels(panel, round).filter((model) => content.models.includes(model));
+  return headlineTile(say("senders"), [String(senders.length)], say("of-round", { round: round.id }));
 }
 
 /**
