@@ -1,8 +1,11 @@
 """What the benchmark times, and what it compares each piece of work with."""
 
+import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
 
+# As in synthetic.py, which would bring Arrow into the process that measures memory.
+FIRST_ROUND = dt.date(2026, 1, 10)
 REPOSITORY = Path(__file__).parents[1]
 IMPORT_LIBRARIES = "import pyarrow.csv, pyarrow.compute, pydantic, yaml"
 READ_CSV_FILES = """
@@ -69,7 +72,21 @@ def read_csv_files(folder: Path) -> Command:
 
 def cases(data: Path) -> dict[str, Case]:
     """Return the cases by name. They use the hubs that hubs.py builds in the folder `data`."""
-    return _small_files(data) | _large_files(data) | _faulty_files(data) | _whole_hubs(data) | _growth(data)
+    of_files = _small_files(data) | _large_files(data) | _faulty_files(data)
+    return of_files | _whole_hubs(data) | _growth(data) | _weekly_work(data)
+
+
+def _weekly_work(data: Path) -> dict[str, Case]:
+    def week(round_count: int) -> Command:
+        last_round = str(FIRST_ROUND - dt.timedelta(weeks=1))
+        hub = data / f"lasting/rounds-{round_count}"
+        return hubcheck("weekly", hub, "--round", last_round, "--site", str(data / "site"))
+
+    bare_read = read_csv_files(data / "lasting/rounds-120/model-output")
+    return {
+        "weekly": Case("`weekly --site` on 1,200 files / a read_csv loop", week(120), bare_read, "5x"),
+        "years": Case("`weekly --site` on 120 rounds / 30", week(120), week(30), "memory 1.5x"),
+    }
 
 
 def _check(hub: Path, model: str) -> Command:

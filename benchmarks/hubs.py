@@ -25,6 +25,8 @@ from synthetic import (
     write_observations,
 )
 
+_FOUR_HORIZONS = range(4)
+
 
 def build_large_files_hub(root: Path) -> None:
     """Build a hub with files of up to ten million rows. Each model is named for what its file tests."""
@@ -214,6 +216,23 @@ def build_many_files_hub(root: Path) -> None:
     write_observations(root, locations, week_count=round_count + len(HORIZONS))
 
 
+def build_lasting_hubs(root: Path) -> None:
+    """Build hubs of 10 models in 30 and in 120 rounds, all closed. Each file has 4,876 rows."""
+    locations = numbered_names("L", 53)
+    models = [f"{team}-model" for team in numbered_names("team", 10)]
+    for round_count in (30, 120):
+        hub = root / f"rounds-{round_count}"
+        first = FIRST_ROUND - dt.timedelta(weeks=round_count)
+        write_hub(hub, models, round_count, {"location": locations}, first, _FOUR_HORIZONS)
+        write_json(hub / "hub-config/hubcheck.yml", {"ensemble": {"members": models}})
+        for model in models:
+            for round_date in weekly_dates(round_count, first):
+                write_forecast(
+                    forecast(round_date, {"location": locations}, _FOUR_HORIZONS), hub, model, round_date
+                )
+        write_observations(hub, locations, round_count, first)
+
+
 def main(data_folder: Path) -> None:
     """Build each hub that `data_folder` does not have yet."""
     builders = {
@@ -225,6 +244,7 @@ def main(data_folder: Path) -> None:
         "versions": build_versioned_hubs,
         "old": build_old_hubs,
         "growing": build_growing_hubs,
+        "lasting": build_lasting_hubs,
     }
     for name, build in builders.items():
         root = data_folder / name

@@ -22,9 +22,9 @@ RANDOM = np.random.default_rng(0)
 Subjects = dict[str, list[str]]
 
 
-def weekly_dates(count: int) -> list[dt.date]:
+def weekly_dates(count: int, first: dt.date = FIRST_ROUND) -> list[dt.date]:
     """Return `count` dates a week apart, starting with the first round."""
-    return [FIRST_ROUND + dt.timedelta(weeks=week) for week in range(count)]
+    return [first + dt.timedelta(weeks=week) for week in range(count)]
 
 
 def numbered_names(prefix: str, count: int) -> list[str]:
@@ -32,10 +32,10 @@ def numbered_names(prefix: str, count: int) -> list[str]:
     return [f"{prefix}{number:03}" for number in range(count)]
 
 
-def tasks_config(round_count: int, subjects: Subjects) -> dict[str, Any]:
+def tasks_config(round_count: int, subjects: Subjects, first: dt.date, horizons: range) -> dict[str, Any]:
     """Return the tasks.json of a hub that takes weekly quantile forecasts for any of the subjects."""
-    round_dates = weekly_dates(round_count)
-    end_dates = weekly_dates(round_count + len(HORIZONS))
+    round_dates = weekly_dates(round_count, first)
+    end_dates = weekly_dates(round_count + len(horizons), first)
     optional_values = {
         **subjects,
         "reference_date": [str(day) for day in round_dates],
@@ -45,7 +45,7 @@ def tasks_config(round_count: int, subjects: Subjects) -> dict[str, Any]:
     for name, values in optional_values.items():
         task_ids[name] = {"required": None, "optional": values}
     task_ids["target"] = {"required": ["cases"], "optional": None}
-    task_ids["horizon"] = {"required": list(HORIZONS), "optional": None}
+    task_ids["horizon"] = {"required": list(horizons), "optional": None}
 
     quantile = {
         "output_type_id": {"required": QUANTILE_LEVELS},
@@ -82,10 +82,17 @@ def write_json(path: Path, content: object) -> None:
     path.write_text(json.dumps(content))
 
 
-def write_hub(root: Path, models: Sequence[str], round_count: int, subjects: Subjects) -> None:
+def write_hub(
+    root: Path,
+    models: Sequence[str],
+    round_count: int,
+    subjects: Subjects,
+    first: dt.date = FIRST_ROUND,
+    horizons: range = HORIZONS,
+) -> None:
     """Write a hub's configuration and its models' metadata."""
     admin = {"name": "Synthetic", "file_format": ["csv", "parquet"], "timezone": "UTC"}
-    write_json(root / "hub-config/tasks.json", tasks_config(round_count, subjects))
+    write_json(root / "hub-config/tasks.json", tasks_config(round_count, subjects, first, horizons))
     write_json(root / "hub-config/admin.json", admin)
     write_json(root / "hub-config/hubcheck.yml", {"dates": {}})
     write_json(
@@ -114,12 +121,12 @@ def random_quantiles(task_count: int) -> np.ndarray:
     return quantiles.ravel().round(4)
 
 
-def forecast(round_date: dt.date, subjects: Subjects) -> pa.Table:
+def forecast(round_date: dt.date, subjects: Subjects, horizons: range = HORIZONS) -> pa.Table:
     """Return a valid forecast, with a row for each combination of subjects, horizon and quantile level."""
-    values_by_column = {**subjects, "horizon": HORIZONS, "output_type_id": QUANTILE_LEVELS}
+    values_by_column = {**subjects, "horizon": horizons, "output_type_id": QUANTILE_LEVELS}
     positions = every_combination(values_by_column)
     row_count = len(positions["horizon"])
-    end_dates = [round_date + dt.timedelta(weeks=horizon) for horizon in HORIZONS]
+    end_dates = [round_date + dt.timedelta(weeks=horizon) for horizon in horizons]
 
     columns = {
         "reference_date": pa.repeat(round_date, row_count),
@@ -152,10 +159,12 @@ def write_forecast(
     return path
 
 
-def write_observations(root: Path, locations: list[str], week_count: int) -> None:
+def write_observations(
+    root: Path, locations: list[str], week_count: int, first: dt.date = FIRST_ROUND
+) -> None:
     """Write a hub's target data: a random count for each week and location."""
     lines = ["target_end_date,location,target,observation"]
-    for day in weekly_dates(week_count):
+    for day in weekly_dates(week_count, first):
         for location in locations:
             observation = RANDOM.integers(150, 250)
             lines.append(f"{day},{location},cases,{observation}")

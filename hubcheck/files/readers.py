@@ -12,10 +12,12 @@ from hubcheck.files.formats import SIGNATURE_BYTES, format_of, refuse_all_but_te
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import Origin, Table
-from hubcheck.findings import Unreadable, error
+from hubcheck.findings import PastLimit, Unreadable, error
 from hubcheck.texts import Name
 
 FORMATS = ("csv", "parquet", "arrow")
+# A coded column stores a text once, however often it is repeated. No hub's cells are this long on average.
+_MOST_MEAN_LENGTH, _MOST_BYTES_OF_LONG_TEXT = 100, 10_000_000
 
 
 def read_table(
@@ -34,9 +36,24 @@ def read_table(
         try:
             table = read_file(stream, limits)
             table.validate(full=True)
+            _refuse_long_repeated_text(table)
             return _from_arrow(table, Origin.TYPED)
         except (pa.ArrowException, OSError, UnicodeDecodeError):
             raise Unreadable(error("damaged", format=Name(file_format))) from None
+
+
+def _refuse_long_repeated_text(table: pa.Table) -> None:
+    """Raise Unreadable for a column that is small as codes, and would fill the memory as text."""
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if not pa.types.is_dictionary(column.type) or not is_text(column.type.value_type):
+            continue
+        as_text = 0
+        for chunk in column.chunks:
+            lengths = pc.binary_length(chunk.dictionary)
+            if (pc.max(lengths).as_py() or 0) > _MOST_MEAN_LENGTH:
+                as_text += pc.sum(lengths.take(chunk.indices)).as_py() or 0
+        if as_text > max(_MOST_BYTES_OF_LONG_TEXT, _MOST_MEAN_LENGTH * len(column)):
+            raise PastLimit(error("limit.long-text", column=name[:60], limit=_MOST_MEAN_LENGTH))
 
 
 def _require_signature(entry: Entry, file_format: str) -> None:
