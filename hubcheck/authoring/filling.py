@@ -21,6 +21,7 @@ from hubcheck.checking.desk import Desk
 from hubcheck.checking.rules.fillable import is_a_gap, too_sparse_to_fill
 from hubcheck.checking.rules.registry import family_of
 from hubcheck.checking.selection import locate_all, select
+from hubcheck.checking.typing_slips import SLIPS
 from hubcheck.checking.workbooks import FileState
 from hubcheck.contents.forecast import Forecast
 from hubcheck.contents.forecast_file import read_forecast_file, table_loader
@@ -116,7 +117,7 @@ def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report:
     lines += [Text(key, count=counts[key]) for key in ("fill.tails", "load.cut") if counts[key]]
     lines += notes_on_levels(forecast, tasks)
     after = with_file(checker, path, content).check(path).report
-    slips = [finding for finding in report.findings if key_of(finding) == "stray-value.in-time"]
+    slips = [finding for finding in report.findings if key_of(finding) in SLIPS]
     return Filling(file, content, lines, replace(after, findings=(*after.findings, *slips)))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hubcheck.checking.checker import Checker
 from hubcheck.checking.desk import Desk
-from hubcheck.checking.selection import locate_all, select
+from hubcheck.checking.selection import locate_all, path_in_hub, select
 from hubcheck.checking.workbooks import FileState, Workbook
 from hubcheck.contents.contents import HubContents
 from hubcheck.files.encoding import decode
@@ -65,6 +65,8 @@ def _plan(desk: Desk, lang: str) -> Iterator[Mend]:
         before = mend.before
         if not file.is_relative_to(desk.selection.hub.root):
             before = replace(before, path=str(mend.file))
+        elif mend.source:
+            before = replace(before, path=path_in_hub(desk.selection.hub, mend.file))
         before, after = translated(Report((before, mend.after)), lang).files
         yield replace(mend, before=before, after=after)
 

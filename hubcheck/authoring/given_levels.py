@@ -1,5 +1,6 @@
 """The levels that a team gives for each task, and whether the others may be worked out from them."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from hubcheck.texts import Few, Name, Text
 
 # Levels that span less, such as 0.45, 0.5 and 0.55, are most likely an interval that was pasted side by side.
 _LEAST_SPAN = 0.2
+_MEDIAN_AND_INTERVAL = 3
 
 
 class GivenLevels(NamedTuple):
@@ -60,15 +62,14 @@ def notes_on_levels(forecast: Forecast, tasks: list[GivenLevels]) -> Iterator[Te
     if len({len(task.levels) for task in uncertain}) > 1:
         sparsest = min(uncertain, key=lambda task: len(task.levels))
         yield Text("fill.uneven", task=forecast.describe_row(sparsest.row))
-    # 0.25 is easily read as 2.5%, and 0.05 and 0.95 as the ends of a 95% interval.
-    ends = {(task.levels[0], task.levels[-1]) for task in uncertain}
-    for lower, upper in ends & {(0.25, 0.75), (0.05, 0.95)}:
-        yield Text(
-            "fill.short-interval",
-            lower=spell(lower),
-            upper=spell(upper),
-            percent=round(100 * (upper - lower)),
-        )
+    # 0.25 is easily read as 2.5%, and a 90% interval is easily taken for a 95% one.
+    ends = {
+        (task.levels[0], task.levels[-1]) for task in uncertain if len(task.levels) <= _MEDIAN_AND_INTERVAL
+    }
+    for lower, upper in sorted(ends):
+        if math.isclose(lower + upper, 1):
+            percent = spell(round(100 * (upper - lower), 6))
+            yield Text("fill.interval", lower=spell(lower), upper=spell(upper), percent=percent)
 
 
 def listed_levels(tasks: list[GivenLevels]) -> Few:

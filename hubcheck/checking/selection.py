@@ -70,7 +70,11 @@ def locate(root: Path, given: StrPath) -> Path:
         raise problem("no-path-txt", path=Name(given))
     if re.search("[,，、]", os.fspath(given)):
         raise problem("no-path-comma", path=Name(given))
-    namesakes = [path for path in root.glob(f"*/{glob.escape(Path(given).name or '-')}") if path.is_dir()]
+    name = glob.escape(Path(given).name or "-")
+    strays = sorted(root.glob(f"*/*/{name}")) if Path(given).parent.name == METADATA_FOLDER else []
+    if strays:
+        raise problem("no-path-stray", path=Name(given), found=Name(strays[0].relative_to(root).as_posix()))
+    namesakes = [path for path in root.glob(f"*/{name}") if path.is_dir()]
     if namesakes:
         raise problem("no-path-near", path=Name(given), guess=Name(namesakes[0].relative_to(root).as_posix()))
     raise problem("no-path", path=Name(given))

@@ -1,9 +1,9 @@
-"""Numbers that stand out from the weeks on either side.
+"""Numbers that stand out from the weeks on either side, and weeks that repeat the one before.
 
 Only a workbook is held to this, since its numbers are typed by hand. A program may mean such a jump.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from hubcheck.contents.forecast import Forecast
 from hubcheck.findings import Finding, warning
 from hubcheck.hub.cells import Cell
 
+SLIPS = ("stray-value.in-time", "stray-value.repeated")
 # Between two weeks that agree, twice or half is odd. With a week on one side only, it takes a decimal point.
 _FACTOR_BETWEEN, _FACTOR_AT_AN_END, _AGREE_WITHIN = 2, 6, 1.7
 # Small counts jump by chance, and so does a lower tail that nears zero.
@@ -19,26 +20,61 @@ _SMALL_COUNT, _LEAST_SHARE_OF_THE_MEDIAN = 20, 0.2
 # More are a habit of the model's.
 _MOST_TASKS = 2
 _MOST_ROWS_TYPED = 5000
+# The row of each level that has a number above zero.
+RowsByTask = dict[int, dict[Cell, int]]
 
 
 def typing_slips(forecast: Forecast | None) -> list[Finding]:
-    """Return a warning on each of the few tasks that have such a number."""
+    """Return the warnings on such numbers and weeks."""
     if forecast is None or forecast.size > _MOST_ROWS_TYPED or not forecast.accepted_rows.all():
         return []
-    slips = list(_slips(forecast))
-    return slips if len(slips) <= _MOST_TASKS else []
+    given = _given_rows(forecast)
+    earlier, later = neighbours_in_time(forecast, np.array(list(given), int))
+    pairs = list(zip(earlier.tolist(), later.tolist(), strict=True))
+    slips = list(_slips(forecast, given, pairs))
+    return [*(slips if len(slips) <= _MOST_TASKS else []), *_repeats(forecast, given, pairs)]
 
 
-def _slips(forecast: Forecast) -> Iterator[Finding]:
+def _given_rows(forecast: Forecast) -> RowsByTask:
     codes = forecast.predictions.codes
-    given: dict[int, dict[Cell, int]] = {}
+    given: RowsByTask = {}
     for row in np.flatnonzero(
         (forecast.values > 0) & forecast.predictions_of_type("quantile")[codes]
     ).tolist():
         given.setdefault(int(codes[row]), {})[forecast.ids[row]] = row
-    earlier, later = neighbours_in_time(forecast, np.array(list(given), int))
+    return given
+
+
+def _repeats(forecast: Forecast, given: RowsByTask, pairs: list[tuple[int, int]]) -> Iterator[Finding]:
+    """Yield a warning if some weeks have the very numbers of the week before, while others do not."""
+
+    def numbers(task: int) -> dict[Cell, float]:
+        return {level: forecast.values[row] for level, row in given[task].items()}
+
+    repeats = [
+        (first, second)
+        for first, second in pairs
+        if numbers(first) == numbers(second) and not _are_small_counts(numbers(first).values())
+        if len(set(numbers(first).values())) > 1
+    ]
+    if 0 < len(repeats) < len(pairs):
+        rows = forecast.predictions.first
+        first, second = repeats[0]
+        yield warning(
+            "stray-value.repeated",
+            forecast.place(rows[[task for _, task in repeats]]),
+            task=forecast.describe_row(rows[second]),
+            before=forecast.describe_row(rows[first]),
+        )
+
+
+def _are_small_counts(numbers: Iterable[float]) -> bool:
+    return all(number.is_integer() and number < _SMALL_COUNT for number in numbers)
+
+
+def _slips(forecast: Forecast, given: RowsByTask, pairs: list[tuple[int, int]]) -> Iterator[Finding]:
     neighbours: dict[int, list[int]] = {task: [] for task in given}
-    for first, second in zip(earlier.tolist(), later.tolist(), strict=True):
+    for first, second in pairs:
         neighbours[first].append(second)
         neighbours[second].append(first)
 
@@ -60,10 +96,9 @@ def _slips(forecast: Forecast) -> Iterator[Finding]:
 
 def _stands_out(forecast: Forecast, row: int, beside: list[int]) -> bool:
     value, others = forecast.values[row], forecast.values[beside]
-    are_small_counts = all(number.is_integer() and number < _SMALL_COUNT for number in (value, *others))
     medians = forecast.centres[forecast.predictions.codes[beside]]
     nears_zero = (others < _LEAST_SHARE_OF_THE_MEDIAN * medians).any()
-    if are_small_counts or nears_zero or others.max() > _AGREE_WITHIN * others.min():
+    if _are_small_counts([value, *others]) or nears_zero or others.max() > _AGREE_WITHIN * others.min():
         return False
     factor = _FACTOR_BETWEEN if len(beside) > 1 else _FACTOR_AT_AN_END
     return bool(value > factor * others.max() or value < others.min() / factor)

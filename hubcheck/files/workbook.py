@@ -1,6 +1,7 @@
 """An Excel workbook as the CSV text that Excel would save, but with every digit and with plain dates."""
 
 import datetime as dt
+import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator
@@ -12,7 +13,11 @@ from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
 from hubcheck.files.table import plain_name
 from hubcheck.files.writers import csv_text
-from hubcheck.findings import Unreadable, error
+from hubcheck.findings import PastLimit, Unreadable, error
+
+_LEVEL = re.compile(r"[qQ]?0\.[0-9]+|[0-9.]+%")
+# A row is read up to its last cell, so one formatted cell in Excel's last column costs as much as 16,000.
+_WIDEST_TABLE, _MOST_FAR_CELLS = 100, 1_000_000
 
 
 def workbook_as_csv(entry: Entry, expected: Collection[str], limits: Limits) -> bytes:
@@ -45,7 +50,7 @@ def _rows_of_forecast(stream: BinaryIO, expected: Collection[str], limits: Limit
             top_rows = [row for row in islice(_rows(sheet), LINES_SEARCHED) if row]
             has_observations = any("observation" in map(plain_name, row) for row in top_rows)
             if top_rows and not has_observations:
-                matches[sheet] = max(len(wanted.intersection(map(plain_name, row))) for row in top_rows)
+                matches[sheet] = max(_likeness_to_a_header(row, wanted) for row in top_rows)
     if not matches:
         raise Unreadable(error("empty.file"))
     # A sheet with fewer of the names may be a forecast too, so that the user must choose.
@@ -64,6 +69,13 @@ def _rows_of_forecast(stream: BinaryIO, expected: Collection[str], limits: Limit
     return rows
 
 
+def _likeness_to_a_header(row: list[str], wanted: set[str]) -> int:
+    """Count the hub's columns that a row names. Levels beside one of them count as one more."""
+    names = len(wanted.intersection(map(plain_name, row)))
+    has_levels = sum(bool(_LEVEL.fullmatch(cell)) for cell in row) > 1
+    return names + (names > 0 and has_levels)
+
+
 def _refuse_formulas_without_results(rows: list[list[str]], sheet_with_formulas: Any) -> None:
     """A workbook that a script wrote has no results until a spreadsheet has opened and saved it."""
     has_formula = has_result = False
@@ -78,7 +90,11 @@ def _refuse_formulas_without_results(rows: list[list[str]], sheet_with_formulas:
 def _rows(sheet: Any) -> Iterator[list[str]]:
     """Yield each row without its empty cells at the end."""
     sheet.reset_dimensions()  # The size that a sheet states is often wrong.
+    far_cells = 0
     for cells in sheet.iter_rows():
+        far_cells += max(len(cells) - _WIDEST_TABLE, 0)
+        if far_cells > _MOST_FAR_CELLS:
+            raise PastLimit(error("limit.far-cells"))
         texts = [_text(cell) for cell in cells]
         while texts and not texts[-1]:
             texts.pop()

@@ -121,6 +121,8 @@ def _wrong_value(
     variant, details = _explain(schema.at(path), fault)
     if rules is METADATA_RULES and path in document.commented:
         variant = "commented"
+    elif rules is METADATA_RULES and fault.kind.name in ("pattern", "format") and shown.count("@") > 1:
+        variant = "two-addresses"
     elif rules is METADATA_RULES and fault.kind.name in ("pattern", "format", "enum") and _wide_marks(shown):
         variant, details = "wide", {"marks": _wide_marks(shown)}
     elif rules is METADATA_RULES and value and fault.kind.name == "type" and "array" in fault.kind.value:

@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from support.china import FORECAST, LEVELS, rows
+from support.china import FORECAST, LEVELS, METADATA, rows
 from support.desk import FOLDER, MONDAY, WORKBOOK, revise, save_workbook, saved_at, wide
 
 NUMBERS = "F2:AB11"
@@ -98,6 +98,34 @@ def test_a_number_that_stands_out_from_the_weeks_beside_it(hub, row, cells):
     assert "stray-value" in hub.run("check", file, "--format", "json").rules("warning")
 
 
+def test_a_week_that_was_pasted_twice(hub):
+    table = [row | {level: row[level] + row["horizon"] for level in LEVELS} for row in wide(rows())]
+    table[5] |= {level: table[4][level] for level in LEVELS}
+    (warning,) = [
+        found for found in edited(hub, lambda sheet: None, table).findings if found["rule"] == "stray-value"
+    ]
+    assert warning["lines"] == [7]
+
+
+def test_a_revision_on_a_further_sheet_with_only_horizons_and_levels(hub):
+    def add_a_sheet(sheet):
+        revised = sheet.parent.create_sheet("revised")
+        revised.append(["horizon", 0.025, 0.5, 0.975])
+        revised.append([0, 1, 2, 3])
+
+    edited(hub, add_a_sheet).only("file-format", "Several sheets")
+
+
+def test_metadata_that_was_saved_beside_the_workbook(hub):
+    hub.write(f"{FOLDER}/new-model.yml", "")
+    assert f"{FOLDER}/new-model.yml does" in hub.run("fix", "model-metadata/new-model.yml").err
+
+
+def test_two_addresses_for_one_person(hub):
+    content = hub.read(METADATA).replace("@example.org", "@example.org；b@example.org")
+    hub.check(content, METADATA).only("metadata-value", "more than one address")
+
+
 def test_a_steady_doubling_is_no_slip(hub):
     table = [
         row | {level: row[level] * 2.2 ** (row["horizon"] - 4) for level in LEVELS} for row in wide(rows())
@@ -157,3 +185,11 @@ class TestFill:
 
     def test_an_interval_under_the_quartiles_is_called_a_50_percent_one(self, hub):
         assert "ends of a 50% interval" in self.fill(hub, wide(rows(), levels=(0.25, 0.5, 0.75))).out
+
+
+def test_formatted_cells_in_the_last_column_are_refused_at_once(hub):
+    def format_far_cells(sheet):
+        for row in range(1, 100):
+            sheet.cell(row, 16384).number_format = "0.0"
+
+    edited(hub, format_far_cells).only("limit", "far to the right")
