@@ -110,7 +110,8 @@ class Boards:
                 )
             choices.append(choice)
         metrics = [column.metric for column in scored.scorer.columns if column.statistic.is_a_skill]
-        notes = [] if choices else page_notes(scored.notes())
+        of_type = [Text("score.of-type", output_type=Name(output_type), note=note) for note in scored.notes()]
+        notes = [] if choices else page_notes(of_type)
         return TargetContest(
             target=target, output_type=output_type, metrics=metrics, choices=choices, notes=notes
         )
@@ -224,9 +225,12 @@ class Boards:
             first_columns = ["model_id", *hub.roles.targets, *usual, "n", "n_later"]
             means = pd.concat(self._first_tables[output_type] or [pd.DataFrame(columns=first_columns)])
             tables[f"scores{suffix}"] = means[list(dict.fromkeys([*first_columns, *means.columns]))]
-            levels = map(level_column, levels_to_keep(hub))
+            levels = list(map(level_column, levels_to_keep(hub)))
+            names = {level_column(0.5): "mean"} if output_type == "mean" else {}
             columns = ["model_id", "round_id", "timing", *hub.task_columns, *levels, "observed", *usual]
-            tables[f"forecasts{suffix}"] = forecasts.filter(items=list(dict.fromkeys(columns)))
+            tables[f"forecasts{suffix}"] = forecasts.filter(items=list(dict.fromkeys(columns))).rename(
+                columns=names
+            )
         return tables
 
 

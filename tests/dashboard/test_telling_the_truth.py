@@ -104,6 +104,19 @@ class TestNames:
     def test_a_mean_is_no_median(self, hub, visit):
         expect(self.show(hub, visit, "mean", [None], 3).locator("#chart-help")).to_contain_text("are means")
 
+    def test_nor_is_it_in_the_download(self, hub, visit, tmp_path):
+        self.show(hub, visit, "mean", [None], 3)
+        assert pd.read_csv(tmp_path / "site/data/forecasts.csv")["mean"].tolist() == [3]
+
+    def test_an_outlook_for_a_date_that_has_passed(self, season, visit):
+        expect(visit().locator("#headlines")).to_contain_text("That date has passed")
+
+    def test_the_page_of_a_model_without_scores_for_this_target(self, hub, season, visit):
+        hub.write("model-metadata/d-new.yml", china.metadata("d-new"))
+        expect(visit(query="?model=d-new").locator("#no-scores")).to_contain_text(
+            "d-new has no scored forecast of"
+        )
+
     def test_a_large_count_keeps_its_digits(self, hub, visit):
         page = self.show(hub, visit, "quantile", [0.5], 12028278)
         expect(page.locator("#headlines")).to_contain_text("12,028,278")

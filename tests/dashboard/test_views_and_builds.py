@@ -108,3 +108,9 @@ class TestFetching:
             ends = tasks["rounds"][0]["model_tasks"][0]["task_ids"]["target_end_date"]
             ends["optional"] = [day for day in ends["optional"] if not "2025-12-20" <= day <= "2026-02-21"]
         assert "offers no blank files" in hub.run("dashboard", "--out", tmp_path).out
+
+    def test_in_a_very_long_window_the_coming_round_is_not_the_next_to_close(self, hub, visit, set_clock):
+        set_clock("2026-06-01T10:00:00+08:00")
+        with hub.editing("hub-config/tasks.json") as tasks:
+            tasks["rounds"][0]["submissions_due"] |= {"start": -360, "end": 360}
+        expect(visit().locator("#deadline")).to_contain_text("The round 2026-06-06 ")

@@ -41,6 +41,9 @@ function outlookTile(panel, round, content, start) {
   if (outlook === null) return null;
   const { day, middle, detail } = outlook;
   const tile = headlineTile(outlookTitle(hasEnsemble, day), amount(middle, panel), detail);
+  // Dates are written year first, so they compare as text.
+  if (day !== null && day < HUB.built.slice(0, 10))
+    tile.append(element("dd", { className: "late" }, say("date-passed")));
   if (start && day !== null && start.day < day) {
     const from = `${amountAsText(start.value, panel)} (${start.day})`;
     tile.append(element("dd", { id: "direction" }, say(direction(start.value, middle), { start: from })));

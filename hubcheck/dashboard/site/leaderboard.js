@@ -158,11 +158,12 @@ function scoreCell({ model, scores }, column, decimals, board) {
   if (column === "n_later") return latenessCell(value, scores.n_unrecorded);
   if (value === null || value === Infinity || column === "n") return element("td", {}, formatNumber(value));
   if (column.startsWith(COVERAGE_PREFIX)) return element("td", {}, formatPercent(value));
-  if (column === "bias") return element("td", {}, value.toFixed(2));
+  if (column === "bias") return element("td", {}, value.toFixed(2).replace("-0.00", "0.00"));
   if (!column.endsWith(SKILL_SUFFIX)) return element("td", {}, value.toFixed(decimals));
 
-  const cell = element("td", { className: value < BEATS_BASELINE_BELOW ? "better" : "" }, formatSkill(value));
   const [low, high] = [scores[`${column}_low`], scores[`${column}_high`]];
+  const isBetter = (high ?? value) < BEATS_BASELINE_BELOW;
+  const cell = element("td", { className: isBetter ? "better" : "" }, formatSkill(value));
   if (low !== null && high !== null && model !== board.baseline) {
     cell.append(element("span", { className: "range" }, ` (${formatSkill(low)}–${formatSkill(high)})`));
   }

@@ -121,7 +121,7 @@ function drawExtremes(column, groups, rows) {
     // The baseline is 1 everywhere.
     const count = skills.every(({ skill }) => skill === 1)
       ? 0
-      : Math.min(EXTREMES_SHOWN, Math.ceil(skills.length / 2));
+      : Math.min(EXTREMES_SHOWN, Math.floor(skills.length / 2));
     const cells = [skills, skills.toReversed()].map((inOrder) => {
       const texts = inOrder.slice(0, count).map(({ name, skill }) => `${name} ${formatSkill(skill)}`);
       return element("td", {}, texts.join(" · ") || NO_VALUE);

@@ -52,7 +52,10 @@ function drawScores() {
   const notes = [...board.notes, ...HUB.general_notes];
   const allRows = rowsOf(standings.table).sort(rowOrder(contest, standings));
   if (pageModel() && !allRows.some((row) => row.model === pageModel()))
-    return drawNoScores([...notKept, say("no-scores")], notes);
+    return drawNoScores(
+      [...notKept, say("no-scores-of-model", { model: state.model, target: targetLabel(panel) })],
+      [],
+    );
 
   const rows = rowsOfPage(allRows, board);
   const [metric] = contest.metrics;
@@ -67,7 +70,9 @@ function drawScores() {
     set: choice.id || "all",
     horizon: standings.horizon || "all",
   });
+  byId("weak-spots-covers").textContent = whatItCovers(panel, choice, isRealTime, board, board.standings[0]);
   drawNotes(notes);
+  explain("notes-cover", standings.horizon === "" ? "" : say("notes-cover"));
   drawProgress(board, standings, metric, rows);
   drawWeakSpots(board, metric, rows);
   drawParts(rows);
@@ -81,9 +86,11 @@ function drawScores() {
 function drawNoScores(reasons, notes, isLoading = false) {
   if (!isLoading) showScores(false);
   SCORE_CHARTS.forEach(clearChart);
-  for (const id of ["scores", "covers", "blanks", "spots", "extremes"]) byId(id).replaceChildren();
+  for (const id of ["scores", "covers", "blanks", "spots", "extremes", "weak-spots-covers"])
+    byId(id).replaceChildren();
   byId("download-table").onclick = null;
   explain("rank");
+  explain("notes-cover");
   explain("no-scores", ...reasons);
   drawNotes(notes);
 }
