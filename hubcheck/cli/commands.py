@@ -177,7 +177,7 @@ def waiting(args: Namespace, console: Console) -> ExitStatus:
 def weekly(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.rounds.week import Request, run_week
 
-    request = Request(args.round, args.first, args.replace, args.site, console.lang)
+    request = Request(args.round, args.first, args.replace, args.site, console.lang, console.progress)
     lines = list(run_week(HubSource.on_disk(args.hub, args.config), os.environ, request))
     summary = Summary.of(lines)
     console.say_section(Text("weekly.heading.person"), summary.for_a_person, are_warnings=True)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from hubcheck.analysis.scoring.choices import choose_scorer
 from hubcheck.analysis.scoring.hub_scores import HubScores, score_hub
 from hubcheck.analysis.scoring.leaderboard import published_leaderboard
+from hubcheck.analysis.usable_rows import Progress
 from hubcheck.contents.merged import merged_forecasts
 from hubcheck.contents.observations import Observations
 from hubcheck.dashboard.boards import score_for_dashboard
@@ -42,6 +43,7 @@ class Request(NamedTuple):
     replace: bool
     site: Path | None
     lang: str
+    progress: Progress | None = None
 
 
 def run_week(source: HubSource, environment: Mapping[str, str], request: Request) -> Iterator[Line]:
@@ -144,8 +146,8 @@ class Week:
     def _scores(self) -> HubScores:
         """The hub is scored once. The dashboard's metrics include those of the file of scores."""
         if self.request.site:
-            return score_for_dashboard(self.hub)
-        return score_hub(self.hub, [choose_scorer(self.hub)])
+            return score_for_dashboard(self.hub, self.request.progress)
+        return score_hub(self.hub, [choose_scorer(self.hub)], progress=self.request.progress)
 
     def _write_scores(self) -> Iterator[Text | Line]:
         table, notes = published_leaderboard(self._scores)

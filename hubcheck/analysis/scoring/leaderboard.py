@@ -111,8 +111,8 @@ def notes_on_baseline(scored: Scored, wanted: str, used: str | None) -> list[Tex
 
 def _notes_on_a_thin_baseline(forecasts: pd.DataFrame, baseline: str) -> list[Text]:
     """Say if the scale rests on at most half of the rounds, as when a hub has only just got its baseline."""
-    rounds = set(forecasts["round_id"])
-    own_rounds = set(forecasts.loc[forecasts["model_id"] == baseline, "round_id"])
+    rounds = set(forecasts["round_id"].unique())
+    own_rounds = set(forecasts.loc[forecasts["model_id"] == baseline, "round_id"].unique())
     if len(own_rounds) > len(rounds) / 2:
         return []
     facts = {"count": len(own_rounds), "total": len(rounds), "first": min(rounds - own_rounds)}
@@ -122,7 +122,7 @@ def _notes_on_a_thin_baseline(forecasts: pd.DataFrame, baseline: str) -> list[Te
 def notes_on_timing(forecasts: pd.DataFrame, *, are_dropped: bool) -> list[Text]:
     """Say which models have forecasts that are not real-time."""
     notes = []
-    for value, rows in forecasts.groupby("timing"):
+    for value, rows in forecasts[["timing", "model_id"]].groupby("timing"):
         timing = Timing(str(value))
         if timing is not Timing.REAL_TIME:
             models = few_names(rows["model_id"].unique())

@@ -30,7 +30,7 @@ class Predictions:
 
     def at(self, level: float) -> Floats:
         """Return each prediction's quantile at one level."""
-        positions = np.flatnonzero(np.isclose(self.levels, level, rtol=0, atol=1e-9))
+        positions = np.flatnonzero(np.abs(self.levels - level) <= 1e-9)
         if not len(positions):
             return np.full(len(self.values), np.nan)
         return self.values[:, positions[0]]

@@ -55,7 +55,7 @@ class Scored:
     ) -> "Scored":
         """Keep the forecasts that have a score. A joint metric makes one of all that a sample spans."""
         has_a_score = forecasts[OMISSION].isna()
-        rows = forecasts[has_a_score].copy()
+        rows = forecasts[has_a_score].copy(deep=False)
         rows[_TASK] = (
             rows.groupby(list(task_columns), dropna=False, sort=False).ngroup() if task_columns else 0
         )
