@@ -80,17 +80,17 @@ def test_the_published_scores_equal_the_reference(seed, tmp_path):
     hub, output_type = write(world, tmp_path / "hub"), output_type_for(seed, world)
     hub.run("weekly", "--round", china.day(-1), "--site", tmp_path / "site")
 
-    def script(name):
-        return json.loads((tmp_path / f"site/{name}.js").read_text().partition(" = ")[2].removesuffix(";\n"))
+    def data_of(name):
+        script = (tmp_path / f"site/{name}.js").read_text()
+        return json.loads(script[script.index("{") : script.rindex("}") + 1])
 
     shown = {}
-    for contest in script("hub")["contests"]:
-        if contest["outputType"] == output_type:
-            for model, *cells in script(contest["choices"][0]["part"])["rows"]:
-                shown |= {
-                    (model, *contest["target"], name): float(cell or 0)
-                    for name, cell in zip(contest["columns"][1:], cells, strict=True)
-                }
+    for contest in data_of("hub")["contests"]:
+        if contest["output_type"] == output_type and contest["choices"]:
+            table = data_of(contest["choices"][0]["part"])["standings"][0]["table"]
+            for name, cells in table["scores"].items():
+                for model, cell in zip(table["models"], cells, strict=True):
+                    shown[model, *contest["target"].values(), name] = float(cell or 0)
     # The run adds the hub's own forecasts, which changes no team's means.
     expected = {
         key: figure for key, figure in naive.table(world, output_type).items() if "skill" not in key[2]
