@@ -1,6 +1,7 @@
 """The levels that a team gives for each task, and whether the others may be worked out from them."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -57,11 +58,12 @@ def why_not_to_fill(forecast: Forecast, tasks: list[GivenLevels], path: Name) ->
 
 
 def notes_on_levels(forecast: Forecast, tasks: list[GivenLevels]) -> Iterator[Text]:
-    """Point out a task with fewer levels than others, and an interval that may be in the wrong columns."""
+    """Point out a task with other levels than the rest, and an interval that may be in the wrong columns."""
     uncertain = [task for task in tasks if not task.is_certain]
-    if len({len(task.levels) for task in uncertain}) > 1:
-        sparsest = min(uncertain, key=lambda task: len(task.levels))
-        yield Text("fill.uneven", task=forecast.describe_row(sparsest.row))
+    counts = Counter(tuple(task.levels) for task in uncertain)
+    if len(counts) > 1:
+        odd = min(uncertain, key=lambda task: counts[tuple(task.levels)])
+        yield Text("fill.uneven", task=forecast.describe_row(odd.row), levels=listed_levels([odd]))
     # 0.25 is easily read as 2.5%, and a 90% interval is easily taken for a 95% one.
     ends = {
         (task.levels[0], task.levels[-1]) for task in uncertain if len(task.levels) <= _MEDIAN_AND_INTERVAL

@@ -4,6 +4,7 @@ Only a workbook is held to this, since its numbers are typed by hand. A program 
 """
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from hubcheck.contents.forecast import Forecast
 from hubcheck.findings import Finding, warning
 from hubcheck.hub.cells import Cell
 
-SLIPS = ("stray-value.in-time", "stray-value.repeated")
+SLIPS = ("stray-value.in-time", "stray-value.repeated", "stray-value.same-levels")
 # Between two weeks that agree, twice or half is odd. With a week on one side only, it takes a decimal point.
 _FACTOR_BETWEEN, _FACTOR_AT_AN_END, _AGREE_WITHIN = 2, 6, 1.7
 # Small counts jump by chance, and so does a lower tail that nears zero.
@@ -32,7 +33,11 @@ def typing_slips(forecast: Forecast | None) -> list[Finding]:
     earlier, later = neighbours_in_time(forecast, np.array(list(given), int))
     pairs = list(zip(earlier.tolist(), later.tolist(), strict=True))
     slips = list(_slips(forecast, given, pairs))
-    return [*(slips if len(slips) <= _MOST_TASKS else []), *_repeats(forecast, given, pairs)]
+    return [
+        *(slips if len(slips) <= _MOST_TASKS else []),
+        *_repeats(forecast, given, pairs),
+        *_same_levels(forecast, given),
+    ]
 
 
 def _given_rows(forecast: Forecast) -> RowsByTask:
@@ -66,6 +71,19 @@ def _repeats(forecast: Forecast, given: RowsByTask, pairs: list[tuple[int, int]]
             task=forecast.describe_row(rows[second]),
             before=forecast.describe_row(rows[first]),
         )
+
+
+def _same_levels(forecast: Forecast, given: RowsByTask) -> Iterator[Finding]:
+    """Yield a warning if two levels have the same number in every task, while not all levels do."""
+    shared = set.intersection(*map(set, given.values())) if len(given) > 1 else set()
+    levels = sorted(shared, key=lambda level: float(level or "nan"))
+    columns = [forecast.values[[rows[level] for rows in given.values()]] for level in levels]
+    are_same = [bool((lower == upper).all()) for lower, upper in pairwise(columns)]
+    # Whole numbers are often equal, and so are the levels of a model that has few samples.
+    if are_same.count(True) == 1 < len(are_same):
+        first = are_same.index(True)
+        if not _are_small_counts(columns[first]):
+            yield warning("stray-value.same-levels", level=levels[first], other=levels[first + 1])
 
 
 def _are_small_counts(numbers: Iterable[float]) -> bool:

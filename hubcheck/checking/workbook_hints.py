@@ -1,5 +1,6 @@
 """Cures in the terms of a workbook, in place of those that suit a file that a program wrote."""
 
+import re
 from dataclasses import replace
 
 from hubcheck.findings import Finding, key_of
@@ -7,6 +8,7 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
 from hubcheck.texts import Name, Text
 
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _OF_THE_LAYOUT = ("header.absent", "columns", "columns.missing")
 
 
@@ -17,6 +19,7 @@ def with_workbook_hints(findings: list[Finding], hub: Hub, name: ForecastName) -
         if key_of(finding) == "round-mismatch":
             return [replace(finding, hint=Text("workbook.start-afresh", model=model))]
 
+    findings = list(map(_with_hint_on_a_date, findings))
     rules = hub.nearest_row_rules(name.round_id)
     if set(rules.id_types) != {"quantile"}:
         return findings
@@ -25,6 +28,12 @@ def with_workbook_hints(findings: list[Finding], hub: Hub, name: ForecastName) -
             tasks = [Name(rules.columns[task_id]) for task_id in _task_ids_that_vary(hub, name)]
             return [replace(finding, hint=Text("workbook.layout", tasks=tasks, model=model))]
     return findings
+
+
+def _with_hint_on_a_date(finding: Finding) -> Finding:
+    """A cell keeps the format of a date, and turns the next number that is typed into one too."""
+    is_a_date = key_of(finding) == "not-a-number" and _DATE.search(finding.message)
+    return replace(finding, hint=Text("workbook.date-format")) if is_a_date else finding
 
 
 def _task_ids_that_vary(hub: Hub, name: ForecastName) -> list[str]:

@@ -118,6 +118,9 @@ def _header_findings(table: Table, expected: Expected, renamed: dict[str, int]) 
         key = "columns"
     elif missing:
         key = "columns.missing"
+    elif len(unknown) == 1 and _holds_the_values(Sample(table, expected), unknown[0]):
+        extra = _as_the_user_knows_it(table, unknown[0])
+        return [*findings, error("columns.values-elsewhere", place, column=expected.values, extra=extra)]
     elif unknown:
         key = "columns.extra"
         if not table.names[unknown[0]] and table.origin is Origin.CSV:
@@ -133,6 +136,14 @@ def _header_findings(table: Table, expected: Expected, renamed: dict[str, int]) 
         renames=_renames(table, renamed),
     )
     return [*findings, finding]
+
+
+def _holds_the_values(sample: Sample, position: int) -> bool:
+    """Say whether a column has numbers, while the one for the values is empty."""
+    name, names = sample.expected.values, sample.table.names
+    if name is None or name not in names or any(sample.cells(names.index(name))):
+        return False
+    return sample.share_that_suits(position, name) > 0.5
 
 
 def _renames(table: Table, positions: dict[str, int]) -> Few:

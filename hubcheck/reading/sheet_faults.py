@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hubcheck.columns import Column, Floats
+from hubcheck.columns import Column, Floats, Mask
 from hubcheck.files.table import Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.cells import NUMBER, spell
@@ -57,6 +57,7 @@ class Sheet:
         if slip:
             return [slip]
         return [
+            *self._overwritten_levels(),
             *self._notes(),
             *self._intervals_in_a_cell(),
             *self._zeros_for_blanks(),
@@ -79,18 +80,42 @@ class Sheet:
         if last + 1 < len(names) and not names[last + 1] and has_numbers[last + 1] and is_empty[first]:
             return error("wide-table.too-far-right", self.table.header, level=names[first])
         left = first - 1
-        if left in self.tasks and has_numbers[left] and is_empty[last]:
-            suits = self._columns[left].where(lambda cell: self.could_hold(names[left], spell(cell) or ""))
-            if suits.mean() < 0.5:
-                return error(
-                    "wide-table.too-far-left", self.table.header, column=names[left], level=names[first]
-                )
+        may_be_overwritten = left in self.tasks and has_numbers[left] and is_empty[last]
+        if may_be_overwritten and self._suits_its_column(left).mean() < 0.5:
+            return error("wide-table.too-far-left", self.table.header, column=names[left], level=names[first])
         return None
 
+    def _overwritten_levels(self) -> Iterator[Finding]:
+        """Yield a finding on a column of numbers that stands among the levels, and is not named as one."""
+        names = self.table.names
+        for position in range(min(self.levels) + 1, max(self.levels)):
+            is_unknown = position not in self.levels and position not in self.tasks
+            if is_unknown and self._is_number[:, position].any():
+                yield error(
+                    "wide-table.no-level",
+                    self.table.header,
+                    found=names[position],
+                    left=names[position - 1],
+                    right=names[position + 1],
+                )
+
+    def _names_no_task(self) -> Mask:
+        """Mark the rows whose only cell in the tasks' columns is a word that is none of the hub's."""
+        is_a_word = np.zeros(self.table.rows, bool)
+        for position in self.tasks:
+            suits = self._suits_its_column(position)
+            is_a_word |= self._is_filled[:, position] & ~self._is_number[:, position] & ~suits
+        return np.asarray(is_a_word & (self._is_filled[:, list(self.tasks)].sum(axis=1) == 1))
+
+    def _suits_its_column(self, position: int) -> Mask:
+        name = self.table.names[position]
+        return self._columns[position].where(lambda cell: self.could_hold(name, spell(cell) or ""))
+
     def _notes(self) -> Iterator[Finding]:
-        """Yield a finding on rows that have a single cell of text, and one on columns of remarks."""
+        """Yield a finding on rows that are notes or totals, and one on columns of remarks."""
         is_text = self._is_filled & ~self._is_number
-        is_a_note = (self._is_filled.sum(axis=1) == 1) & is_text.any(axis=1)
+        is_only_text = (self._is_filled.sum(axis=1) == 1) & is_text.any(axis=1)
+        is_a_note = is_only_text | self._names_no_task()
         if len(self.tasks) > 1 and is_a_note.any():
             row = int(is_a_note.argmax())
             text = self._columns[int(is_text[row].argmax())][row]

@@ -1,5 +1,7 @@
 """Slips of the hand in a workbook. Each gets one message, and none may end in wrong numbers."""
 
+import datetime as dt
+
 import openpyxl
 import pytest
 
@@ -37,6 +39,7 @@ def test_a_block_that_was_pasted_beside_its_place(hub, move, words):
     ("cell", "text", "words"),
     [
         ("A13", "unit: percent", "seems to be a note"),
+        ("Q1", 6.7, "between 0.45 and 0.55"),
         ("AC3", "holiday", "remarks beside the levels"),
         ("Q4", "6.7（6.5～6.9）", "a figure and its interval"),
     ],
@@ -126,6 +129,28 @@ def test_two_addresses_for_one_person(hub):
     hub.check(content, METADATA).only("metadata-value", "more than one address")
 
 
+def test_a_row_of_averages(hub):
+    def add_averages(sheet):
+        sheet["A12"], sheet["Q12"] = "mean", 12
+
+    edited(hub, add_averages).only("wide-table", "a note or a total")
+
+
+def test_a_number_that_became_a_date(hub):
+    edited(hub, lambda sheet: sheet.__setitem__("Q4", dt.date(2026, 9, 4))).only("not-a-number", "to General")
+
+
+def test_the_medians_are_pasted_under_an_end_of_the_interval_too(hub):
+    table = [row | {0.025: 10.5, 0.975: 12.5, 0.5: 12.5} for row in wide(rows(), levels=())]
+    assert "have the same number" in hub.run("fill", save_workbook(hub, table, at=MONDAY)).out
+
+
+def test_numbers_beside_an_empty_column_of_values_are_not_to_be_deleted(hub):
+    table = [row | {"value": "", "forecast": row["value"]} for row in rows()]
+    (finding,) = [found for found in hub.check(table).findings if found["rule"] == "columns"]
+    assert finding["hint"].startswith("Move the numbers into value")
+
+
 def test_a_steady_doubling_is_no_slip(hub):
     table = [
         row | {level: row[level] * 2.2 ** (row["horizon"] - 4) for level in LEVELS} for row in wide(rows())
@@ -174,7 +199,7 @@ class TestFill:
     def test_a_forgotten_median_is_pointed_out(self, hub):
         table = wide(rows(), levels=(0.025, 0.5, 0.975))
         table[-1][0.5] = None
-        assert "fewer levels than others" in self.fill(hub, table).out
+        assert "has the levels 0.025, 0.975, unlike" in self.fill(hub, table).out
 
     def test_a_week_that_is_known_needs_no_interval(self, hub):
         table = wide(rows(), levels=(0.025, 0.5, 0.975))
@@ -193,3 +218,9 @@ def test_formatted_cells_in_the_last_column_are_refused_at_once(hub):
             sheet.cell(row, 16384).number_format = "0.0"
 
     edited(hub, format_far_cells).only("limit", "far to the right")
+
+
+def test_one_end_of_an_interval_is_typed_in_the_next_column(hub):
+    table = wide(rows(), levels=(0.025, 0.5, 0.975))
+    table[6] |= {0.975: None, 0.99: table[6][0.975]}
+    assert "0.025, 0.5, 0.99, unlike" in hub.run("fill", save_workbook(hub, table, at=MONDAY)).out
