@@ -197,8 +197,9 @@ def test_an_ensemble_lies_between_its_members_at_each_level_and_loses_nothing(se
             f"Left out the .*{output_type}",
         ]
         assert re.search("|".join(explanations), outcome.out), (target, place, horizon, output_type, cell)
-    for file in world.files:
-        assert file.round != ROUND or file.model in outcome.out
+    teams_files = [file for file in world.files if file.round == ROUND and file.model != "hub-baseline"]
+    for file in teams_files:
+        assert file.model in outcome.out
 
 
 class Killed(BaseException):

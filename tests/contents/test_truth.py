@@ -47,8 +47,7 @@ class TestTruth:
             ),
         )
         said = hub.run("baseline", "--round", ROUND).out
-        assert "south has stopped" in said
-        assert "north has stopped" not in said
+        assert said.partition("have stopped there: ")[2].splitlines()[0] == "hosp, south"
 
     def test_a_baseline_spreads_required_categories_evenly(self, hub):
         use_two_targets(

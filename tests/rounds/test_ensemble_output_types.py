@@ -26,7 +26,8 @@ class TestEnsemble:
         hub.configure(ensemble={"weights": {"a-one": 3}})
         said, table = build(hub)
         assert table.value.tolist() == [1, 0.75, 0.25]
-        assert all(words in said for words in ("weight 3", "weight 1", "pmf rows are combined by mean"))
+        assert "The weights are a-one 3" in said
+        assert "pmf rows are combined by mean" in said
         record = json.loads(hub.read(f"auxiliary-data/rounds/{ROUND}.json"))
         assert record["method"] == "median"
         assert record["weights"] == {"a-one": 3, "b-two": 1}

@@ -3,7 +3,12 @@
 from hubcheck.checking.rules.registry import Step, rule
 from hubcheck.findings import Family
 
-rule("limit", family=Family.FORMAT, blocks=[Step.FIX], raised_in=["files.limits", "github.bot.verdict"])
+rule(
+    "limit",
+    family=Family.FORMAT,
+    blocks=[Step.FIX],
+    raised_in=["files.limits", "files.readers", "files.workbook", "github.bot.verdict"],
+)
 
 
 rule(
@@ -41,7 +46,12 @@ rule(
     raised_in=["files.csv.reader", "reading.header", "reading.settled_columns"],
 )
 rule("swapped-columns", family=Family.COLUMNS, blocks=[Step.FIX], raised_in=["reading.header"])
-rule("wide-table", family=Family.COLUMNS, blocks=[Step.FIX], raised_in=["reading.wide_table"])
+rule(
+    "wide-table",
+    family=Family.COLUMNS,
+    blocks=[Step.FIX],
+    raised_in=["reading.wide_table", "reading.sheet_faults"],
+)
 rule("merged-cells", family=Family.COLUMNS, blocks=[Step.FIX], raised_in=["reading.merged_cells"])
 rule("column-name", family=Family.COLUMNS, raised_in=["reading.header"])
 rule("index-column", family=Family.COLUMNS, raised_in=["reading.padding"])
