@@ -1,8 +1,9 @@
-"""Numbers that stand out from the weeks on either side, and weeks that repeat the one before.
+"""Numbers that look like slips of the hand: one that stands out, a row pasted twice, a dragged cell.
 
-Only a workbook is held to this, since its numbers are typed by hand. A program may mean such a jump.
+Only a workbook is held to this, since its numbers are typed by hand. A program may mean them.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
@@ -13,13 +14,14 @@ from hubcheck.contents.forecast import Forecast
 from hubcheck.findings import Finding, warning
 from hubcheck.hub.cells import Cell
 
-SLIPS = ("stray-value.in-time", "stray-value.repeated", "stray-value.same-levels")
+SLIPS = tuple(f"stray-value.{kind}" for kind in ("in-time", "repeated", "same-levels", "dragged", "whole"))
 # Between two weeks that agree, twice or half is odd. With a week on one side only, it takes a decimal point.
 _FACTOR_BETWEEN, _FACTOR_AT_AN_END, _AGREE_WITHIN = 2, 6, 1.7
 # Small counts jump by chance, and so does a lower tail that nears zero.
 _SMALL_COUNT, _LEAST_SHARE_OF_THE_MEDIAN = 20, 0.2
 # More are a habit of the model's.
 _MOST_TASKS = 2
+_SHORTEST_DRAG = 5
 _MOST_ROWS_TYPED = 5000
 # The row of each level that has a number above zero.
 RowsByTask = dict[int, dict[Cell, int]]
@@ -37,6 +39,8 @@ def typing_slips(forecast: Forecast | None) -> list[Finding]:
         *(slips if len(slips) <= _MOST_TASKS else []),
         *_repeats(forecast, given, pairs),
         *_same_levels(forecast, given),
+        *_dragged(forecast, given, pairs),
+        *_lost_decimals(forecast),
     ]
 
 
@@ -84,6 +88,35 @@ def _same_levels(forecast: Forecast, given: RowsByTask) -> Iterator[Finding]:
         first = are_same.index(True)
         if not _are_small_counts(columns[first]):
             yield warning("stray-value.same-levels", level=levels[first], other=levels[first + 1])
+
+
+def _dragged(forecast: Forecast, given: RowsByTask, pairs: list[tuple[int, int]]) -> Iterator[Finding]:
+    """Yield a warning on decimals that count up by 1, across the levels or down the weeks."""
+    across = [pair for rows in given.values() for pair in pairwise(rows.values())]
+    down = [
+        (row, given[second][level])
+        for first, second in pairs
+        for level, row in given[first].items()
+        if level in given[second]
+    ]
+    values = forecast.values
+    for neighbours in (across, down):
+        next_of = {row: other for row, other in neighbours if math.isclose(values[other] - values[row], 1)}
+        for start in next_of:
+            run = [start]
+            while run[-1] in next_of:
+                run.append(next_of[run[-1]])
+            if len(run) >= _SHORTEST_DRAG and not (2 * values[start]).is_integer():
+                yield warning(
+                    "stray-value.dragged", forecast.place(np.array(run)), found=forecast.numbers.text(start)
+                )
+                return
+
+
+def _lost_decimals(forecast: Forecast) -> Iterator[Finding]:
+    values = forecast.values[np.isfinite(forecast.values)]
+    if forecast.rules.is_percentage and len(values) and (values == values.round()).all():
+        yield warning("stray-value.whole")
 
 
 def _are_small_counts(numbers: Iterable[float]) -> bool:

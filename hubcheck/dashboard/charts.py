@@ -35,6 +35,7 @@ PanelCells = tuple[Cell, ...]
 # Working columns. No task id can have these names.
 _PANEL = "#panel"
 _OUTPUT_TYPE = "#output_type"
+_PANELS_IN_A_PART = 16
 _MEDIAN = level_column(0.5)
 
 
@@ -148,9 +149,9 @@ class Charts:
         return max(range(len(self._panels)), key=appeal, default=0)
 
     def parts(self) -> Iterator[tuple[str, Observed | RoundPart]]:
-        """Yield what the page loads as it needs it: a panel's series, and two parts for a target's round.
+        """Yield what the page loads as it needs it: a panel's series, and the parts of a target's round.
 
-        The first of those has the ensemble, and the second all other models.
+        One of a round's parts has the ensemble. Each of the others has all other models, for a few panels.
         """
         for number, observed in enumerate(self._observed):
             values = figures(np.array(list(observed.values()), float))
@@ -162,15 +163,20 @@ class Charts:
             for number, whole in self._by_panel(self._charted.iloc[rows_by_round[window.round_id]]).items():
                 name = f"rounds/{round_number}-{self._target_numbers[number]}"
                 others = set(whole["models"]) - {self._ensemble}
-                parts[name]["panels"][str(number)] = _of_models(whole, {self._ensemble})
-                parts[name]["panels"][str(number)]["known"] = self._differences(known, number)
-                parts[f"{name}-models"]["panels"][str(number)] = _of_models(whole, others)
+                others_part = f"{name}-models-{number // _PANELS_IN_A_PART}"
+                first = _of_models(whole, {self._ensemble})
+                first["known"] = self._differences(known, number)
+                first["others_part"] = others_part
+                parts[name]["panels"][str(number)] = first
+                parts[others_part]["panels"][str(number)] = _of_models(whole, others)
             yield from parts.items()
 
     def _by_panel(self, rows: pd.DataFrame) -> dict[int, PanelForecasts]:
         """Return one round's forecasts for each panel."""
         by_panel: dict[int, PanelForecasts] = defaultdict(
-            lambda: PanelForecasts(models=[], fans={}, steps=[], is_cumulative=False, known=None)
+            lambda: PanelForecasts(
+                models=[], fans={}, steps=[], is_cumulative=False, known=None, others_part=""
+            )
         )
         is_of_categories = rows[_OUTPUT_TYPE].isin(PROBABILITY_TYPES)
         for number, model, fan in self._fans(rows[~is_of_categories]):

@@ -90,6 +90,8 @@ class PanelForecasts(TypedDict):
     steps: list[ChanceStep]
     is_cumulative: bool
     known: Known | None
+    # In the ensemble's part: the name of the part that has this panel's other models.
+    others_part: str
 
 
 class RoundPart(TypedDict):

@@ -108,7 +108,8 @@ def _text(cell: Any) -> str:
     if isinstance(value, dt.datetime) and value.time() == dt.time():
         return value.date().isoformat()
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
+        # A pasted cell often ends in a line break, which would move every later row's number.
+        return " ".join(str(value).splitlines())
     number_format = cell.number_format or ""
     if number_format.endswith("%") and not number_format.endswith("\\%"):
         # The user sees 13.5%, and the cell holds 0.135. The hub's unit decides which is meant.

@@ -102,7 +102,7 @@ def test_a_number_that_stands_out_from_the_weeks_beside_it(hub, row, cells):
 
 
 def test_a_week_that_was_pasted_twice(hub):
-    table = [row | {level: row[level] + row["horizon"] for level in LEVELS} for row in wide(rows())]
+    table = [row | {level: row[level] + 0.7 * row["horizon"] for level in LEVELS} for row in wide(rows())]
     table[5] |= {level: table[4][level] for level in LEVELS}
     (warning,) = [
         found for found in edited(hub, lambda sheet: None, table).findings if found["rule"] == "stray-value"
@@ -149,6 +149,27 @@ def test_numbers_beside_an_empty_column_of_values_are_not_to_be_deleted(hub):
     table = [row | {"value": "", "forecast": row["value"]} for row in rows()]
     (finding,) = [found for found in hub.check(table).findings if found["rule"] == "columns"]
     assert finding["hint"].startswith("Move the numbers into value")
+
+
+def test_every_number_is_pasted_with_a_line_break(hub):
+    table = [row | {level: f"{row[level]}\n" for level in LEVELS} for row in wide(rows())]
+    assert edited(hub, lambda sheet: None, table).rules() == []
+
+
+@pytest.mark.parametrize(
+    "cells", [[(2, 6 + step) for step in range(23)], [(2 + step, 28) for step in range(10)]]
+)
+def test_a_cell_that_was_dragged_across_or_down(hub, cells):
+    def drag(sheet):
+        for step, (row, column) in enumerate(cells):
+            sheet.cell(row, column, 14.7 + step)
+
+    assert "count up by exactly 1 from 14.7" in edited(hub, drag).out
+
+
+def test_percentages_that_have_lost_their_decimals(hub):
+    table = [row | {level: round(row[level]) for level in LEVELS} for row in wide(rows())]
+    assert "are whole numbers" in edited(hub, lambda sheet: None, table).out
 
 
 def test_a_steady_doubling_is_no_slip(hub):

@@ -58,6 +58,20 @@ def test_it_opens_with_the_ensemble_alone_and_loads_any_other_when_asked(season,
     expect_medians(page, {"hub-ensemble": 13, "c-quiet": 21})
 
 
+def test_the_other_models_of_many_places_come_in_several_parts(hub, visit):
+    places = [f"{number:02}" for number in range(1, 41)]
+    hub.use_tasks(task({"quantile": output(0.5)}, location=optional(*places), horizon=optional(1)))
+    hub.write(
+        china.FORECAST,
+        grid("quantile", [0.5], lambda row: int(row["location"]), location=places, horizon=[1]),
+    )
+    page = visit()
+    expect_medians(page, {"lab-trend": 1})
+    page.select_option("#subject-location", "40")
+    expect_medians(page, {"lab-trend": 40})
+    expect(page.locator("script[src*='-models']")).to_have_count(2)
+
+
 class TestFirstScreen:
     def test_a_phone_shows_the_subject_the_latest_figure_and_the_outlook(self, season, visit):
         page = visit(width=PHONE_WIDTH)

@@ -77,7 +77,9 @@ class HubScores:
 
     def scored(self, output_type: str) -> Scored:
         task_columns = list(dict.fromkeys(["round_id", *self.hub.task_columns]))
-        return Scored.of(self.forecasts[output_type], self.scorers[output_type], task_columns, "round_id")
+        scorer = self.scorers[output_type]
+        for_ranking = ["model_id", "timing", *task_columns, *scorer.metrics, OMISSION, *ABOUT_IDS]
+        return Scored.of(self.forecasts[output_type][for_ranking], scorer, task_columns, "round_id")
 
 
 def level_column(level: float) -> str:
@@ -259,8 +261,13 @@ def _joined(hub: Hub, scorer: Scorer, parts: list[Arrays], levels: Sequence[floa
     else:
         data_types |= dict.fromkeys([*map(level_column, levels), "observed"], float)
     data_types |= dict.fromkeys(scorer.metrics, float) | {OMISSION: object} | ABOUT_IDS
+    sizes = [len(part["day"]) for part in parts]
     table = {}
     for name, data_type in data_types.items():
-        pieces = [part[name] if name in part else np.full(len(part["day"]), None) for part in parts]
-        table[name] = np.concatenate([np.empty(0, data_type), *pieces])
-    return pd.DataFrame(table)
+        # The parts give up each column as it is joined, so that the scores are never in memory twice.
+        pieces = [
+            part.pop(name) if name in part else np.full(size, None)
+            for part, size in zip(parts, sizes, strict=True)
+        ]
+        table[name] = pd.Series(np.concatenate([np.empty(0, data_type), *pieces]), copy=False)
+    return pd.DataFrame(table, copy=False)

@@ -3,7 +3,7 @@
 
 const MODELS_SHOWN_WITHOUT_ENSEMBLE = 4;
 /** @type {PanelForecasts} */
-const NO_FORECASTS = { models: [], fans: {}, steps: [], is_cumulative: false, known: null };
+const NO_FORECASTS = { models: [], fans: {}, steps: [], is_cumulative: false, known: null, others_part: "" };
 
 /** Draws the forecast section and the headline figures. */
 function drawForecasts() {
@@ -26,9 +26,9 @@ function drawForecasts() {
   const needsOthers = first.models.some((model) => {
     return model !== HUB.ensemble && (chosenModels.includes(model) || !first.models.includes(HUB.ensemble));
   });
-  const others = needsOthers ? loadedRound(`${roundName}-models`)?.panels[number] : first;
+  const others = needsOthers ? loadedRound(first.others_part)?.panels[number] : first;
   if (!others) {
-    drawWithoutData(panel, round, [`${roundName}-models`]);
+    drawWithoutData(panel, round, [first.others_part]);
     return drawModelButtons(first.models, chosenModels, []);
   }
   drawPanel(panel, round, joined(first, others), observationsOf(series, first.known), chosenModels);

@@ -63,6 +63,7 @@ interface PanelForecasts {
   steps: Array<ChanceStep>;
   is_cumulative: boolean;
   known: Known | null;
+  others_part: string;
 }
 
 interface RoundPart {
