@@ -16,7 +16,7 @@ def with_workbook_hints(findings: list[Finding], hub: Hub, name: ForecastName) -
     """Return the findings on a workbook. Of one that is another week's, that is all there is to say."""
     model = Name(name.model)
     for finding in findings:
-        if key_of(finding) == "round-mismatch":
+        if _names_one_other_round(finding):
             return [replace(finding, hint=Text("workbook.start-afresh", model=model))]
 
     findings = list(map(_with_hint_on_a_date, findings))
@@ -28,6 +28,13 @@ def with_workbook_hints(findings: list[Finding], hub: Hub, name: ForecastName) -
             tasks = [Name(rules.columns[task_id]) for task_id in _task_ids_that_vary(hub, name)]
             return [replace(finding, hint=Text("workbook.layout", tasks=tasks, model=model))]
     return findings
+
+
+def _names_one_other_round(finding: Finding) -> bool:
+    """Several other dates are no earlier week's workbook, but a cell that was dragged down."""
+    if not isinstance(finding.message, Text) or key_of(finding) != "round-mismatch":
+        return False
+    return len(finding.message.values["found"].items) == 1
 
 
 def _with_hint_on_a_date(finding: Finding) -> Finding:

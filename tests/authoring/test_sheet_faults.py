@@ -79,6 +79,13 @@ def test_last_weeks_workbook_under_this_weeks_name(hub):
     edited(hub, lambda sheet: None, table).only("round-mismatch", "hubcheck template lab-trend")
 
 
+def test_a_dragged_round_is_no_reason_to_start_afresh(hub):
+    table = [row | {"reference_date": f"2026-01-{10 + step}"} for step, row in enumerate(wide(rows()))]
+    outcome = edited(hub, lambda sheet: None, table)
+    assert "round-mismatch" in outcome.rules()
+    assert "hubcheck template" not in outcome.out
+
+
 def test_a_workbook_that_is_saved_after_its_round_closed(hub):
     revise(hub, wide(rows()))
     assert "had closed when it was saved" in hub.run("fix", hub.root / FOLDER).out

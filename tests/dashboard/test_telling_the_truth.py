@@ -126,7 +126,7 @@ class TestNames:
         expect(visit().locator("#headlines")).to_contain_text("That date has passed")
 
     def test_the_page_of_a_model_without_scores_for_this_target(self, hub, season, visit):
-        hub.write("model-metadata/d-new.yml", china.metadata("d-new"))
+        hub.send("d-new", forecast(china.day(9)), china.day(9))
         expect(visit(query="?model=d-new").locator("#no-scores")).to_contain_text(
             "d-new has no scored forecast of"
         )

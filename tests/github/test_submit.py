@@ -486,6 +486,12 @@ class TestWorkbooks:
         assert submit(hub, FORECAST).status == 0
         assert self.median_sent(remote) == 14
 
+    def test_a_likely_slip_of_the_hand_is_pointed_out(self, hub):
+        table = desk.wide(china.rows())
+        table[4][0.99] = 64.1
+        desk.revise(hub, table)
+        assert "has 64.1, but the steps beside it have" in submit(hub, desk.FOLDER, "--dry-run").out
+
     def test_an_open_workbook_is_pointed_out(self, hub):
         hub.write(f"{desk.FOLDER}/~${china.ROUND}-lab-trend.xlsx", b"user")
         assert "is still open" in submit(hub, desk.FOLDER).out

@@ -8,13 +8,14 @@ from pathlib import Path
 from github import GithubException
 
 from hubcheck.checking.checker import Checker
+from hubcheck.checking.typing_slips import SLIPS
 from hubcheck.checking.workbooks import Workbook
 from hubcheck.contents.contents import HubContents
 from hubcheck.deadline.judgement import Clock, stopped_clock
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.atomic import write_atomically
 from hubcheck.files.sources import Entry, Overlay
-from hubcheck.findings import Finding, Report
+from hubcheck.findings import Finding, Report, key_of
 from hubcheck.github.connection import FAILURES, client_for, describe
 from hubcheck.github.event import Access
 from hubcheck.github.submit.credentials import find_access
@@ -73,6 +74,10 @@ def _bring_up_to_date(workbooks: list[Workbook], *, dry_run: bool) -> Iterator[T
     for workbook in workbooks:
         yield Text("submit.from-workbook", file=Name(workbook.file.name), workbook=Name(workbook.source.name))
         yield from _medians_of(workbook)
+        # The check of the file that is sent knows nothing of typing.
+        for finding in workbook.report.findings:
+            if key_of(finding) in SLIPS:
+                yield Text("submit.slip", message=finding.message, hint=finding.hint)
         if workbook.is_open:
             yield Text("submit.open-workbook", workbook=Name(workbook.source.name))
         if workbook.needs_writing and not dry_run:
