@@ -21,13 +21,12 @@ from hubcheck.checking.desk import Desk
 from hubcheck.checking.rules.fillable import is_a_gap, too_sparse_to_fill
 from hubcheck.checking.rules.registry import family_of
 from hubcheck.checking.selection import locate_all, select
-from hubcheck.checking.typing_slips import SLIPS
 from hubcheck.checking.workbooks import FileState
 from hubcheck.contents.forecast import Forecast
 from hubcheck.contents.forecast_file import read_forecast_file, table_loader
 from hubcheck.files.sources import Entry
 from hubcheck.files.writers import csv_text, table_bytes
-from hubcheck.findings import Family, FileReport, key_of
+from hubcheck.findings import Family, FileReport
 from hubcheck.hub.cells import Cell, spell
 from hubcheck.hub.hub import Hub, StrPath
 from hubcheck.hub.paths import FileKind
@@ -58,7 +57,10 @@ def plan_fillings(hub: Hub, paths: Iterable[StrPath]) -> Iterator[Filling]:
             if workbook and workbook.state is not FileState.EDITED:
                 is_in_step = workbook.state is FileState.IN_STEP
                 report = replace(workbook.report, path=workbook.path if is_in_step else workbook.shown_path)
-                yield _fill(desk.checker, workbook.path, workbook.file, workbook.checked, report)
+                filling = _fill(desk.checker, workbook.path, workbook.file, workbook.checked, report)
+                if filling.content is not None:
+                    filling = filling._replace(after=workbook.with_remarks(filling.after))
+                yield filling
             elif workbook:
                 yield Filling(
                     workbook.file,
@@ -93,9 +95,8 @@ def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report:
     is_too_sparse = too_sparse_to_fill(forecast)
     if is_too_sparse.any():
         task = forecast.describe_row(forecast.predictions.first[is_too_sparse.argmax()])
-        return Filling(
-            file, None, [Text("fill.sparse", path=shown, task=task, count=int(is_too_sparse.sum()))], report
-        )
+        why = Text("fill.sparse", path=shown, task=task, count=int(is_too_sparse.sum()))
+        return Filling(file, None, [why], report, is_refused=True)
 
     tasks = given_levels(forecast)
     doubt = why_not_to_fill(forecast, tasks, shown)
@@ -116,9 +117,7 @@ def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report:
     lines = [Text("fill.filled", path=Name(path), count=counts["filled"], levels=listed_levels(tasks))]
     lines += [Text(key, count=counts[key]) for key in ("fill.tails", "load.cut") if counts[key]]
     lines += notes_on_levels(forecast, tasks)
-    after = with_file(checker, path, content).check(path).report
-    slips = [finding for finding in report.findings if key_of(finding) in SLIPS]
-    return Filling(file, content, lines, replace(after, findings=(*after.findings, *slips)))
+    return Filling(file, content, lines, with_file(checker, path, content).check(path).report)
 
 
 def _filled_rows(forecast: Forecast) -> tuple[list[list[str]], Counter[str]]:

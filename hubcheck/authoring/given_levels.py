@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubcheck.checking.rules.fillable import given_rows
 from hubcheck.contents.forecast import Forecast
 from hubcheck.hub.cells import spell
 from hubcheck.texts import Few, Name, Text
@@ -30,18 +31,13 @@ class GivenLevels(NamedTuple):
 
 def given_levels(forecast: Forecast) -> list[GivenLevels]:
     """Return the levels that have a number, for each task of quantiles that has any."""
-    predictions = forecast.predictions
-    is_given = np.isfinite(forecast.values) & forecast.predictions_of_type("quantile")[predictions.codes]
-    rows_by_task: dict[int, list[int]] = {}
-    for row in np.flatnonzero(is_given).tolist():
-        rows_by_task.setdefault(int(predictions.codes[row]), []).append(row)
     return [
         GivenLevels(
-            row=rows[0],
-            levels=sorted(float(forecast.ids[row] or "nan") for row in rows),
-            is_certain=len(set(forecast.values[rows])) == 1,
+            row=min(rows.values()),
+            levels=sorted(float(level or "nan") for level in rows),
+            is_certain=len(set(forecast.values[list(rows.values())])) == 1,
         )
-        for rows in rows_by_task.values()
+        for rows in given_rows(forecast, np.isfinite(forecast.values)).values()
     ]
 
 
@@ -64,6 +60,8 @@ def notes_on_levels(forecast: Forecast, tasks: list[GivenLevels]) -> Iterator[Te
     if len(counts) > 1:
         odd = min(uncertain, key=lambda task: counts[tuple(task.levels)])
         yield Text("fill.uneven", task=forecast.describe_row(odd.row), levels=listed_levels([odd]))
+    if uncertain and not any(task.has_both_sides for task in uncertain):
+        yield Text("fill.half", levels=listed_levels(uncertain))
     # 0.25 is easily read as 2.5%, and a 90% interval is easily taken for a 95% one.
     ends = {
         (task.levels[0], task.levels[-1]) for task in uncertain if len(task.levels) <= _MEDIAN_AND_INTERVAL

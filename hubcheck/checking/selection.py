@@ -1,5 +1,6 @@
 """From the paths that a user names to the hub's own paths."""
 
+import difflib
 import glob
 import os
 import re
@@ -22,6 +23,7 @@ from hubcheck.hub.target_config import DataSet
 from hubcheck.texts import Name
 
 _BYTES_SEARCHED = 20_000
+_LEAST_LIKENESS = 0.8
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,18 @@ def locate(root: Path, given: StrPath) -> Path:
     if strays:
         raise problem("no-path-stray", path=Name(given), found=Name(strays[0].relative_to(root).as_posix()))
     namesakes = [path for path in root.glob(f"*/{name}") if path.is_dir()]
+    namesakes = namesakes or _paths_spelt_alike(root, root / given)
     if namesakes:
         raise problem("no-path-near", path=Name(given), guess=Name(namesakes[0].relative_to(root).as_posix()))
     raise problem("no-path", path=Name(given))
+
+
+def _paths_spelt_alike(root: Path, path: Path) -> list[Path]:
+    """Return the path of a model that was mistyped. Forecasts of two rounds look alike, and are left out."""
+    if not path.is_relative_to(root) or path.parent.parent != root or not path.parent.is_dir():
+        return []
+    names = [other.name for other in path.parent.iterdir()]
+    return [path.parent / name for name in difflib.get_close_matches(path.name, names, 1, _LEAST_LIKENESS)]
 
 
 def locate_all(root: Path, given: Iterable[StrPath]) -> list[Path]:

@@ -3,16 +3,22 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
+from hubcheck.contents.forecast import Forecast
 from hubcheck.findings import Finding, key_of
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
-from hubcheck.texts import Name, Text
+from hubcheck.reading.refused import as_written
+from hubcheck.texts import Few, Name, Text
 
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _OF_THE_LAYOUT = ("header.absent", "columns", "columns.missing")
 
 
-def with_workbook_hints(findings: list[Finding], hub: Hub, name: ForecastName) -> list[Finding]:
+def with_workbook_hints(
+    findings: list[Finding], hub: Hub, name: ForecastName, forecast: Forecast | None
+) -> list[Finding]:
     """Return the findings on a workbook. Of one that is another week's, that is all there is to say."""
     model = Name(name.model)
     for finding in findings:
@@ -20,6 +26,8 @@ def with_workbook_hints(findings: list[Finding], hub: Hub, name: ForecastName) -
             return [replace(finding, hint=Text("workbook.start-afresh", model=model))]
 
     findings = list(map(_with_hint_on_a_date, findings))
+    if forecast and forecast.table.shares_lines:
+        findings = [_with_its_levels(finding, forecast) for finding in findings]
     rules = hub.nearest_row_rules(name.round_id)
     if set(rules.id_types) != {"quantile"}:
         return findings
@@ -41,6 +49,23 @@ def _with_hint_on_a_date(finding: Finding) -> Finding:
     """A cell keeps the format of a date, and turns the next number that is typed into one too."""
     is_a_date = key_of(finding) == "not-a-number" and _DATE.search(finding.message)
     return replace(finding, hint=Text("workbook.date-format")) if is_a_date else finding
+
+
+def _with_its_levels(finding: Finding, forecast: Forecast) -> Finding:
+    """A sheet with a column for each level has no column `value`, so the levels say where the cells are."""
+    if finding.rule != "not-a-number":
+        return finding
+    rows = np.flatnonzero(~np.isfinite(forecast.values)).tolist()
+    is_about_blanks = key_of(finding) == "not-a-number.missing"
+    levels = [forecast.ids[row] for row in rows if _is_blank(forecast.numbers.text(row)) == is_about_blanks]
+    names = [Name(as_written(level) or "") for level in dict.fromkeys(levels)]
+    if len(forecast.ids.values) < 2 or not names:
+        return finding
+    return replace(finding, hint=Text("workbook.under", levels=Few(names, 4), hint=finding.hint))
+
+
+def _is_blank(text: str | None) -> bool:
+    return (text or "").strip().upper() in ("", "NA", "NAN")
 
 
 def _task_ids_that_vary(hub: Hub, name: ForecastName) -> list[str]:

@@ -28,7 +28,7 @@ from hubcheck.files.formats import CONVERTED_SUFFIXES, SIGNATURE_BYTES, Format, 
 from hubcheck.files.sources import Entry, Overlay, entry_on_disk
 from hubcheck.files.workbook import workbook_as_csv
 from hubcheck.files.writers import table_bytes
-from hubcheck.findings import FileReport, Finding, Unreadable, error, errors_among, note
+from hubcheck.findings import FileReport, Finding, Unreadable, error, errors_among, key_of, note
 from hubcheck.hub.cells import Cell, as_date, spell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, file_name, fixed_start, folder_of, suffix_of
@@ -64,6 +64,12 @@ class Workbook:
     # What that file should hold, and its check. Lines are the rows of the sheet.
     content: bytes
     checked: CheckedFile
+    # What only the sheet shows: its slips of the hand, and the values that it changes in an earlier file.
+    remarks: tuple[Finding, ...] = ()
+
+    def with_remarks(self, report: FileReport) -> FileReport:
+        """Return a report on the file, with what only the workbook shows."""
+        return replace(report, findings=report.findings + self.remarks)
 
     @property
     def needs_writing(self) -> bool:
@@ -89,7 +95,7 @@ class Workbook:
     @property
     def report(self) -> FileReport:
         """What is left to the team. Faults of form are none, since the file is written without them."""
-        report = self.checked.report
+        report = self.with_remarks(self.checked.report)
         return replace(report, findings=tuple(finding for finding in report.findings if not finding.fixable))
 
     @property
@@ -150,10 +156,9 @@ def read_workbook(checker: Checker, source: Path, path: str) -> Workbook:
     checked = replace(checker, contents=HubContents(hub, files)).check(
         name.path, table_loader(hub, sheet, "csv", name.round_id)
     )
-    slips = typing_slips(read.forecast)
     if _is_open(source) and not all(finding.fixable for finding in checked.report.errors):
         notes.append(note("stale-file.unsaved", workbook=Name(source.name)))
-    findings = with_workbook_hints(checked.findings, hub, name) + slips + notes
+    findings = with_workbook_hints(checked.findings, hub, name, checked.forecast) + notes
     checked = replace(checked, findings=findings, mend=of_content.mend)
 
     state = _state_of(hub, name, file, saved_at, read.forecast, content)
@@ -162,8 +167,41 @@ def read_workbook(checker: Checker, source: Path, path: str) -> Workbook:
         content = file.read_bytes()
         files = Overlay(checker.contents.files, {name.path: Entry.holding(content)})
         checked = replace(checker, contents=HubContents(hub, files)).check(name.path)
-        checked = replace(checked, findings=checked.findings + slips)
-    return Workbook(source, file, name.path, state, content, checked)
+    remarks = _without_repeats(typing_slips(read.forecast, checker.contents), checked.findings)
+    if state is FileState.STALE:
+        remarks += _replaced_values(hub, name, file, read.forecast)
+    return Workbook(source, file, name.path, state, content, checked, tuple(remarks))
+
+
+def _without_repeats(slips: list[Finding], findings: list[Finding]) -> list[Finding]:
+    """Leave out the slips that say again what the check has said of the level or the unit."""
+    if not any(finding.rule in ("far-from-data", "wrong-unit") for finding in findings):
+        return slips
+    return [slip for slip in slips if key_of(slip) not in ("stray-value.published", "stray-value.step")]
+
+
+def _replaced_values(hub: Hub, name: ForecastName, file: Path, forecast: Forecast | None) -> list[Finding]:
+    """Return a note on the values that writing a stale file anew will change. It may have been edited too."""
+    entry = entry_on_disk(file)
+    earlier = read_named_forecast(hub, entry, name).forecast if entry else None
+    given, held = _values_of(forecast), _values_of(earlier)
+    changed = [row for row, value in given.items() if held.get(row, value) != value]
+    if forecast is None or not changed:
+        return []
+    first = changed[0]
+    task = dict(zip(forecast.rules.round.task_ids, first, strict=False))
+    free_task = {name: task[name] for name in forecast.rules.free_task_ids}
+    return [
+        note(
+            "stale-file.replaced",
+            changed=len(changed),
+            file=Name(file.name),
+            task=forecast.describe(free_task),
+            id=first[-1],
+            old=held[first],
+            new=given[first],
+        )
+    ]
 
 
 def _sheet_of(hub: Hub, source: Path) -> Entry:

@@ -20,6 +20,8 @@ from hubcheck.texts import Few, Text
 
 # A figure with its interval, such as 6.7 (6.5 to 6.9).
 _WITH_AN_INTERVAL = re.compile(r"[0-9.]+%? ?[(\[] ?[0-9.]+%?[^0-9.]{1,5}[0-9.]+%? ?[)\]]")
+# Three or more decimals, as when a line of a program's output is pasted.
+_SEVERAL_NUMBERS = re.compile(r"(\[1\] +)?[0-9]+\.[0-9]+([ ,;\t]+[0-9]+(\.[0-9]+)?){2,}")
 # True or false for each cell, by row and column.
 Grid = NDArray[np.bool_]
 
@@ -59,9 +61,12 @@ class Sheet:
         return [
             *self._overwritten_levels(),
             *self._notes(),
+            *self._numbers_without_a_task(),
             *self._intervals_in_a_cell(),
+            *self._rows_in_a_cell(),
             *self._zeros_for_blanks(),
             *self._margins_for_ends(),
+            *self._deviations_for_a_level(),
         ]
 
     def _slip_down(self) -> Finding | None:
@@ -129,6 +134,26 @@ class Sheet:
         if remarks:
             yield error("wide-table.remarks", self.table.header, found=Few(remarks, 3))
 
+    def _numbers_without_a_task(self) -> Iterator[Finding]:
+        has_task = self._is_filled[:, list(self.tasks)].sum(axis=1) > 0
+        is_stray = self._is_number[:, self.levels] & ~has_task[:, np.newaxis]
+        if self.tasks and is_stray.any():
+            row, column = np.argwhere(is_stray)[0]
+            position = self.levels[column]
+            yield error(
+                "wide-table.no-task",
+                self.table.place(is_stray.sum(axis=1) > 0),
+                found=spell(self._columns[position][row]),
+                level=self.table.names[position],
+            )
+
+    def _rows_in_a_cell(self) -> Iterator[Finding]:
+        has_several = self._cells_that(_SEVERAL_NUMBERS.fullmatch)[:, self.levels]
+        if has_several.any():
+            row, column = np.argwhere(has_several)[0]
+            found = spell(self._columns[self.levels[column]][row])
+            yield error("wide-table.several", self.table.place(has_several.sum(axis=1) > 0), found=found)
+
     def _intervals_in_a_cell(self) -> Iterator[Finding]:
         has_interval = self._cells_that(_WITH_AN_INTERVAL.fullmatch)[:, self.levels]
         if has_interval.any():
@@ -154,6 +179,15 @@ class Sheet:
         if np.mean((lower < median) & (upper < median)) > 0.5:
             names = self.table.names
             yield error("wide-table.margins", self.table.header, lower=names[given[0]], upper=names[given[2]])
+
+    def _deviations_for_a_level(self) -> Iterator[Finding]:
+        """Yield a finding if there are just two columns, and the higher level has far lower numbers."""
+        given = [position for position in self.levels if self._is_number[:, position].all()]
+        if len(given) != 2 or self._is_filled[:, self.levels].sum() != 2 * self.table.rows:
+            return
+        medians, others = map(self._numbers_in, given)
+        if (others < medians / 2).all():
+            yield error("wide-table.deviations", self.table.header, level=self.table.names[given[1]])
 
     def _numbers_in(self, position: int) -> Floats:
         cells = self._columns[position].decoded().tolist()

@@ -106,8 +106,9 @@ def read_horizons(
 
     first = int(is_wrong.argmax())
     shifts = {_as_number(written[code]) - _as_number(right[code]) for code in np.flatnonzero(is_wrong)}
+    are_all_shifted_alike = is_wrong.all() and len(shifts) == 1
     finding = error(
-        "end-date.shifted" if len(shifts) == 1 else "end-date.horizons",
+        "end-date.shifted" if are_all_shifted_alike else "end-date.horizons",
         table.place(is_wrong[horizons.codes]),
         column=name,
         end=Name(rule.end),

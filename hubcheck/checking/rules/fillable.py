@@ -7,6 +7,7 @@ import numpy as np
 from hubcheck.columns import Mask
 from hubcheck.contents.forecast import Forecast
 from hubcheck.findings import Finding, key_of
+from hubcheck.hub.cells import Cell
 from hubcheck.texts import Text
 
 # A median alone says nothing of the spread.
@@ -17,6 +18,15 @@ _GAPS = ("not-a-number.missing", "missing-rows.ids", "missing-rows.ids-alike")
 def is_a_gap(finding: Finding) -> bool:
     """Say whether a finding is about blank values, or about some ids of a task that is there."""
     return key_of(finding) in _GAPS
+
+
+def given_rows(forecast: Forecast, is_given: Mask) -> dict[int, dict[Cell, int]]:
+    """Return the row of each level that `is_given` marks, for each prediction of quantiles that has any."""
+    codes = forecast.predictions.codes
+    rows: dict[int, dict[Cell, int]] = {}
+    for row in np.flatnonzero(is_given & forecast.predictions_of_type("quantile")[codes]).tolist():
+        rows.setdefault(int(codes[row]), {})[forecast.ids[row]] = row
+    return rows
 
 
 def too_sparse_to_fill(forecast: Forecast) -> Mask:

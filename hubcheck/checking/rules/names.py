@@ -93,7 +93,9 @@ def file_is_no_litter(file: AnyFile) -> Iterator[Finding]:
 def forecast_has_a_name(file: UnnamedForecast, contents: HubContents) -> Iterator[Finding]:
     """Report the name, with the right one as far as the file shows that."""
     expected = right_name(file.path, file.round_of_rows, contents).path
-    yield error("file-name", found=file_name(file.path), expected=Name(expected))
+    is_an_archive = suffix_of(file.path).lower() in ("zip", "rar", "7z")
+    key = "file-name.archive" if is_an_archive else "file-name"
+    yield error(key, found=file_name(file.path), expected=Name(expected))
 
 
 @MODEL_NAME

@@ -98,6 +98,8 @@ def _syntax_error(text: str, index: int, complaint: str) -> Finding:
     # The parser's own line numbers will not do: YAML also breaks lines at characters where editors do not.
     number = len(LINE_END.findall(text, 0, index)) + 1
     line = LINE_END.split(text)[number - 1]
+    if re.search(r"(: |- )[ \[]*@", line):
+        return error("yaml-syntax.at", at_lines([number]), found=line)
     if re.search(r": +[\[{]", line):
         complaint += " in a flow node"
     keys = (key for pattern, key in _KEYS_OF_COMPLAINTS.items() if re.search(pattern, complaint))

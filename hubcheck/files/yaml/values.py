@@ -18,6 +18,7 @@ class TypingMistake(StrEnum):
     INNER_QUOTES = "yaml-typing.inner-quotes"
     BACKSLASH = "yaml-typing.backslash"
     GLUED_COMMENT = "yaml-typing.glued-comment"
+    NUMBER_SIGN = "yaml-typing.number-sign"
     COMMENTED_OUT = "yaml-typing.commented-out"
     WIDE_COLON = "yaml-typing.wide-colon"
     COLON_SPACE = "yaml-typing.colon-space"
@@ -76,6 +77,8 @@ def repair_value(text: str, rest: str, *, is_inside_braces: bool) -> Value:
         return _with_colon_in_quotes(text, rest)
     if _GLUED_COMMENT.search(text):
         return Value(text, rest, doubt=TypingMistake.GLUED_COMMENT)
+    if text and re.match(r" #[0-9]", rest):
+        return Value(text, rest, doubt=TypingMistake.NUMBER_SIGN)
     if "\t" in text:
         return Value(_in_quotes(text), rest, TypingMistake.TAB)
     return Value(text, rest)

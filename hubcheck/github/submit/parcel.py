@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hubcheck.authoring.fix import from_workbook
 from hubcheck.checking.desk import Desk
 from hubcheck.checking.selection import select
-from hubcheck.checking.workbooks import Workbook
+from hubcheck.checking.workbooks import WORKBOOK_SUFFIXES, Workbook
 from hubcheck.errors import problem
 from hubcheck.files.sources import Entry, entry_on_disk
 from hubcheck.findings import FileReport
@@ -51,15 +51,20 @@ def pack(hub: Hub, paths: Iterable[Path]) -> Packed:
                 file = workbook.file if workbook else selection.files[path]
                 is_unclear = workbook is not None and file == workbook.source and _was_saved_lately(hub, file)
                 if named.is_dir() and not _is_open_forecast(hub, file) and not is_unclear:
-                    left_out.append(Name(selection.files[path].name))
+                    left_out.append(selection.files[path])
                 else:
                     _add(packed, hub, file, workbook)
+    # A new file under a wrong name may be the one that is meant. Its check says what to call it.
+    stems = tuple(Path(place).stem for place in packed.parcel)
+    for file in [file for file in left_out if _is_new_and_misnamed(hub, file)]:
+        if not stems or file.name.startswith(stems):
+            _add(packed, hub, file, None)
+            left_out.remove(file)
     if not packed.parcel and not packed.refusals:
         raise problem("nothing-to-send")
     if left_out:
-        packed.notes.append(
-            Text("submit.left-out", count=len(left_out), names=Few(sorted(left_out, reverse=True), 3))
-        )
+        names = sorted((Name(file.name) for file in left_out), reverse=True)
+        packed.notes.append(Text("submit.left-out", count=len(names), names=Few(names, 3)))
     return packed
 
 
@@ -82,6 +87,15 @@ def _was_saved_lately(hub: Hub, file: Path) -> bool:
     """Say whether a file was saved since the last deadline, and so may be this round's forecast."""
     closed = hub.calendar.last_closed(hub.calendar.now())
     return closed is None or file.stat().st_mtime > closed.closes.timestamp()
+
+
+def _is_new_and_misnamed(hub: Hub, file: Path) -> bool:
+    name = hub.paths.parse(file.name)
+    is_of_a_closed_round = name is not None and name.suffix in (
+        *hub.formats(name.round_id),
+        *WORKBOOK_SUFFIXES,
+    )
+    return not is_of_a_closed_round and file.is_file() and _was_saved_lately(hub, file)
 
 
 def local_metadata(parcel: Parcel, local: Hub, current: Hub) -> Parcel:

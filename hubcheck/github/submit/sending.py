@@ -5,10 +5,10 @@ from dataclasses import replace
 from http import HTTPStatus
 from pathlib import Path
 
+import numpy as np
 from github import GithubException
 
 from hubcheck.checking.checker import Checker
-from hubcheck.checking.typing_slips import SLIPS
 from hubcheck.checking.workbooks import Workbook
 from hubcheck.contents.contents import HubContents
 from hubcheck.deadline.judgement import Clock, stopped_clock
@@ -30,9 +30,9 @@ from hubcheck.texts import Few, Name, Text
 
 _MOST_READINGS = 10
 _NOT_YET_SENT = {
-    "deadline.met.message": "submit.in-time",
-    "deadline.message": "submit.too-late",
-    "deadline.early.message": "submit.too-early",
+    "deadline.met": "submit.in-time",
+    "deadline": "submit.too-late",
+    "deadline.early": "submit.too-early",
 }
 
 
@@ -50,13 +50,17 @@ def submit(
     """
     access = find_access(local, repository, environment)
     packed = pack(local, paths)
-    parcel = packed.parcel
     yield from packed.notes
     if packed.refusals:
         yield Report(tuple(packed.refusals))
         yield Text("submit.invalid")
         return
     yield from _bring_up_to_date(packed.workbooks, dry_run=dry_run)
+    for said in _check_and_send(local, packed.parcel, access, dry_run=dry_run):
+        yield _with_remarks(said, packed.workbooks) if isinstance(said, Report) else said
+
+
+def _check_and_send(local: Hub, parcel: Parcel, access: Access, *, dry_run: bool) -> Iterator[Text | Report]:
     if not access.token:
         yield from _without_github(local, parcel, access, Text("submit.no-token"), dry_run=dry_run)
         return
@@ -69,15 +73,21 @@ def submit(
         yield from _without_github(local, parcel, access, Text("submit.no-connection"), dry_run=True)
 
 
+def _with_remarks(report: Report, workbooks: list[Workbook]) -> Report:
+    """Add what only a workbook shows to the report on the file that is made from it."""
+    by_path = {workbook.path: workbook for workbook in workbooks}
+    return Report(
+        tuple(
+            by_path[file.path].with_remarks(file) if file.path in by_path else file for file in report.files
+        )
+    )
+
+
 def _bring_up_to_date(workbooks: list[Workbook], *, dry_run: bool) -> Iterator[Text]:
     """Write each workbook's file beside it, so that the team's copy is what the pull request has."""
     for workbook in workbooks:
         yield Text("submit.from-workbook", file=Name(workbook.file.name), workbook=Name(workbook.source.name))
         yield from _medians_of(workbook)
-        # The check of the file that is sent knows nothing of typing.
-        for finding in workbook.report.findings:
-            if key_of(finding) in SLIPS:
-                yield Text("submit.slip", message=finding.message, hint=finding.hint)
         if workbook.is_open:
             yield Text("submit.open-workbook", workbook=Name(workbook.source.name))
         if workbook.needs_writing and not dry_run:
@@ -87,9 +97,14 @@ def _bring_up_to_date(workbooks: list[Workbook], *, dry_run: bool) -> Iterator[T
 def _medians_of(workbook: Workbook) -> Iterator[Text]:
     """Show the first medians, by which a team knows its own latest numbers."""
     forecast = workbook.checked.forecast
-    medians = forecast.values[forecast.ids.among({"0.5"})].tolist() if forecast else []
+    if forecast is None:
+        return
+    medians = []
+    for row in np.flatnonzero(forecast.ids.among({"0.5"})).tolist():
+        median = Name(f"{forecast.values[row]:.6g}")
+        medians.append(Text("submit.median", median=median, task=forecast.describe_row(row)))
     if medians:
-        yield Text("submit.medians", medians=Few([Name(f"{median:.6g}") for median in medians], 10))
+        yield Text("submit.medians", medians=Few(medians, 10))
 
 
 def _without_github(
@@ -191,9 +206,9 @@ def _check(hub: Hub, parcel: Parcel, to_check: list[str], clock: Clock) -> Repor
 
 def _before_sending(finding: Finding) -> Finding:
     """Reword the bot's "submitted on" for a file that has not been sent yet."""
-    message = finding.message
-    if isinstance(message, Text) and message.key in _NOT_YET_SENT:
-        return replace(finding, message=Text(_NOT_YET_SENT[message.key], **message.values))
+    wording = _NOT_YET_SENT.get(key_of(finding) or "")
+    if wording and isinstance(finding.message, Text):
+        return replace(finding, message=Text(wording, **finding.message.values))
     return finding
 
 

@@ -104,7 +104,7 @@ def published_weeks_are_near_their_figures(forecast: Forecast, contents: HubCont
     is_past = (forecast.steps_ahead < 0) & (forecast.centres > 0) & forecast.predictions_of_type("quantile")
     if not is_past.any():
         return
-    observed = _published_figures(forecast, contents, is_past)
+    observed = published_figures(forecast, contents, is_past)
     is_small_count = (observed < SMALL_COUNT) & (np.rint(observed) == observed)
     is_known = (observed > 0) & (~is_small_count | forecast.rules.is_percentage)
 
@@ -128,7 +128,7 @@ def published_weeks_are_near_their_figures(forecast: Forecast, contents: HubCont
         )
 
 
-def _published_figures(forecast: Forecast, contents: HubContents, is_past: Mask) -> Floats:
+def published_figures(forecast: Forecast, contents: HubContents, is_past: Mask) -> Floats:
     """Return each past week's figure as it was known at the deadline. A zero has no ratio, so it is NaN."""
     observed = np.full(forecast.predictions.size, np.nan)
     if forecast.round_id not in contents.hub.rounds:
