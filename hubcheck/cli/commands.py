@@ -289,6 +289,7 @@ def score(args: Namespace, console: Console) -> ExitStatus:
     from hubcheck.analysis.scoring.hub_scores import Wanted, score_hub
     from hubcheck.analysis.scoring.leaderboard import leaderboard
     from hubcheck.report import tables
+    from hubcheck.report.csv_table import as_csv
 
     hub = _hub(args)
     by = list(dict.fromkeys(args.by))
@@ -309,7 +310,7 @@ def score(args: Namespace, console: Console) -> ExitStatus:
     )
     if args.format == "csv":
         use_utf_8()
-        print(tables.as_csv(table.drop(columns="n_later")), end="", flush=True)
+        print(as_csv(table.drop(columns="n_later")), end="", flush=True)
     elif len(table):
         print(tables.as_text(table, console.lang), end="\n\n", flush=True)
     for note in notes:

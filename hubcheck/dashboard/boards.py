@@ -11,7 +11,7 @@ import pandas as pd
 from hubcheck.analysis import frames
 from hubcheck.analysis.conditions import Condition, all_hold, conditions_of, conditions_of_set
 from hubcheck.analysis.scoring.choices import choose_scorer, output_types_of
-from hubcheck.analysis.scoring.hub_scores import HubScores, Wanted, level_column, score_hub
+from hubcheck.analysis.scoring.hub_scores import HubScores, Wanted, score_hub
 from hubcheck.analysis.scoring.leaderboard import (
     choose_baseline,
     in_real_time,
@@ -21,6 +21,7 @@ from hubcheck.analysis.scoring.leaderboard import (
     ranked_table,
 )
 from hubcheck.analysis.scoring.ranking import Leaderboard, Scored
+from hubcheck.analysis.scoring.score_sheet import level_column
 from hubcheck.analysis.scoring.scorer import OMISSION, ScoreColumn, Statistic
 from hubcheck.analysis.usable_rows import Progress
 from hubcheck.columns import Mask

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hubcheck.analysis import frames
-from hubcheck.analysis.scoring.hub_scores import HubScores, level_column
+from hubcheck.analysis.scoring.hub_scores import HubScores
+from hubcheck.analysis.scoring.score_sheet import level_column
 from hubcheck.columns import group
 from hubcheck.contents.forecast import day_numbers
 from hubcheck.contents.observations import Observations

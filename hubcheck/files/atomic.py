@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 _DRAFT = re.compile(r"\..+\.(hubcheck|[0-9]+)\.tmp")
+_BYTES_AT_A_TIME = 1 << 20
 
 
 def is_draft(file_name: str) -> bool:
@@ -40,4 +41,8 @@ def write_atomically(path: Path, content: bytes | str) -> bool:
 def _already_contains(path: Path, data: bytes) -> bool:
     if not path.is_file() or path.stat().st_size != len(data):
         return False
-    return path.read_bytes() == data
+    with path.open("rb") as stream:
+        starts = range(0, len(data), _BYTES_AT_A_TIME)
+        return all(
+            stream.read(_BYTES_AT_A_TIME) == data[start : start + _BYTES_AT_A_TIME] for start in starts
+        )

@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO, Protocol, runtime_checkable
 
@@ -29,6 +30,7 @@ IGNORES_CASE = sys.platform in ("win32", "darwin")
 _NO_SUCH_PATH = (errno.ENOENT, errno.ENOTDIR, errno.ENAMETOOLONG, errno.EINVAL)
 # The modes by which git marks what is not an ordinary file.
 GIT_MODES = {"120000": EntryKind.SYMLINK, "160000": EntryKind.SUBMODULE}
+_FILES_KEPT, _LARGEST_KEPT = 6, 8_000_000
 
 
 @dataclass(frozen=True)
@@ -157,6 +159,29 @@ class Overlay:
         paths.update(path for path in self.entries if path.startswith(f"{folder}/"))
         removed = {path for path, entry in self.entries.items() if entry is None}
         return sorted(paths - removed)
+
+
+class LastRead:
+    """`base`, with the last few small files kept in memory. So a file is read once to check and to hash it."""
+
+    def __init__(self, base: HubFiles) -> None:
+        self._base = base
+        self._content_of = lru_cache(_FILES_KEPT)(self._read)
+
+    def get(self, path: str) -> Entry | None:
+        entry = self._base.get(path)
+        if entry is None or not entry.is_file or entry.size > _LARGEST_KEPT:
+            return entry
+        return Entry(entry.size, lambda: io.BytesIO(self._content_of(path)))
+
+    def under(self, folder: str) -> list[str]:
+        return self._base.under(folder)
+
+    def _read(self, path: str) -> bytes:
+        entry = self._base.get(path)
+        if entry is None:
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), path)
+        return entry.read()
 
 
 @dataclass(frozen=True)

@@ -1,39 +1,12 @@
-"""A table of results as CSV, or as aligned text."""
+"""A table of results as aligned text."""
 
 import math
 import unicodedata
 
 import pandas as pd
 
-from hubcheck.files.writers import as_inert_text
 from hubcheck.texts import printable
 from hubcheck.texts.catalogue import template
-
-# As text, a row takes ten times its memory as numbers.
-_ROWS_AT_A_TIME = 20_000
-
-
-def as_csv(table: pd.DataFrame) -> str:
-    """Return CSV in which no cell can act as a spreadsheet's formula."""
-    starts = range(0, max(len(table), 1), _ROWS_AT_A_TIME)
-    return "".join(
-        _lines_of(table.iloc[start : start + _ROWS_AT_A_TIME], has_header=not start) for start in starts
-    )
-
-
-def _lines_of(table: pd.DataFrame, *, has_header: bool) -> str:
-    inert = table.copy()
-    for name, cells in table.select_dtypes(exclude=["number", "bool"]).items():
-        inert[name] = cells.map({cell: as_inert_text(cell) for cell in cells.dropna().unique()})
-    # Several times quicker than the argument `float_format`.
-    for name, cells in table.select_dtypes("float64").items():
-        inert[name] = [
-            "NA" if math.isnan(number) else f"{number:.15g}"
-            for number in cells.to_numpy(float, na_value=math.nan).tolist()
-        ]
-    return inert.to_csv(
-        index=False, header=has_header, na_rep="NA", lineterminator="\n", float_format="%.15g"
-    )
 
 
 def as_text(table: pd.DataFrame, lang: str) -> str:

@@ -21,8 +21,8 @@ from hubcheck.github.maintainers_issue import tell_the_maintainers
 from hubcheck.github.pull_requests import PullRequests
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub, HubSource
+from hubcheck.report.csv_table import as_csv
 from hubcheck.report.summary import Concern, Line
-from hubcheck.report.tables import as_csv
 from hubcheck.rounds.adding import name_long_windows, running_out
 from hubcheck.rounds.baseline import write_baseline
 from hubcheck.rounds.following_up import ClosedRounds

@@ -41,6 +41,8 @@ def test_a_block_that_was_pasted_beside_its_place(hub, move, words):
         ("A13", "unit: percent", "seems to be a note"),
         ("Q1", 6.7, "between 0.45 and 0.55"),
         ("AC3", "holiday", "remarks beside the levels"),
+        ("Q14", 12.5, "12.5 stands under 0.5, in a row that names no task"),
+        ("F4", "6.4 6.44 6.48 7", "Text to Columns"),
         ("Q4", "6.7（6.5～6.9）", "a figure and its interval"),
     ],
 )
@@ -189,6 +191,24 @@ def test_a_steady_doubling_is_no_slip(hub):
 def test_margins_in_place_of_an_intervals_ends(hub):
     table = [row | {0.025: 1.5, 0.975: 2} for row in wide(rows(), levels=(0.5,))]
     edited(hub, lambda sheet: None, table).only("wide-table", "as if they were margins")
+
+
+def test_standard_deviations_beside_the_medians(hub):
+    table = [row | {0.55: 1.5} for row in wide(rows(), levels=(0.5,))]
+    edited(hub, lambda sheet: None, table).only("wide-table", "under 0.55", "standard deviations")
+
+
+@pytest.mark.parametrize(("text", "words"), [("<0.1", "look under 0.05."), (None, "look under 0.05.")])
+def test_a_cell_without_a_number_is_found_by_its_level(hub, text, words):
+    assert edited(hub, lambda sheet: sheet.__setitem__("H5", text)).only("not-a-number", words)["lines"] == [
+        5
+    ]
+
+
+def test_week_numbers_across_the_new_year_are_not_to_be_shifted_alike(hub):
+    weeks = [50, 51, 52, 53, 1, 2, 3, 4, 5, 6]
+    table = [row | {"horizon": week} for row, week in zip(wide(rows()), weeks, strict=True)]
+    edited(hub, lambda sheet: None, table).only("end-date", "work horizon out from them")
 
 
 def test_a_workbook_that_is_open_and_not_saved(hub):

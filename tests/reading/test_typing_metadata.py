@@ -75,7 +75,8 @@ def test_what_other_readers_take_passes(hub, typed):
         ({"methods": "A \x07 line"}, "yaml-syntax", "control character"),
         ({"data_inputs": "[1] One [2] Two"}, "yaml-syntax", "put the whole text in quotes"),
         ({"website_url": "https：//example.org"}, "metadata-value", "full-width"),
-        ({"methods": "@home"}, "yaml-syntax", "special in YAML"),
+        ({"methods": "*home"}, "yaml-syntax", "special in YAML"),
+        ({"designated_github_users": "@someone"}, "yaml-syntax", "without @, and in brackets"),
         ({"methods": "A line\n---"}, "yaml-syntax", "second YAML document"),
         ({"data_inputs": "\n  - one\n - two"}, "yaml-syntax", "indentation"),
         ({"methods": '"two lines, with\n  $\\gamma$"'}, "yaml-syntax", "backslash"),
@@ -122,3 +123,9 @@ def test_text_that_may_be_meant_is_not_changed_along_with_a_slip(hub):
     hub.write(METADATA, metadata(methods="Uses the week# as a covariate").replace("license: ", "license："))
     assert "touches the value" in hub.run("fix", hub.root / METADATA).out
     assert hub.read(METADATA) == metadata(methods="Uses the week# as a covariate")
+
+
+def test_a_number_sign_that_cuts_a_text_short(hub):
+    hub.check(metadata(methods="Run #3 of a line"), METADATA).only(
+        "yaml-typing", "is lost", severity="warning"
+    )

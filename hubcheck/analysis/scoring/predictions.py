@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ class Predictions:
     # Of samples: shape (n, k), the code of each value's sample id, or -1.
     sample_ids: Codes = field(default_factory=lambda: np.empty((0, 0), int))
 
-    @property
+    @cached_property
     def is_given(self) -> Mask:
         return ~np.isnan(self.values)
 

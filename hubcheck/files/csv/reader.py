@@ -48,6 +48,8 @@ def read_csv(entry: Entry, expected: Collection[str], numbers: Collection[str], 
     The header is found by the `expected` column names. The columns named in `numbers` have mostly
     distinct cells, so they alone are not stored as codes.
     """
+    if entry.size <= BLOCK:
+        entry = Entry.holding(entry.read())
     table = _read_if_regular(entry, expected, numbers, limits)
     if table is not None:
         return table

@@ -95,7 +95,8 @@ def _is_new_and_misnamed(hub: Hub, file: Path) -> bool:
         *hub.formats(name.round_id),
         *WORKBOOK_SUFFIXES,
     )
-    return not is_of_a_closed_round and file.is_file() and _was_saved_lately(hub, file)
+    is_metadata = suffix_of(file.name) in METADATA_SUFFIXES
+    return not (is_of_a_closed_round or is_metadata) and file.is_file() and _was_saved_lately(hub, file)
 
 
 def local_metadata(parcel: Parcel, local: Hub, current: Hub) -> Parcel:

@@ -1,0 +1,155 @@
+"""The table of single scores of one output type, filled in as the files are read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from hubcheck.analysis.scoring.scorer import ABOUT_IDS, OMISSION, Categories, ScoredRows, Scorer
+from hubcheck.analysis.usable_rows import Rows
+from hubcheck.columns import Column, concatenate, group
+from hubcheck.contents.forecast import Block
+from hubcheck.contents.truth import Truth
+from hubcheck.hub.cells import DataType
+from hubcheck.hub.hub import Hub
+from hubcheck.hub.rows import RowRules
+from hubcheck.texts import Few, Text
+
+Arrays = dict[str, np.ndarray]
+# A working column, which numbers the sets of rows as they are added. No task id can have this name.
+_ADDED = "#added"
+# Scoring one small file takes nearly as long as scoring so many rows.
+_ROWS_AT_ONCE = 50_000
+
+
+def level_column(level: float) -> str:
+    """Name the column of a quantile: q025 for 0.025, and q50 for the median."""
+    return "q" + f"{level:.6f}".removeprefix("0.").rstrip("0").ljust(2, "0")
+
+
+@dataclass
+class _Batch:
+    """Rows that wait to be scored together. They have the same columns, rules and ids."""
+
+    rules: RowRules
+    categories: Categories
+    parts: list[Rows] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        return sum(rows.size for rows in self.parts)
+
+    def joined(self) -> Rows:
+        names = self.parts[0].columns
+        columns = {name: concatenate([rows.columns[name] for rows in self.parts]) for name in names}
+        return Rows(columns, np.concatenate([rows.values for rows in self.parts]))
+
+
+class ScoreSheet:
+    """`levels` are the quantiles to keep of each forecast. `notes` say what is assumed of categories."""
+
+    def __init__(self, hub: Hub, scorer: Scorer, truth: Truth, levels: Sequence[float]) -> None:
+        self._hub = hub
+        self._scorer = scorer
+        self._truth = truth
+        self._levels = levels
+        self._batches: dict[object, _Batch] = {}
+        self._scored: list[Arrays] = []
+        self._added_count = 0
+        self.notes: list[Text] = []
+
+    def add(self, rows: Rows, rules: RowRules, block: Block) -> None:
+        """Take the rows of one block of one file."""
+        kind = (id(rules), id(block.output), tuple(rows.columns))
+        if kind not in self._batches:
+            categories, notes = _categories(rules, block, self._scorer)
+            self._batches[kind] = _Batch(rules, categories)
+            self.notes += notes
+        numbered = {_ADDED: Column.constant(self._added_count, rows.size)} | rows.columns
+        self._added_count += 1
+        self._batches[kind].parts.append(Rows(numbered, rows.values))
+        if self._batches[kind].size >= _ROWS_AT_ONCE:
+            self._score(self._batches.pop(kind))
+
+    def _score(self, batch: _Batch) -> None:
+        exclusions = self._hub.settings.scores.exclude
+        scored = self._scorer.score(batch.joined(), self._truth, batch.categories, exclusions)
+        self._scored.append(_arrays_of(scored, self._scorer, batch.rules, self._levels))
+
+    def finish(self) -> pd.DataFrame:
+        """Return a row for each forecast, in the order of adding. A task id that a round lacks is NA."""
+        while self._batches:
+            self._score(self._batches.popitem()[1])
+        sizes = [len(part["day"]) for part in self._scored]
+
+        def joined(name: str, data_type: type) -> np.ndarray:
+            # The parts give up each column as it is joined, so that the scores are never in memory twice.
+            pieces = [
+                part.pop(name) if name in part else np.full(size, None)
+                for part, size in zip(self._scored, sizes, strict=True)
+            ]
+            return np.concatenate([np.empty(0, data_type), *pieces])
+
+        order = np.argsort(joined(_ADDED, int).astype(int), kind="stable")
+        columns = {
+            name: pd.Series(joined(name, data_type)[order], copy=False)
+            for name, data_type in self._data_types().items()
+        }
+        return pd.DataFrame(columns, copy=False)
+
+    def _data_types(self) -> dict[str, type]:
+        labels = ["model_id", "round_id", "timing", *self._hub.task_columns, "day"]
+        data_types: dict[str, type] = dict.fromkeys(labels, object)
+        if self._scorer.scored_type.has_categories:
+            data_types |= {"chances": object, "observed": object}
+        else:
+            data_types |= dict.fromkeys([*map(level_column, self._levels), "observed"], float)
+        return data_types | dict.fromkeys(self._scorer.metrics, float) | {OMISSION: object} | ABOUT_IDS
+
+
+def _categories(rules: RowRules, block: Block, scorer: Scorer) -> tuple[Categories, list[Text]]:
+    """Return a block's categories, with a note if a score needs their order and the hub does not state it."""
+    listed = block.output.ids
+    if not scorer.scored_type.has_categories or listed is None:
+        return Categories(), []
+    ids = rules.ids_in_order(block.output_name, block.output)
+    target_types = {target.target_type for target in block.model_task.target_metadata}
+    if "nominal" in target_types:
+        return Categories(ids, have_order=False), []
+    are_words = rules.id_types[block.output_name].data_type is DataType.TEXT
+    if not are_words or not scorer.needs_order or len(ids) <= 2:
+        return Categories(ids), []
+    if listed.required and listed.optional:
+        return Categories(ids, have_order=False), [Text("score.order-unknown", categories=Few(ids))]
+    is_stated = "ordinal" in target_types or scorer.scored_type.rises_with_ids
+    return Categories(ids), [] if is_stated else [Text("score.order-assumed", categories=Few(ids))]
+
+
+def _arrays_of(scored: ScoredRows, scorer: Scorer, rules: RowRules, levels: Sequence[float]) -> Arrays:
+    """Return each prediction's task, its day, its scores, and what a chart needs of it."""
+    predictions, observed = scored.predictions, scored.observed
+    arrays = {name: column.decoded() for name, column in scored.tasks.items()}
+    arrays["day"] = _days(scored.tasks, rules)
+    quantiles_at = scorer.scored_type.quantiles_at
+    if quantiles_at:
+        shown = {level_column(level): quantiles_at(predictions, level).copy() for level in levels}
+        return arrays | shown | {"observed": observed} | scored.scores
+
+    chances, truths = np.empty(len(observed), object), np.full(len(observed), None, object)
+    for row, values in enumerate(predictions.values):
+        chances[row] = (predictions.categories, values)
+        if observed[row] < len(predictions.categories):
+            truths[row] = predictions.categories[int(observed[row])]
+    return arrays | {"chances": chances, "observed": truths} | scored.scores
+
+
+def _days(tasks: dict[str, Column], rules: RowRules) -> np.ndarray:
+    """Return the day that each task is about."""
+    roles, rounds = rules.roles, tasks["round_id"]
+    names = [name for name in (roles.end_date, roles.horizon, *roles.targets) if name]
+    times = group([rounds, *(tasks[name] for name in names)], len(rounds.codes))
+    days = [
+        rules.end_dates.of(rounds[row], {name: tasks[name][row] for name in names}) for row in times.first
+    ]
+    return np.array(days, object)[times.codes]

@@ -1,0 +1,128 @@
+"""Numbers in a workbook that are valid and probably wrong get a warning, wherever the workbook is used."""
+
+import pytest
+
+from hubcheck.checking import typing_slips
+
+from support.china import FORECAST, LEVELS, SERIES, rows, series
+from support.desk import FOLDER, MONDAY, revise, save_workbook, wide
+
+STEADY = [12, 12.3, 12.9, 13.4, 13.8, 14.1, 14.2, 14.1, 13.8, 13.3]
+
+
+def table_of(medians, levels=LEVELS, spread=0.3):
+    return [
+        row | {level: round(median * (1 + spread * (level - 0.5)), 3) for level in levels}
+        for row, median in zip(wide(rows(), levels=()), medians, strict=True)
+    ]
+
+
+def checked(hub, table):
+    hub.write(SERIES, series([11, 11.5, 12, 12.3]))
+    return hub.run("check", save_workbook(hub, table, at=MONDAY), "--format", "json")
+
+
+def the_warning(hub, table, *words):
+    return checked(hub, table).only("stray-value", *words, severity="warning")
+
+
+@pytest.mark.parametrize("first", [12, 11, 13.1])
+def test_a_forecast_near_the_published_figures_has_no_warning(hub, first):
+    assert checked(hub, table_of([first, *STEADY[1:]])).rules("warning") == []
+
+
+@pytest.mark.parametrize("first", [10.7, 13.3])
+def test_a_published_week_with_another_figure(hub, first):
+    warning = the_warning(
+        hub, table_of([first, *STEADY[1:]]), f"median is {first}, but 12 has been published"
+    )
+    assert warning["lines"] == [2]
+
+
+def test_a_published_figure_just_outside_a_narrow_range(hub):
+    the_warning(hub, table_of([12.2, *STEADY[1:]], spread=0.01), "12 has been published")
+
+
+def test_a_published_figure_that_was_only_rounded(hub):
+    assert checked(hub, table_of([12.05, *STEADY[1:]], spread=0.001)).rules("warning") == []
+
+
+def test_growth_ratios_after_the_published_weeks(hub):
+    ratios = [12, 12.3, 1.05, 1.04, 1.03, 1.02, 1.01, 0.99, 0.98, 0.96]
+    warnings = [found["message"] for found in checked(hub, table_of(ratios)).findings]
+    assert not any("horizon -2, the level" in message for message in warnings)
+
+
+def test_a_leap_in_the_later_weeks(hub):
+    leaping = [*STEADY[:6], 4.2, 4.1, 3.8, 3.3]
+    assert the_warning(hub, table_of(leaping), "leaps from 14.1 at horizon 2 to 4.2")["lines"] == [8]
+
+
+def test_a_running_total(hub):
+    totals = [5.1, 10.4, 16.2, 22.3, 28.1, 33.4, 38.2, 42.6, 46.5, 50.1]
+    assert "running total: they climb steadily from 5.1 to 50.1" in checked(hub, table_of(totals)).out
+
+
+def test_every_slipped_decimal_point_is_listed(hub):
+    medians = [median / 10 if week in (3, 5, 8) else median for week, median in enumerate(STEADY)]
+    (warning,) = [
+        found for found in checked(hub, table_of(medians)).findings if "steps beside" in found["message"]
+    ]
+    assert set(warning["lines"]) >= {5, 7, 10}
+
+
+def test_the_last_week_is_not_blamed_for_its_neighbour(hub):
+    medians = [*STEADY[:8], 1.38, 13.3]
+    assert the_warning(hub, table_of(medians), "has 1.38")["lines"] == [10]
+
+
+def test_a_workbook_that_is_too_large_to_search_says_so(hub, monkeypatch):
+    monkeypatch.setattr(typing_slips, "MOST_ROWS_SEARCHED", 229)
+    assert "not searched for slips" in checked(hub, table_of(STEADY)).out
+
+
+@pytest.mark.parametrize("command", [["fix"], ["submit", "--dry-run", "--repo", "hub/hub"]])
+def test_each_command_gives_the_warning_once(hub, command):
+    file = save_workbook(hub, table_of([*STEADY[:8], 1.38, 13.3]), at=MONDAY)
+    assert hub.run(command[0], file, *command[1:]).out.count("warning (line 10)") == 1
+
+
+def test_a_revision_says_which_values_it_replaces(hub):
+    hub.run("fix", save_workbook(hub, table_of(STEADY), at=MONDAY))
+    table = table_of(STEADY)
+    table[4][0.5] = 13.85
+    outcome = hub.run("fix", revise(hub, table))
+    assert (
+        "changes 1 value of 2026-01-10-lab-trend.csv, such as the 0.5 of horizon 1, from 13.8 to 13.85"
+        in outcome.out
+    )
+
+
+def test_a_median_and_one_end_of_an_interval(hub):
+    file = save_workbook(hub, table_of(STEADY, levels=(0.025, 0.5)), at=MONDAY)
+    assert "no task has both ends" in hub.run("fill", file).out
+
+
+def test_a_lone_median_gets_one_cure(hub):
+    table = table_of(STEADY, levels=(0.025, 0.5, 0.975))
+    table[0] |= {0.025: None, 0.975: None}
+    outcome = hub.run("fill", save_workbook(hub, table, at=MONDAY))
+    assert outcome.status == 1
+    assert len(outcome.out.splitlines()) == 1
+
+
+class TestSubmittingAFolder:
+    def submit(self, hub):
+        return hub.run("submit", hub.root / FOLDER, "--dry-run", "--repo", "hub/hub")
+
+    def test_an_archive_is_to_be_unpacked(self, hub):
+        hub.write(f"{FOLDER}/forecast.zip", b"PK\x03\x04")
+        assert "Unpack the forecast" in self.submit(hub).out
+
+    def test_a_doubled_suffix_is_to_be_renamed(self, hub):
+        hub.write(f"{FORECAST}.csv", rows())
+        assert "Rename it" in self.submit(hub).out
+
+    def test_a_mistyped_folder(self, hub):
+        hub.write(FORECAST, rows())
+        assert f"Did you mean {FOLDER}?" in hub.run("fix", "model-output/lab_trend").err
