@@ -18,7 +18,7 @@ from hubcheck.authoring.given_levels import (
 )
 from hubcheck.checking.checker import CheckedFile, Checker
 from hubcheck.checking.desk import Desk
-from hubcheck.checking.rules.fillable import is_a_gap, too_sparse_to_fill
+from hubcheck.checking.rules.fillable import is_a_gap
 from hubcheck.checking.rules.registry import family_of
 from hubcheck.checking.selection import locate_all, select
 from hubcheck.checking.workbooks import FileState
@@ -86,18 +86,13 @@ def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report:
             file,
             None,
             [Text("fill.untouched", path=shown)],
-            replace(report, findings=others or report.findings),
+            # A warning on the unit may show the cause of an error.
+            replace(report, findings=(*others, *report.warnings) if others else report.findings),
         )
     if not faults:
         return Filling(file, None, [Text("fill.nothing", path=shown)], report)
     if not np.isfinite(forecast.values).any():
         return Filling(file, None, [Text("fill.blank", path=shown)], report, is_refused=True)
-    is_too_sparse = too_sparse_to_fill(forecast)
-    if is_too_sparse.any():
-        task = forecast.describe_row(forecast.predictions.first[is_too_sparse.argmax()])
-        why = Text("fill.sparse", path=shown, task=task, count=int(is_too_sparse.sum()))
-        return Filling(file, None, [why], report, is_refused=True)
-
     tasks = given_levels(forecast)
     doubt = why_not_to_fill(forecast, tasks, shown)
     if doubt:

@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from hubcheck.checking.rules.fillable import given_rows
+from hubcheck.analysis.frames import LEVEL_DECIMALS
+from hubcheck.checking.rules.fillable import given_rows, left_blank, too_sparse_to_fill
 from hubcheck.contents.forecast import Forecast
 from hubcheck.hub.cells import spell
 from hubcheck.texts import Few, Name, Text
@@ -42,7 +44,15 @@ def given_levels(forecast: Forecast) -> list[GivenLevels]:
 
 
 def why_not_to_fill(forecast: Forecast, tasks: list[GivenLevels], path: Name) -> Text | None:
-    """Name a task whose levels look like a slip of the hand, from which a wrong spread would follow."""
+    """Name a task that has too few levels, or whose levels look like a slip of the hand."""
+    for key, is_lacking in (
+        ("fill.empty", left_blank(forecast)),
+        ("fill.sparse", too_sparse_to_fill(forecast)),
+    ):
+        if is_lacking.any():
+            first = forecast.describe_row(forecast.predictions.first[is_lacking.argmax()])
+            return Text(key, path=path, task=first, count=int(is_lacking.sum()), hint=Text("fill.hint-empty"))
+
     some_have_both_sides = any(task.has_both_sides for task in tasks)
     for task in tasks:
         is_narrow = task.levels[-1] - task.levels[0] < _LEAST_SPAN
@@ -50,7 +60,30 @@ def why_not_to_fill(forecast: Forecast, tasks: list[GivenLevels], path: Name) ->
         if (is_narrow or lacks_a_side) and not task.is_certain:
             key = "fill.narrow" if is_narrow else "fill.one-sided"
             return Text(key, path=path, task=forecast.describe_row(task.row), levels=listed_levels([task]))
+        confused = None if task.is_certain else _confused_levels(task.levels)
+        if confused:
+            found, meant = map(spell, confused)
+            return Text(
+                "fill.confused", path=path, task=forecast.describe_row(task.row), found=found, meant=meant
+            )
     return None
+
+
+def _confused_levels(levels: list[float]) -> tuple[float, float] | None:
+    """Return a level without a partner and the missing one that looks like it, such as 0.25 and 0.025."""
+    missing = [level for level in (0.5, *map(_partner, levels)) if level not in levels]
+    for level, meant in product(_unpaired(levels), missing):
+        if math.isclose(level, 10 * meant) or math.isclose(meant, 10 * level):
+            return level, meant
+    return None
+
+
+def _partner(level: float) -> float:
+    return round(1 - level, LEVEL_DECIMALS)
+
+
+def _unpaired(levels: list[float]) -> list[float]:
+    return [level for level in levels if _partner(level) not in levels]
 
 
 def notes_on_levels(forecast: Forecast, tasks: list[GivenLevels]) -> Iterator[Text]:
@@ -62,6 +95,11 @@ def notes_on_levels(forecast: Forecast, tasks: list[GivenLevels]) -> Iterator[Te
         yield Text("fill.uneven", task=forecast.describe_row(odd.row), levels=listed_levels([odd]))
     if uncertain and not any(task.has_both_sides for task in uncertain):
         yield Text("fill.half", levels=listed_levels(uncertain))
+    elif len(counts) == 1 and _unpaired(uncertain[0].levels):
+        unpaired = [Name(spell(level) or "") for level in _unpaired(uncertain[0].levels)]
+        yield Text("fill.unpaired", levels=Few(unpaired, 4))
+    if uncertain and not any(0.5 in task.levels for task in uncertain):
+        yield Text("fill.no-median")
     # 0.25 is easily read as 2.5%, and a 90% interval is easily taken for a 95% one.
     ends = {
         (task.levels[0], task.levels[-1]) for task in uncertain if len(task.levels) <= _MEDIAN_AND_INTERVAL

@@ -72,6 +72,8 @@ def locate(root: Path, given: StrPath) -> Path:
         raise problem("no-path-txt", path=Name(given))
     if re.search("[,，、]", os.fspath(given)):
         raise problem("no-path-comma", path=Name(given))
+    if re.search("[“”‘’]|^#", os.fspath(given)):
+        raise problem("no-path-marks", path=Name(given))
     name = glob.escape(Path(given).name or "-")
     strays = sorted(root.glob(f"*/*/{name}")) if Path(given).parent.name == METADATA_FOLDER else []
     if strays:
@@ -80,7 +82,8 @@ def locate(root: Path, given: StrPath) -> Path:
     namesakes = namesakes or _paths_spelt_alike(root, root / given)
     if namesakes:
         raise problem("no-path-near", path=Name(given), guess=Name(namesakes[0].relative_to(root).as_posix()))
-    raise problem("no-path", path=Name(given))
+    is_a_models_path = Path(given).parent.name in (METADATA_FOLDER, "model-output")
+    raise problem("no-path-model" if is_a_models_path else "no-path", path=Name(given))
 
 
 def _paths_spelt_alike(root: Path, path: Path) -> list[Path]:

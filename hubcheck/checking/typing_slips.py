@@ -31,6 +31,8 @@ _MOST_REVISED, _MOST_ROUNDED = 0.1, 0.01
 # Small counts jump by chance, and so does a lower tail that nears zero.
 _SMALL_COUNT, _LEAST_SHARE_OF_THE_MEDIAN = 20, 0.2
 _SHORTEST_RUN = 5
+# Intervals widen steadily. The least width that is judged is a share of the median.
+_FACTOR_OF_WIDTH, _LEAST_WIDTH = 1.3, 0.1
 
 
 def typing_slips(forecast: Forecast | None, contents: HubContents) -> list[Finding]:
@@ -45,6 +47,7 @@ def typing_slips(forecast: Forecast | None, contents: HubContents) -> list[Findi
     return [
         *([of_whole_weeks] if of_whole_weeks else []),
         *typed.odd_numbers(),
+        *typed.odd_widths(),
         *typed.repeated_weeks(),
         *typed.same_levels(),
         *typed.dragged_cell(),
@@ -96,7 +99,9 @@ class _TypedNumbers:
         gains = np.array([medians[second] - medians[first] for first, second in self.pairs])
         # Each gain is then the figure of one week, and the first median is the one before those.
         weeks = np.append(medians[start], gains)
-        steps = weeks[1:] / np.maximum(weeks[:-1], np.finfo(float).tiny)
+        if not (weeks > 0).all():
+            return None
+        steps = weeks[1:] / weeks[:-1]
         if not ((steps > 1 / _AGREE_WITHIN) & (steps < _AGREE_WITHIN)).all():
             return None
         last = self.pairs[-1][1]
@@ -210,6 +215,40 @@ class _TypedNumbers:
             return False
         factor = _FACTOR_BETWEEN if len(beside) > 1 else _FACTOR_AT_AN_END
         return bool(value > factor * others.max() or value < others.min() / factor)
+
+    def odd_widths(self) -> Iterator[Finding]:
+        """Warn if a level lies much further from its median, or much nearer, than in both weeks beside it."""
+        forecast = self.forecast
+        for task, rows in self.given.items():
+            is_between_two = len(self._neighbours[task]) == 2
+            has_another_warning = not self._odd_rows.keys().isdisjoint([task, *self._neighbours[task]])
+            if not is_between_two or has_another_warning or _are_small_counts(self._numbers(task).values()):
+                continue
+            for level, row in rows.items():
+                beside = self._rows_beside(task, level)
+                if beside and self._has_an_odd_width(row, beside):
+                    yield self._warning(
+                        "width",
+                        [task],
+                        level=level,
+                        found=forecast.numbers.text(row),
+                        median=four_digits(forecast.centres[task]),
+                        widths=[four_digits(width) for width in self._widths([beside[0], row, beside[1]])],
+                    )
+                    return
+
+    def _widths(self, rows: list[int]) -> Floats:
+        """Return how far the numbers of some rows lie from their medians."""
+        forecast = self.forecast
+        return np.abs(forecast.values[rows] - forecast.centres[forecast.predictions.codes[rows]])
+
+    def _has_an_odd_width(self, row: int, beside: list[int]) -> bool:
+        (width,), others = self._widths([row]), self._widths(beside)
+        median = self.forecast.centres[self.forecast.predictions.codes[row]]
+        # Rounding alone can double a small width.
+        if not others.min() > _LEAST_WIDTH * median:
+            return False
+        return bool(width > _FACTOR_OF_WIDTH * others.max() or width < others.min() / _FACTOR_OF_WIDTH)
 
     # Columns and runs of cells
 

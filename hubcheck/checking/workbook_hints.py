@@ -7,6 +7,7 @@ import numpy as np
 
 from hubcheck.contents.forecast import Forecast
 from hubcheck.findings import Finding, key_of
+from hubcheck.hub.cells import as_date
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
 from hubcheck.reading.refused import as_written
@@ -22,12 +23,15 @@ def with_workbook_hints(
     """Return the findings on a workbook. Of one that is another week's, that is all there is to say."""
     model = Name(name.model)
     for finding in findings:
-        if _names_one_other_round(finding):
+        other_date = _the_one_other_date(finding)
+        if other_date and _may_be_a_round(other_date, hub, name):
             return [replace(finding, hint=Text("workbook.start-afresh", model=model))]
+        if other_date:
+            return [replace(finding, hint=Text("workbook.round-date", round=name.round_id))]
 
     findings = list(map(_with_hint_on_a_date, findings))
     if forecast and forecast.table.shares_lines:
-        findings = [_with_its_levels(finding, forecast) for finding in findings]
+        findings = [_in_a_sheet_of_levels(finding, forecast) for finding in findings]
     rules = hub.nearest_row_rules(name.round_id)
     if set(rules.id_types) != {"quantile"}:
         return findings
@@ -38,11 +42,18 @@ def with_workbook_hints(
     return findings
 
 
-def _names_one_other_round(finding: Finding) -> bool:
+def _the_one_other_date(finding: Finding) -> str | None:
     """Several other dates are no earlier week's workbook, but a cell that was dragged down."""
     if not isinstance(finding.message, Text) or key_of(finding) != "round-mismatch":
-        return False
-    return len(finding.message.values["found"].items) == 1
+        return None
+    dates = finding.message.values["found"].items
+    return str(dates[0]) if len(dates) == 1 else None
+
+
+def _may_be_a_round(date: str, hub: Hub, name: ForecastName) -> bool:
+    """The day on which a team works, or the deadline, falls on another weekday than the rounds."""
+    day, round_day = as_date(date), as_date(name.round_id)
+    return date in hub.rounds or not day or not round_day or day.weekday() == round_day.weekday()
 
 
 def _with_hint_on_a_date(finding: Finding) -> Finding:
@@ -51,15 +62,19 @@ def _with_hint_on_a_date(finding: Finding) -> Finding:
     return replace(finding, hint=Text("workbook.date-format")) if is_a_date else finding
 
 
-def _with_its_levels(finding: Finding, forecast: Forecast) -> Finding:
+def _in_a_sheet_of_levels(finding: Finding, forecast: Forecast) -> Finding:
     """A sheet with a column for each level has no column `value`, so the levels say where the cells are."""
+    if key_of(finding) == "columns.extra":
+        return replace(finding, hint=Text("workbook.extra-column"))
     if finding.rule != "not-a-number":
         return finding
+    if isinstance(finding.hint, Text) and finding.hint.key == "not-a-number.cure":
+        finding = replace(finding, hint=Text("workbook.bare-number"))
     rows = np.flatnonzero(~np.isfinite(forecast.values)).tolist()
     is_about_blanks = key_of(finding) == "not-a-number.missing"
     levels = [forecast.ids[row] for row in rows if _is_blank(forecast.numbers.text(row)) == is_about_blanks]
     names = [Name(as_written(level) or "") for level in dict.fromkeys(levels)]
-    if len(forecast.ids.values) < 2 or not names:
+    if not 0 < len(names) < len(forecast.ids.values):
         return finding
     return replace(finding, hint=Text("workbook.under", levels=Few(names, 4), hint=finding.hint))
 

@@ -19,6 +19,7 @@ _HELP_FLAGS = ("-h", "--help")
 # These may come before the command, as in `hubcheck --lang zh explain`.
 _SHARED_FLAGS = ("--lang", "--hub", "--config")
 _USAGE_ERROR = 2
+_DASHES = "-\u2013\u2014\uff0d"
 
 
 # argparse complains in English only. These take its sentences apart.
@@ -130,10 +131,24 @@ class Commands:
     def _arguments_of(self, command: Command, words: list[str]) -> argparse.Namespace:
         parser = command.parser()
         args, unknown = parser.parse_known_intermixed_args(words, argparse.Namespace(command=command.name))
+        for word in map(str, [*getattr(args, "paths", ()), *unknown]):
+            self._refuse_a_mangled_flag(word, command)
         if unknown:
             self._refuse_if_like(unknown[0].partition("=")[0], list(command.arguments), "problem.no-flag")
             parser.error(f"unrecognized arguments: {' '.join(unknown)}")
         return args
+
+    def _refuse_a_mangled_flag(self, word: str, command: Command) -> None:
+        """Stop at a flag that has lost its dashes, or whose dashes Word has changed, or at its bare value."""
+        if os.path.lexists(word) or word.startswith("--"):
+            return
+        flags = {flag: options for flag, options in command.arguments.items() if flag.startswith("--")}
+        letters = word.lstrip(_DASHES)
+        guesses = [flag for flag in flags if flag == f"--{letters}"]
+        guesses += [f"{flag} {word}" for flag, options in flags.items() if word in options.get("choices", ())]
+        if guesses:
+            self._console().remark(Text("problem.no-flag", found=word, guess=Name(guesses[0])))
+            sys.exit(_USAGE_ERROR)
 
     def _help(self, named: Command | None) -> str:
         lang = self._console().lang

@@ -72,6 +72,8 @@ def read_end_dates(
     # No other horizon leads to a date on another weekday.
     if rule.step_days == 7 and not rule.step_months and len(set(weekdays.values())) > 1:
         key = "end-date.weekday"
+    if day and expected and (day.month, day.day) == (expected.month, expected.day):
+        key = "end-date.year"
     if rule.step_days != 1 and is_dragged(columns[rule.end]):
         key = "end-date.dragged"
     finding = error(

@@ -20,7 +20,7 @@ from hubcheck.reading.merged_cells import unmerge
 from hubcheck.reading.numbers import Numbers, read_numbers
 from hubcheck.reading.refused import Refused
 from hubcheck.reading.round_column import commonest_round, excuse_round, read_round_column
-from hubcheck.reading.settled_columns import with_settled_columns
+from hubcheck.reading.settled_columns import with_settled_cells, with_settled_columns
 from hubcheck.reading.spelling import Fault, read_cell
 from hubcheck.reading.stored_types import stored_type_findings
 from hubcheck.reading.whole_columns import read_horizons, read_levels
@@ -80,6 +80,8 @@ def _read_shape(table: Table, rules: RowRules, round_id: str | None) -> tuple[Ma
     expected = _expected_columns(rules, round_id)
     table, findings = tidy_table(table, expected)
     table, wide_findings = lengthen(table, rules, expected)
+    if wide_findings:
+        table = with_settled_cells(table, rules, round_id)
     table, merged_findings = unmerge(table, rules)
     table, settled_findings = with_settled_columns(table, rules, round_id)
     matched, header_findings = find_columns(table, expected)

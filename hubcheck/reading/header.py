@@ -6,7 +6,7 @@ from string import ascii_uppercase
 import numpy as np
 import pyarrow as pa
 
-from hubcheck.columns import Column
+from hubcheck.columns import Column, has_repeats
 from hubcheck.files.readers import is_plain
 from hubcheck.files.table import Origin, Table, plain_name
 from hubcheck.files.writers import csv_text
@@ -18,6 +18,7 @@ from hubcheck.texts import Few, Name, Text
 
 # In a table with fewer rows, a caption cannot be told from a faulty row.
 _FEWEST_ROWS_FOR_CAPTIONS = 5
+_MOST_SCENARIOS = 50
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,8 @@ def _header_findings(table: Table, expected: Expected, renamed: dict[str, int]) 
     elif len(unknown) == 1 and _holds_the_values(Sample(table, expected), unknown[0]):
         extra = _as_the_user_knows_it(table, unknown[0])
         return [*findings, error("columns.values-elsewhere", place, column=expected.values, extra=extra)]
+    elif unknown and _tells_copies_apart(table, unknown, expected):
+        key = "columns.scenarios"
     elif unknown:
         key = "columns.extra"
         if not table.names[unknown[0]] and table.origin is Origin.CSV:
@@ -136,6 +139,17 @@ def _header_findings(table: Table, expected: Expected, renamed: dict[str, int]) 
         renames=_renames(table, renamed),
     )
     return [*findings, finding]
+
+
+def _tells_copies_apart(table: Table, unknown: list[int], expected: Expected) -> bool:
+    """Say whether the rows would repeat without the unknown columns, as with several scenarios or models."""
+    if expected.values is None:
+        return False
+    others = [position for position, name in enumerate(table.names) if name != expected.values]
+    columns = {position: Column.from_arrow(table.columns[position]) for position in others}
+    known = [column for position, column in columns.items() if position not in unknown]
+    has_few_labels = all(len(columns[position].values) <= _MOST_SCENARIOS for position in unknown)
+    return has_few_labels and has_repeats(known, table.rows) and not has_repeats(columns.values(), table.rows)
 
 
 def _holds_the_values(sample: Sample, position: int) -> bool:

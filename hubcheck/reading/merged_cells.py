@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from hubcheck.columns import Column, Mask, has_repeats
+from hubcheck.columns import Codes, Column, Mask, has_repeats
 from hubcheck.files.table import Origin, Table
 from hubcheck.findings import Finding, error
 from hubcheck.hub.rows import RowRules
@@ -45,8 +45,10 @@ def _filled_in(table: Table, columns: dict[str, Column], rules: RowRules) -> tup
         is_gap = columns[name].among({""})
         if _may_be_empty(name, rules):
             is_gap &= _must_be_filled(table, name, rules)
+        if name == "output_type_id":
+            is_gap &= _is_of_the_type_above(table, is_gap, rules)
         if is_gap.any():
-            source_row = np.maximum.accumulate(np.where(is_gap, 0, np.arange(table.rows)))
+            source_row = _filled_row_above(is_gap)
             filled = list(table.columns)
             filled[table.names.index(rules.columns[name])] = (
                 columns[name].take(source_row).compacted().to_arrow()
@@ -55,11 +57,26 @@ def _filled_in(table: Table, columns: dict[str, Column], rules: RowRules) -> tup
             is_filled_in |= is_gap
             names.append(Name(rules.columns[name]))
 
+    if not names:
+        return table, []
     # A row that cannot be read may be the first of a merged cell.
     fixable = not table.unread_rows
     return table, [
         error("merged-cells", table.place(is_filled_in), column=names[0], fixable=fixable, columns=names)
     ]
+
+
+def _filled_row_above(is_gap: Mask) -> Codes:
+    return np.maximum.accumulate(np.where(is_gap, 0, np.arange(len(is_gap))))
+
+
+def _is_of_the_type_above(table: Table, is_gap: Mask, rules: RowRules) -> Mask:
+    """Mark the rows that may take their id from above. A mean below the quantiles has no level."""
+    if rules.columns["output_type"] not in table.names:
+        return is_gap
+    types = Column.from_arrow(table.columns[table.names.index(rules.columns["output_type"])])
+    is_the_same: Mask = types.codes == types.codes[_filled_row_above(is_gap)]
+    return is_the_same | types.among({""})
 
 
 def _starts_with_gaps(column: pa.ChunkedArray) -> bool:

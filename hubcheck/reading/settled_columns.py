@@ -1,6 +1,10 @@
 """Adding the columns that a file's name and its hub settle. A table of horizons by levels is then enough."""
 
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
+import pyarrow as pa
 
 from hubcheck.columns import Column
 from hubcheck.files.table import Table
@@ -32,6 +36,22 @@ def with_settled_columns(table: Table, rules: RowRules, round_id: str | None) ->
     }
     finding = error("columns.missing", table.header, fixable=True, **facts)
     return complete.only_columns([complete.names.index(name) for name in expected]), [finding]
+
+
+def with_settled_cells(table: Table, rules: RowRules, round_id: str | None) -> Table:
+    """Return a wide table with the blank cells of such columns filled, as in a row that a team has added."""
+    columns = list(table.columns)
+    for name in rules.round.task_ids:
+        if rules.columns[name] not in table.names:
+            continue
+        position = table.names.index(rules.columns[name])
+        written = Column.from_arrow(table.columns[position])
+        is_blank = written.among({""})
+        settled = _settled(table, name, rules, round_id) if is_blank.any() else None
+        if settled:
+            cells = np.where(is_blank, settled.decoded(), written.decoded())
+            columns[position] = pa.chunked_array([pa.array(cells, pa.string()).dictionary_encode()])
+    return replace(table, columns=columns)
 
 
 def _settled(table: Table, name: str, rules: RowRules, round_id: str | None) -> Column | None:

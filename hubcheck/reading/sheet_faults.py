@@ -65,7 +65,7 @@ class Sheet:
             *self._intervals_in_a_cell(),
             *self._rows_in_a_cell(),
             *self._zeros_for_blanks(),
-            *self._margins_for_ends(),
+            *self._wrong_ends(),
             *self._deviations_for_a_level(),
         ]
 
@@ -171,23 +171,33 @@ class Sheet:
         if len(zeros) > 1:
             yield error("wide-table.zeros", self.table.header, found=Few(zeros, 3))
 
-    def _margins_for_ends(self) -> Iterator[Finding]:
+    @cached_property
+    def _given_levels(self) -> list[int]:
+        """The positions of the levels that have a number in every row, if all other levels are blank."""
         given = [position for position in self.levels if self._is_number[:, position].all()]
-        if len(given) != 3 or self._is_filled[:, self.levels].sum() != 3 * self.table.rows:
+        return given if self._is_filled[:, self.levels].sum() == len(given) * self.table.rows else []
+
+    def _wrong_ends(self) -> Iterator[Finding]:
+        """Yield a finding if the columns beside the medians are margins, or stand in each other's place."""
+        if len(self._given_levels) != 3:
             return
-        lower, median, upper = map(self._numbers_in, given)
+        lower, median, upper = map(self._numbers_in, self._given_levels)
+        lowest, _, highest = (self.table.names[position] for position in self._given_levels)
         if np.mean((lower < median) & (upper < median)) > 0.5:
-            names = self.table.names
-            yield error("wide-table.margins", self.table.header, lower=names[given[0]], upper=names[given[2]])
+            yield error("wide-table.margins", self.table.header, lower=lowest, upper=highest)
+        elif np.mean((lower > median) & (upper < median)) > 0.5:
+            yield error("wide-table.ends-swapped", self.table.header, lower=lowest, upper=highest)
+        elif np.mean((lower > median) & (upper > lower)) > 0.5:
+            yield error("wide-table.median-first", self.table.header, lower=lowest)
 
     def _deviations_for_a_level(self) -> Iterator[Finding]:
         """Yield a finding if there are just two columns, and the higher level has far lower numbers."""
-        given = [position for position in self.levels if self._is_number[:, position].all()]
-        if len(given) != 2 or self._is_filled[:, self.levels].sum() != 2 * self.table.rows:
+        if len(self._given_levels) != 2:
             return
-        medians, others = map(self._numbers_in, given)
+        medians, others = map(self._numbers_in, self._given_levels)
         if (others < medians / 2).all():
-            yield error("wide-table.deviations", self.table.header, level=self.table.names[given[1]])
+            level = self.table.names[self._given_levels[1]]
+            yield error("wide-table.deviations", self.table.header, level=level)
 
     def _numbers_in(self, position: int) -> Floats:
         cells = self._columns[position].decoded().tolist()

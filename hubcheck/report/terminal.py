@@ -12,6 +12,8 @@ from hubcheck.texts import Name, Text, printable, translate
 _MOST_IN_ORDER = 20
 # With more than this, notes are left out.
 _MOST_WITH_NOTES = 3
+# The rules whose notes say what was assumed of a workbook. Other notes wait for `check` and `submit`.
+_NOTES_ON_A_WORKBOOK = ("file-name", "stale-file", "stray-value")
 
 
 class _Style(Enum):
@@ -73,7 +75,7 @@ class Terminal:
         heading = Text("fix.left-in", source=Name(source)) if source else Text("fix.left")
         lines = [self._say(heading)] if report.errors else []
         for finding in report.findings:
-            if not finding.is_note or finding.rule == "file-name":
+            if not finding.is_note or finding.rule in _NOTES_ON_A_WORKBOOK:
                 lines += self._finding(finding)
         if report.ok and report.is_checked:
             lines.append(

@@ -193,6 +193,56 @@ def test_margins_in_place_of_an_intervals_ends(hub):
     edited(hub, lambda sheet: None, table).only("wide-table", "as if they were margins")
 
 
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [({0.025: 14, 0.975: 10}, "above the medians"), ({0.025: 12, 0.5: 10, 0.975: 14}, "medians came first")],
+)
+def test_two_of_three_columns_are_swapped(hub, cells, words):
+    table = [row | cells for row in wide(rows(), levels=(0.5,))]
+    edited(hub, lambda sheet: None, table).only("wide-table", words)
+
+
+def test_dashes_for_the_levels_that_a_team_lacks(hub):
+    table = wide(rows(), levels=(0.025, 0.5, 0.975))
+    table = [{name: "-" if cell is None else cell for name, cell in row.items()} for row in table]
+    edited(hub, lambda sheet: None, table).only("not-a-number", "Leave blank the levels")
+
+
+def test_a_column_of_means_beside_the_levels(hub):
+    table = [row | {"mean": 12} for row in wide(rows())]
+    finding = edited(hub, lambda sheet: None, table).only("columns")
+    assert finding["hint"] == "Delete that column, or move it to another sheet."
+
+
+def test_the_deadline_as_the_rounds_date(hub):
+    table = [row | {"reference_date": "2026-01-07"} for row in wide(rows())]
+    edited(hub, lambda sheet: None, table).only("round-mismatch", "Write 2026-01-10 in every row")
+
+
+def test_end_dates_in_last_year(hub):
+    table = [row | {"target_end_date": "2025" + row["target_end_date"][4:]} for row in wide(rows())]
+    edited(hub, lambda sheet: None, table).only("end-date", "in the wrong year")
+
+
+@pytest.mark.parametrize("added", [slice(0, 3), slice(8, 10)])
+def test_rows_that_were_added_with_only_their_horizons(hub, added):
+    table = wide(rows())
+    blanks = dict.fromkeys(["reference_date", "target", "target_end_date", "location"])
+    table[added] = [row | blanks for row in table[added]]
+    assert hub.run("fix", save_workbook(hub, table, at=MONDAY)).status == 0
+    assert hub.table(FORECAST)["target_end_date"].tolist() == [row["target_end_date"] for row in rows()]
+
+
+def test_the_far_weeks_are_left_blank(hub):
+    table = [*wide(rows())[:7], *wide(rows(), levels=())[7:]]
+    edited(hub, lambda sheet: None, table).only("not-a-number", "also the far weeks")
+    assert "3 tasks have no number at all" in hub.run("fill", hub.root / WORKBOOK).out
+
+
+def test_a_deleted_cell_has_moved_its_row(hub):
+    edited(hub, lambda sheet: sheet.move_range("K6:AB6", cols=-1)).only("not-a-number", "have not slipped")
+
+
 def test_standard_deviations_beside_the_medians(hub):
     table = [row | {0.55: 1.5} for row in wide(rows(), levels=(0.5,))]
     edited(hub, lambda sheet: None, table).only("wide-table", "under 0.55", "standard deviations")
@@ -248,6 +298,20 @@ class TestFill:
         table = wide(rows(), levels=(0.025, 0.5, 0.975))
         table[-1][0.5] = None
         assert "has the levels 0.025, 0.975, unlike" in self.fill(hub, table).out
+
+    @pytest.mark.parametrize(("typed", "meant"), [(0.25, 0.025), (0.05, 0.5)])
+    def test_a_level_that_looks_like_the_one_that_is_meant(self, hub, typed, meant):
+        table = [row | {typed: row[meant], meant: None} for row in wide(rows(), levels=(0.025, 0.5, 0.975))]
+        outcome = self.fill(hub, table)
+        assert outcome.status == 1
+        assert f"a number under {typed}, and none under {meant}" in outcome.out
+
+    def test_ends_of_two_different_intervals(self, hub):
+        outcome = self.fill(hub, wide(rows(), levels=(0.025, 0.5, 0.95)))
+        assert "the levels 0.025, 0.95 are not the two ends" in outcome.out
+
+    def test_an_interval_without_a_median(self, hub):
+        assert "no task has a median" in self.fill(hub, wide(rows(), levels=(0.025, 0.975))).out
 
     def test_a_week_that_is_known_needs_no_interval(self, hub):
         table = wide(rows(), levels=(0.025, 0.5, 0.975))

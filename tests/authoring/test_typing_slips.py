@@ -1,11 +1,13 @@
 """Numbers in a workbook that are valid and probably wrong get a warning, wherever the workbook is used."""
 
+import warnings
+
 import pytest
 
 from hubcheck.checking import typing_slips
 
-from support.china import FORECAST, LEVELS, SERIES, rows, series
-from support.desk import FOLDER, MONDAY, revise, save_workbook, wide
+from support.china import LEVELS, SERIES, rows, series
+from support.desk import MONDAY, revise, save_workbook, wide
 
 STEADY = [12, 12.3, 12.9, 13.4, 13.8, 14.1, 14.2, 14.1, 13.8, 13.3]
 
@@ -49,8 +51,7 @@ def test_a_published_figure_that_was_only_rounded(hub):
 
 def test_growth_ratios_after_the_published_weeks(hub):
     ratios = [12, 12.3, 1.05, 1.04, 1.03, 1.02, 1.01, 0.99, 0.98, 0.96]
-    warnings = [found["message"] for found in checked(hub, table_of(ratios)).findings]
-    assert not any("horizon -2, the level" in message for message in warnings)
+    assert "horizon -2, the level" not in checked(hub, table_of(ratios)).out
 
 
 def test_a_leap_in_the_later_weeks(hub):
@@ -74,6 +75,24 @@ def test_every_slipped_decimal_point_is_listed(hub):
 def test_the_last_week_is_not_blamed_for_its_neighbour(hub):
     medians = [*STEADY[:8], 1.38, 13.3]
     assert the_warning(hub, table_of(medians), "has 1.38")["lines"] == [10]
+
+
+def test_two_digits_of_one_end_are_swapped(hub):
+    table = table_of(STEADY, levels=(0.025, 0.5, 0.975), spread=0.6)
+    table[6][0.025] = 8.1
+    outcome = hub.run("fill", save_workbook(hub, table, at=MONDAY))
+    assert "warning (line 8): At horizon 3, the level 0.025 has 8.1" in outcome.out
+
+
+def test_intervals_that_widen_fast_are_no_slip(hub):
+    table = [table_of(STEADY, spread=0.05 * 1.4**week)[week] for week in range(10)]
+    assert checked(hub, table).rules("warning") == []
+
+
+def test_a_falling_forecast_makes_no_noise_in_python(hub):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        assert checked(hub, table_of(STEADY[::-1])).err == ""
 
 
 def test_a_workbook_that_is_too_large_to_search_says_so(hub, monkeypatch):
@@ -109,20 +128,3 @@ def test_a_lone_median_gets_one_cure(hub):
     outcome = hub.run("fill", save_workbook(hub, table, at=MONDAY))
     assert outcome.status == 1
     assert len(outcome.out.splitlines()) == 1
-
-
-class TestSubmittingAFolder:
-    def submit(self, hub):
-        return hub.run("submit", hub.root / FOLDER, "--dry-run", "--repo", "hub/hub")
-
-    def test_an_archive_is_to_be_unpacked(self, hub):
-        hub.write(f"{FOLDER}/forecast.zip", b"PK\x03\x04")
-        assert "Unpack the forecast" in self.submit(hub).out
-
-    def test_a_doubled_suffix_is_to_be_renamed(self, hub):
-        hub.write(f"{FORECAST}.csv", rows())
-        assert "Rename it" in self.submit(hub).out
-
-    def test_a_mistyped_folder(self, hub):
-        hub.write(FORECAST, rows())
-        assert f"Did you mean {FOLDER}?" in hub.run("fix", "model-output/lab_trend").err

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubcheck.columns import Mask
+from hubcheck.columns import Codes, Mask
 from hubcheck.contents.forecast import Forecast
 from hubcheck.findings import Finding, key_of
 from hubcheck.hub.cells import Cell
@@ -31,8 +31,17 @@ def given_rows(forecast: Forecast, is_given: Mask) -> dict[int, dict[Cell, int]]
 
 def too_sparse_to_fill(forecast: Forecast) -> Mask:
     """Mark the predictions of quantiles that give too few levels."""
-    given_counts = forecast.predictions.take(np.isfinite(forecast.values)).counts
-    return forecast.predictions_of_type("quantile") & (given_counts < FEWEST_LEVELS)
+    return forecast.predictions_of_type("quantile") & (_given_counts(forecast) < FEWEST_LEVELS)
+
+
+def left_blank(forecast: Forecast) -> Mask:
+    """Mark the predictions of quantiles that have no number at all."""
+    has_no_number: Mask = _given_counts(forecast) == 0
+    return forecast.predictions_of_type("quantile") & has_no_number
+
+
+def _given_counts(forecast: Forecast) -> Codes:
+    return forecast.predictions.take(np.isfinite(forecast.values)).counts
 
 
 def with_hint_to_fill(findings: list[Finding], forecast: Forecast) -> list[Finding]:
@@ -43,5 +52,15 @@ def with_hint_to_fill(findings: list[Finding], forecast: Forecast) -> list[Findi
     has_other_gaps = others[forecast.predictions.codes[np.isnan(forecast.values)]].any()
     if has_other_gaps or others.all():
         return findings
-    hint = Text("fill.hint-sparse" if too_sparse_to_fill(forecast).any() else "fill.hint")
+    hint = _hint_on_gaps(forecast)
     return [replace(finding, hint=hint) if is_a_gap(finding) else finding for finding in findings]
+
+
+def _hint_on_gaps(forecast: Forecast) -> Text:
+    if left_blank(forecast).any():
+        return Text("fill.hint-empty")
+    if too_sparse_to_fill(forecast).any():
+        return Text("fill.hint-sparse")
+    blank_count = np.count_nonzero(np.isnan(forecast.values))
+    are_slips = 0 < blank_count < forecast.predictions.size / 2
+    return Text("fill.hint-few" if are_slips else "fill.hint")

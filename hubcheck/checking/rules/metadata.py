@@ -16,6 +16,8 @@ from hubcheck.texts import Name, dotted
 # The hub's schema is applied in `reading/`, since it shows which mending of a typing mistake is right.
 rule("metadata-key", family=Family.METADATA, raised_in=["reading.metadata_file", "reading.schema_findings"])
 METADATA_VALUE = rule("metadata-value", family=Family.METADATA)
+_EXAMPLE_TEAM = "example"
+_OWN_TO_A_MODEL = ("team_name", "model_name", "model_contributors", "data_inputs", "methods", "methods_long")
 
 
 @METADATA_VALUE
@@ -33,6 +35,21 @@ def metadata_is_standard(metadata: Metadata, contents: HubContents) -> Iterator[
             if key not in NAME_KEYS:
                 place = document.place(*fault["loc"])
                 yield error("metadata-value", place, column=key, key=dotted(fault["loc"]))
+
+
+@METADATA_VALUE
+def example_is_not_left_in(metadata: Metadata, contents: HubContents) -> Iterator[Finding]:
+    """Warn of texts that a team has kept from the hub's example, which it copied."""
+    document, models = metadata.file.document, contents.models
+    if not document or team_of(metadata.model).lower() == _EXAMPLE_TEAM:
+        return
+    for example in models.of_team(_EXAMPLE_TEAM):
+        about = models.about(example)
+        kept = [key for key in _OWN_TO_A_MODEL if about.get(key) and about[key] == document.data.get(key)]
+        if kept:
+            keys = [Name(key) for key in kept]
+            yield warning("metadata-value.copied", document.place(kept[0]), keys=keys, model=Name(example))
+            return
 
 
 @rule("metadata-name", family=Family.METADATA)

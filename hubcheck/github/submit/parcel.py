@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hubcheck.authoring.fix import from_workbook
 from hubcheck.checking.desk import Desk
-from hubcheck.checking.selection import select
+from hubcheck.checking.selection import path_in_hub, select
 from hubcheck.checking.workbooks import WORKBOOK_SUFFIXES, Workbook
 from hubcheck.errors import problem
 from hubcheck.files.sources import Entry, entry_on_disk
@@ -16,6 +16,7 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import (
     METADATA_FOLDER,
     METADATA_SUFFIXES,
+    FileKind,
     file_name,
     metadata_paths,
     model_of,
@@ -62,6 +63,8 @@ def pack(hub: Hub, paths: Iterable[Path]) -> Packed:
             left_out.remove(file)
     if not packed.parcel and not packed.refusals:
         raise problem("nothing-to-send")
+    if not packed.refusals and all(place.startswith(f"{METADATA_FOLDER}/") for place in packed.parcel):
+        packed.notes.append(Text("submit.no-forecast"))
     if left_out:
         names = sorted((Name(file.name) for file in left_out), reverse=True)
         packed.notes.append(Text("submit.left-out", count=len(names), names=Few(names, 3)))
@@ -96,7 +99,10 @@ def _is_new_and_misnamed(hub: Hub, file: Path) -> bool:
         *WORKBOOK_SUFFIXES,
     )
     is_metadata = suffix_of(file.name) in METADATA_SUFFIXES
-    return not (is_of_a_closed_round or is_metadata) and file.is_file() and _was_saved_lately(hub, file)
+    is_among_forecasts = hub.paths.kind(path_in_hub(hub, file)) is FileKind.FORECAST
+    if is_of_a_closed_round or is_metadata or not is_among_forecasts:
+        return False
+    return file.is_file() and _was_saved_lately(hub, file)
 
 
 def local_metadata(parcel: Parcel, local: Hub, current: Hub) -> Parcel:
@@ -122,7 +128,8 @@ def model_at(hub: Hub, path: str) -> str:
 def _is_open_forecast(hub: Hub, file: Path) -> bool:
     """Say whether a file is named like a forecast whose round has not closed, as far as this copy knows."""
     name = hub.paths.parse(file.name)
-    if name is None or name.suffix not in hub.formats(name.round_id):
+    is_target_data = hub.paths.kind(path_in_hub(hub, file)) is FileKind.TARGET_DATA
+    if name is None or name.suffix not in hub.formats(name.round_id) or is_target_data:
         return False
     if name.round_id not in hub.rounds:
         return True  # A stale copy lacks the round, or the check will say what is wrong.

@@ -1,0 +1,54 @@
+"""Commands as a team types or pastes them, and folders that hold other things than a forecast."""
+
+import pytest
+
+from support.china import FORECAST, METADATA, SERIES, rows, series
+from support.desk import FOLDER
+
+
+@pytest.mark.parametrize(
+    ("words", "cure"),
+    [
+        (["submit", FOLDER, "\u2014dry-run"], "Did you mean --dry-run?"),
+        (["submit", FOLDER, "dry-run"], "Did you mean --dry-run?"),
+        (["template", "lab-trend", "xlsx"], "Did you mean --format xlsx?"),
+        (["fix", f"“{FOLDER}”"], "without Chinese quotation marks"),
+        (["fix", FOLDER, "#", "checks"], "without a #"),
+        (["fix", "model-output/your-model"], "Write your own TEAM-MODEL"),
+    ],
+)
+def test_the_slip_is_named(hub, words, cure):
+    hub.write(FORECAST, rows())
+    outcome = hub.run(*words)
+    assert outcome.status == 2
+    assert cure in outcome.err
+
+
+class TestSubmittingAFolder:
+    def submit(self, hub):
+        return hub.run("submit", hub.root / FOLDER, "--dry-run", "--repo", "hub/hub")
+
+    def test_an_archive_is_to_be_unpacked(self, hub):
+        hub.write(f"{FOLDER}/forecast.zip", b"PK\x03\x04")
+        assert "Unpack the forecast" in self.submit(hub).out
+
+    def test_a_doubled_suffix_is_to_be_renamed(self, hub):
+        hub.write(f"{FORECAST}.csv", rows())
+        assert "Rename it" in self.submit(hub).out
+
+    def test_a_mistyped_folder(self, hub):
+        hub.write(FORECAST, rows())
+        assert f"Did you mean {FOLDER}?" in hub.run("fix", "model-output/lab_trend").err
+
+    def test_a_later_copy_beside_the_file_is_not_passed_over(self, hub):
+        hub.write(FORECAST, rows())
+        hub.write(FORECAST.replace(".csv", " (1).csv"), rows(median=13))
+        assert self.submit(hub).status != 0
+
+    def test_the_whole_hub_does_not_take_target_data_for_a_forecast(self, hub):
+        hub.write(SERIES, series([11, 12]))
+        assert "time-series.csv\n" not in hub.run("submit", hub.root, "--dry-run", "--repo", "hub/hub").out
+
+    def test_metadata_alone_is_said_to_be_no_forecast(self, hub):
+        outcome = hub.run("submit", hub.root / METADATA, "--dry-run", "--repo", "hub/hub")
+        assert "Only metadata is named" in outcome.out

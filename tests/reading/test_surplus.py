@@ -1,0 +1,30 @@
+"""Rows and texts that a file has beyond the team's forecast."""
+
+from support.china import FORECAST, METADATA, metadata, rows
+
+
+def test_means_below_the_quantiles_are_not_given_the_last_level(hub):
+    means = [row | {"output_type": "mean", "output_type_id": ""} for row in rows()[::23]]
+    hub.check([*rows(), *means]).only("not-allowed", "mean")
+    before = hub.read(FORECAST)
+    hub.run("fix", hub.root / FORECAST)
+    assert hub.read(FORECAST) == before
+
+
+def test_two_scenarios_are_to_be_cut_to_one_before_their_column_goes(hub):
+    table = [row | {"scenario": name} for name in ("low", "high") for row in rows()]
+    (finding,) = [found for found in hub.check(table).findings if found["rule"] == "columns"]
+    assert "First delete the rows of the other scenarios" in finding["hint"]
+
+
+def test_one_scenario_needs_only_its_column_deleted(hub):
+    hub.check([row | {"scenario": "low"} for row in rows()]).only("columns", "Delete it.")
+
+
+def test_texts_that_were_kept_from_the_example(hub):
+    hub.write("model-metadata/example-trend.yml", metadata("example-trend", team_name="Example"))
+    own = metadata(
+        model_name="Ours", methods="Our own", data_inputs="Ours", methods_long="Our own, at length"
+    )
+    finding = hub.check(own, METADATA).only("metadata-value", severity="warning")
+    assert finding["message"].endswith("example-trend says: model_contributors.")
