@@ -86,6 +86,12 @@ def _weekly_work(data: Path) -> dict[str, Case]:
     return {
         "weekly": Case("`weekly --site` on 1,200 files / a read_csv loop", week(120), bare_read, "5x"),
         "years": Case("`weekly --site` on 120 rounds / 30", week(120), week(30), "memory 1.5x"),
+        "verify": Case(
+            "`verify` of 30 rounds of 40 models / a read_csv loop",
+            hubcheck("verify", data / "season"),
+            read_csv_files(data / "season/model-output"),
+            "5x",
+        ),
     }
 
 

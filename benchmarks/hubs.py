@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -216,21 +217,33 @@ def build_many_files_hub(root: Path) -> None:
     write_observations(root, locations, week_count=round_count + len(HORIZONS))
 
 
-def build_lasting_hubs(root: Path) -> None:
-    """Build hubs of 10 models in 30 and in 120 rounds, all closed. Each file has 4,876 rows."""
+def _write_closed_rounds(hub: Path, model_count: int, round_count: int) -> dt.date:
+    """Write a hub whose rounds have all closed, and return the first. Each file has 4,876 rows."""
     locations = numbered_names("L", 53)
-    models = [f"{team}-model" for team in numbered_names("team", 10)]
+    models = [f"{team}-model" for team in numbered_names("team", model_count)]
+    first = FIRST_ROUND - dt.timedelta(weeks=round_count)
+    write_hub(hub, models, round_count, {"location": locations}, first, _FOUR_HORIZONS)
+    write_json(hub / "hub-config/hubcheck.yml", {"ensemble": {"members": models}})
+    for model in models:
+        for round_date in weekly_dates(round_count, first):
+            write_forecast(
+                forecast(round_date, {"location": locations}, _FOUR_HORIZONS), hub, model, round_date
+            )
+    write_observations(hub, locations, round_count, first)
+    return first
+
+
+def build_lasting_hubs(root: Path) -> None:
+    """Build hubs of 10 models in 30 and in 120 rounds."""
     for round_count in (30, 120):
-        hub = root / f"rounds-{round_count}"
-        first = FIRST_ROUND - dt.timedelta(weeks=round_count)
-        write_hub(hub, models, round_count, {"location": locations}, first, _FOUR_HORIZONS)
-        write_json(hub / "hub-config/hubcheck.yml", {"ensemble": {"members": models}})
-        for model in models:
-            for round_date in weekly_dates(round_count, first):
-                write_forecast(
-                    forecast(round_date, {"location": locations}, _FOUR_HORIZONS), hub, model, round_date
-                )
-        write_observations(hub, locations, round_count, first)
+        _write_closed_rounds(root / f"rounds-{round_count}", 10, round_count)
+
+
+def build_season_hub(root: Path) -> None:
+    """Build a hub of 40 models in 30 rounds, with each round's ensemble and record."""
+    first = _write_closed_rounds(root, 40, 30)
+    weekly = [sys.executable, "-m", "hubcheck", "weekly", "--hub", str(root), "--from", str(first)]
+    subprocess.run(weekly, check=True, stdout=subprocess.DEVNULL)
 
 
 def main(data_folder: Path) -> None:
@@ -245,6 +258,7 @@ def main(data_folder: Path) -> None:
         "old": build_old_hubs,
         "growing": build_growing_hubs,
         "lasting": build_lasting_hubs,
+        "season": build_season_hub,
     }
     for name, build in builders.items():
         root = data_folder / name

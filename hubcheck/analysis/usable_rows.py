@@ -8,12 +8,13 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from hubcheck.analysis.conditions import Condition, all_hold
 from hubcheck.checking.checker import CheckedFile, Checker
 from hubcheck.checking.rules.gaps import lacks_only_output_types
 from hubcheck.checking.rules.registry import Step, any_blocks
-from hubcheck.columns import Column, Floats, Mask
+from hubcheck.columns import Column, Floats, Mask, concatenate
 from hubcheck.contents.contents import HubContents
 from hubcheck.contents.forecast import Block, Forecast
 from hubcheck.contents.forecast_file import read_named_forecast
@@ -44,9 +45,20 @@ class Rows:
     columns: dict[str, Column]
     values: Floats
 
+    @classmethod
+    def joined(cls, parts: Sequence["Rows"]) -> "Rows":
+        """Join rows that have the same columns."""
+        columns = {name: concatenate([rows.columns[name] for rows in parts]) for name in parts[0].columns}
+        return cls(columns, np.concatenate([rows.values for rows in parts]))
+
     @property
     def size(self) -> int:
         return len(self.values)
+
+    def as_frame(self) -> pd.DataFrame:
+        """Return a table with the cells as text, and `value`."""
+        cells = {name: pd.Series(column.decoded(), dtype=object) for name, column in self.columns.items()}
+        return pd.DataFrame({**cells, "value": self.values})
 
     def only(self, is_kept: Mask) -> "Rows":
         if is_kept.all():

@@ -268,5 +268,5 @@ def _hashes(hub: Hub, path: str) -> set[str]:
     if not entry or not entry.is_file:
         return {""}
     content = entry.read()
-    spellings = {content, content.replace(b"\r\n", b"\n")}
+    spellings = [content, content.replace(b"\r\n", b"\n")] if b"\r" in content else [content]
     return {hashlib.sha256(spelling).hexdigest() for spelling in spellings}

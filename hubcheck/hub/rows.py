@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from hubcheck.hub.cells import Cell, CellType, DataType, distinct, simplest_type, typed
 from hubcheck.hub.end_dates import DateRule, EndDates
@@ -88,11 +88,8 @@ class RowRules:
 
     def ids_in_order(self, output_name: str, output: OutputType) -> list[str]:
         """Return an output type's ids: numbers and dates rising, and words as the hub lists them."""
-        ids = [cell for cell in output.ids.allowed if cell] if output.ids else []
-        data_type = self.id_types[output_name].data_type
-        if data_type is DataType.TEXT:
-            return ids
-        return sorted(ids, key=lambda cell: typed(cell, data_type))
+        ids = tuple(cell for cell in output.ids.allowed if cell) if output.ids else ()
+        return list(_in_order(ids, self.id_types[output_name].data_type))
 
     # Cells together
 
@@ -128,3 +125,8 @@ class RowRules:
     def end_dates(self) -> EndDates:
         roles = self.roles
         return EndDates(self.round, roles.horizon, roles.end_date, self.date_rules, self.settings.dates)
+
+
+@lru_cache(maxsize=64)
+def _in_order(ids: tuple[str, ...], data_type: DataType) -> tuple[str, ...]:
+    return ids if data_type is DataType.TEXT else tuple(sorted(ids, key=lambda cell: typed(cell, data_type)))

@@ -109,7 +109,7 @@ def _values_by_model(
         is_an_ensemble = model in files.hub.settings.ensemble_models
         if submission.forecast and submission.name.pattern == name.pattern and not is_an_ensemble:
             rows = member_rows[model] if model in member_rows else rows_to_combine(submission)
-            own = rows[[*keys, "value"]].drop_duplicates(keys)
+            own = rows.as_frame()[[*keys, "value"]].drop_duplicates(keys)
             values[model] = comparison.rows[keys].merge(own, "left", on=keys)["value"].to_numpy(float)
     return values
 
@@ -146,10 +146,10 @@ def _is_near_a_linear_pool(
     files: RoundFiles, name: ForecastName, ensemble: Ensemble, comparison: RowComparison
 ) -> bool:
     rows_by_model = {
-        model: rows[rows["output_type"] == "quantile"]
+        model: rows.only(rows.columns["output_type"].among({"quantile"}))
         for model, rows in ensemble.members.rows.get(name.pattern, {}).items()
     }
-    if not any(map(len, rows_by_model.values())):
+    if not any(rows.size for rows in rows_by_model.values()):
         return False
     rules, weights = files.hub.row_rules(name.round_id), dict.fromkeys(rows_by_model, 1.0)
     pool = Combiner(rules, EnsembleMethod.LINEAR_POOL, weights).combine(rows_by_model).rows

@@ -44,7 +44,7 @@ class RowComparison:
         """Compare two ensembles. One made by other software may be rounded, or leave out whole targets."""
         rules = hub.row_rules(published.name.round_id)
         keys = [*rules.round.task_ids, "output_type", "output_type_id"]
-        theirs = rows_to_combine(published)[[*keys, "value"]]
+        theirs = rows_to_combine(published).as_frame()[[*keys, "value"]]
         faulty_count = published.count_of_lost_rows(()) + int(theirs.duplicated(keys).sum())
         theirs = theirs.drop_duplicates(keys).reset_index(drop=True)
         tables = [rows for name, rows in ensemble.tables.items() if name.pattern == published.name.pattern]

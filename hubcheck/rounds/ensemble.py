@@ -79,7 +79,7 @@ def follow_recipe(
     weights, notes = _weights_of(members, recipe)
     tables, used = {}, set()
     for pattern, all_rows in members.rows.items():
-        rows_by_model = {model: rows for model, rows in all_rows.items() if weights[model] and len(rows)}
+        rows_by_model = {model: rows for model, rows in all_rows.items() if weights[model] and rows.size}
         if rows_by_model:
             combined = Combiner(rules, method, weights, min_members, rounds_values).combine(rows_by_model)
             notes += combined.notes

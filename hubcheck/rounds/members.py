@@ -10,7 +10,7 @@ import pandas as pd
 from hubcheck.analysis import frames
 from hubcheck.analysis.combining.for_the_hub import rows_to_combine
 from hubcheck.analysis.conditions import conditions_of
-from hubcheck.analysis.usable_rows import Reader, Submission
+from hubcheck.analysis.usable_rows import Reader, Rows, Submission
 from hubcheck.contents.models import Models
 from hubcheck.contents.records import Recipe, Record, Timing
 from hubcheck.hub.hub import Hub
@@ -43,7 +43,7 @@ class RoundFiles:
 
 class Members(NamedTuple):
     # Each member's rows, by the pattern of its folder and then by its name.
-    rows: dict[str, dict[str, pd.DataFrame]]
+    rows: dict[str, dict[str, Rows]]
     # Why each other model is out.
     reasons: dict[str, Text]
     notes: list[Text]
@@ -84,13 +84,16 @@ def _keep_complete_series(members: Members, roles: Roles) -> None:
     partly_out = set()
     for rows_by_model in members.rows.values():
         series = [*roles.subjects, "output_type"]
-        steps_by_model = {model: _steps_in(rows, roles) for model, rows in rows_by_model.items()}
+        tables = {model: rows.as_frame() for model, rows in rows_by_model.items()}
+        steps_by_model = {model: _steps_in(table, roles) for model, table in tables.items()}
         all_steps = pd.concat(steps_by_model.values()).drop_duplicates()
         for model, steps in steps_by_model.items():
             rows = rows_by_model[model]
-            has_a_gap = frames.is_among(rows, all_steps.loc[~frames.is_among(all_steps, steps), series])
-            rows_by_model[model] = rows[~has_a_gap]
-            if len(rows) and has_a_gap.all():
+            has_a_gap = frames.is_among(
+                tables[model], all_steps.loc[~frames.is_among(all_steps, steps), series]
+            )
+            rows_by_model[model] = rows.only(~has_a_gap)
+            if rows.size and has_a_gap.all():
                 del rows_by_model[model]
                 members.reasons[model] = Text("ensemble.incomplete")
             elif has_a_gap.any():

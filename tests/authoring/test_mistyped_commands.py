@@ -3,7 +3,7 @@
 import pytest
 
 from support.china import FORECAST, METADATA, SERIES, rows, series
-from support.desk import FOLDER
+from support.desk import FOLDER, MONDAY
 
 
 @pytest.mark.parametrize(
@@ -25,6 +25,10 @@ def test_the_slip_is_named(hub, words, cure):
 
 
 class TestSubmittingAFolder:
+    @pytest.fixture(autouse=True)
+    def in_the_open_round(self, set_clock):
+        set_clock(MONDAY)
+
     def submit(self, hub):
         return hub.run("submit", hub.root / FOLDER, "--dry-run", "--repo", "hub/hub")
 
@@ -43,11 +47,14 @@ class TestSubmittingAFolder:
     def test_a_later_copy_beside_the_file_is_not_passed_over(self, hub):
         hub.write(FORECAST, rows())
         hub.write(FORECAST.replace(".csv", " (1).csv"), rows(median=13))
-        assert self.submit(hub).status != 0
+        outcome = self.submit(hub)
+        assert outcome.status == 1
+        assert f"✗ {FORECAST.replace('.csv', ' (1).csv')}" in outcome.out
 
     def test_the_whole_hub_does_not_take_target_data_for_a_forecast(self, hub):
         hub.write(SERIES, series([11, 12]))
-        assert "time-series.csv\n" not in hub.run("submit", hub.root, "--dry-run", "--repo", "hub/hub").out
+        hub.write(FORECAST, rows())
+        assert hub.run("submit", hub.root, "--dry-run", "--repo", "hub/hub").status == 0
 
     def test_metadata_alone_is_said_to_be_no_forecast(self, hub):
         outcome = hub.run("submit", hub.root / METADATA, "--dry-run", "--repo", "hub/hub")

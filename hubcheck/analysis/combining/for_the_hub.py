@@ -10,7 +10,8 @@ import pandas as pd
 from hubcheck.analysis import frames
 from hubcheck.analysis.combining.rows import SamplePool, combine_rows
 from hubcheck.analysis.conditions import Condition
-from hubcheck.analysis.usable_rows import Submission
+from hubcheck.analysis.usable_rows import Rows, Submission
+from hubcheck.columns import Column, group
 from hubcheck.hub.rows import RowRules
 from hubcheck.hub.settings import EnsembleMethod
 from hubcheck.hub.tasks import ModelTask, OutputType, SampleRule
@@ -29,20 +30,33 @@ class Combined(NamedTuple):
 
 def rows_to_combine(
     submission: Submission, targets: Collection[str] = (), conditions: Sequence[Condition] = ()
-) -> pd.DataFrame:
+) -> Rows:
     """Return a member's usable rows for some targets and conditions. No `targets` means all."""
     assert submission.forecast
     rules = submission.forecast.rules
     is_for_the_targets = [Condition(tuple(rules.roles.targets), frozenset(targets))]
-    tables = [pd.DataFrame(columns=[*rules.columns, _MODELLING_TASK], dtype=object).astype({"value": float})]
+    names = list(submission.forecast.columns)
+    parts = [Rows({name: Column(np.empty(0, int), []) for name in [*names, _MODELLING_TASK]}, np.empty(0))]
     for block, all_rows in submission.usable_rows_by_block(rules.id_types):
         rows = all_rows.where(is_for_the_targets if targets and rules.roles.targets else []).where(conditions)
-        cells = {name: rows.columns[name].decoded() for name in submission.forecast.columns}
-        number = rules.round.model_tasks.index(block.model_task)
-        tables.append(
-            pd.DataFrame(cells, dtype=object).assign(value=rows.values, **{_MODELLING_TASK: number})
-        )
-    return pd.concat(tables[1:] or tables)
+        columns = {name: rows.columns[name] for name in names}
+        columns[_MODELLING_TASK] = Column.constant(rules.round.model_tasks.index(block.model_task), rows.size)
+        parts.append(Rows(columns, rows.values))
+    return Rows.joined(parts[1:] or parts)
+
+
+def _as_one_table(members: Mapping[str, Rows]) -> pd.DataFrame:
+    """Join the members' rows. Their cells are categories, which are many times quicker to group than text."""
+    given = Rows.joined([rows.labelled({"model_id": model}) for model, rows in members.items()])
+    columns = {
+        name: pd.Categorical(column.values).take(column.codes.astype(int))
+        for name, column in given.columns.items()
+    }
+    return pd.DataFrame({**columns, "value": given.values})
+
+
+def _as_plain_cells(table: pd.DataFrame) -> pd.DataFrame:
+    return table.astype(dict.fromkeys(table.select_dtypes("category"), object))
 
 
 @dataclass(frozen=True)
@@ -55,24 +69,24 @@ class Combiner:
     # Whether values are rounded where the hub asks for integers.
     rounds_values: bool = True
 
-    def combine(self, members: dict[str, pd.DataFrame]) -> Combined:
+    def combine(self, members: Mapping[str, Rows]) -> Combined:
         """Combine each row that enough members give."""
-        given = pd.concat([rows.assign(model_id=model) for model, rows in members.items()], ignore_index=True)
+        given = _as_one_table(members)
         date_columns = _following_columns(self.rules, given)
         task_columns = [name for name in self.rules.round.task_ids if name not in date_columns]
 
-        used_parts = [given.iloc[:0]]
+        is_used = np.zeros(len(given), bool)
         tables: list[pd.DataFrame] = []
         notes = []
-        for number, of_task in given.groupby(_MODELLING_TASK):
+        for number, of_task in given.groupby(_MODELLING_TASK, observed=True):
             model_task = self.rules.round.model_tasks[int(str(number))]
             for rows, unit in self._usable_rows(model_task, of_task, task_columns):
-                used_parts.append(rows)
+                is_used[rows.index] = True
                 own_columns = ["model_id", *task_columns, "output_type", "output_type_id", "value"]
                 table, notes_on_rows = self._combine_type(model_task, rows[own_columns], unit, tables)
-                tables.append(table)
+                tables.append(_as_plain_cells(table))
                 notes += notes_on_rows
-        used = pd.concat(used_parts)
+        used = given[is_used]
         if not tables:
             return Combined(used, [], [])
 
@@ -80,15 +94,15 @@ class Combiner:
         if dissenters:
             notes.append(Text("ensemble.dates", models=few_names(dissenters)))
         notes += _notes_on_unused(given, used, task_columns)
-        rows = usual_dates.merge(pd.concat(tables), on=task_columns)
-        return Combined(rows, sorted(set(used["model_id"])), list(dict.fromkeys(notes)))
+        rows = _as_plain_cells(usual_dates).merge(pd.concat(tables), on=task_columns)
+        return Combined(rows, sorted(used["model_id"].unique()), list(dict.fromkeys(notes)))
 
     def _usable_rows(
         self, model_task: ModelTask, given: pd.DataFrame, task_columns: list[str]
     ) -> Iterator[tuple[pd.DataFrame, list[str]]]:
         """Yield the rows of each output type to combine, with the task ids that one sample stays within."""
         is_sample = given["output_type"] == "sample"
-        samples, others = given[is_sample], given[~is_sample]
+        samples, others = _as_plain_cells(given[is_sample]), given[~is_sample]
         output = model_task.output_type.get("sample")
         # Optional samples would make the file many times larger, and are no median or mean.
         wants_samples = self.method is EnsembleMethod.LINEAR_POOL or others.empty
@@ -104,7 +118,7 @@ class Combiner:
                 others = others[~has_lost_them]
             if len(samples):
                 yield samples, unit
-        for output_type, rows in others.groupby("output_type", sort=False):
+        for output_type, rows in others.groupby("output_type", sort=False, observed=True):
             # Without one of its categories a pmf would not sum to 1.
             alike = task_columns if output_type == "pmf" else [*task_columns, "output_type_id"]
             usable = self._of_enough_members(rows, alike)
@@ -112,8 +126,10 @@ class Combiner:
                 yield usable, []
 
     def _of_enough_members(self, rows: pd.DataFrame, alike: list[str]) -> pd.DataFrame:
-        member_count = rows.groupby(["output_type", *alike], dropna=False)["model_id"].transform("nunique")
-        return rows[member_count >= self.min_members]
+        places = group([frames.cells_of(rows[name]) for name in ("output_type", *alike)], len(rows))
+        one_row_each = group([places, frames.cells_of(rows["model_id"])], len(rows)).first
+        member_counts = places.take(one_row_each).counts
+        return rows[member_counts[places.codes] >= self.min_members]
 
     def _combine_type(
         self, model_task: ModelTask, rows: pd.DataFrame, sample_unit: list[str], earlier: list[pd.DataFrame]
@@ -122,7 +138,9 @@ class Combiner:
         output = model_task.output_type[output_type]
         if output_type == "cdf":
             steps = self.rules.ids_in_order("cdf", output)
-            rows = rows.assign(output_type_id=pd.Categorical(rows["output_type_id"], steps, ordered=True))
+            rows = rows.assign(
+                output_type_id=pd.Categorical(rows["output_type_id"].astype(object), steps, ordered=True)
+            )
         most_samples = output.samples.max_samples_per_task if output.samples else None
         table, notes = combine_rows(
             rows, self.method, self.weights, self.rules.roles, SamplePool(most_samples, sample_unit)
@@ -152,7 +170,9 @@ class Combiner:
 
 def _notes_on_unused(given: pd.DataFrame, used: pd.DataFrame, task_columns: list[str]) -> Iterator[Text]:
     """Name the output types and the tasks of the members' rows that are not in the result."""
-    types = set(given["output_type"]) - set(used["output_type"])
+    if len(used) == len(given):
+        return
+    types = set(given["output_type"].unique()) - set(used["output_type"].unique())
     if types:
         yield Text("ensemble.types", types=few_names(types))
     all_tasks, kept_tasks = given[task_columns].drop_duplicates(), used[task_columns].drop_duplicates()
@@ -205,7 +225,7 @@ def _following_columns(rules: RowRules, given: pd.DataFrame) -> list[str]:
     if end_date and horizon and end_date not in columns:
         others = [name for name in rules.round.task_ids if name != end_date]
         dated = given[given[end_date].notna()]
-        date_counts = dated.groupby(["model_id", *others], dropna=False)[end_date].nunique()
+        date_counts = dated.groupby(["model_id", *others], dropna=False, observed=True)[end_date].nunique()
         if dated[horizon].notna().all() and (date_counts == 1).all():
             columns.append(end_date)
     return [name for name in columns if name != rules.roles.round]
@@ -217,7 +237,7 @@ def _usual_dates(
     """Return the dates that most members give for each task, and the members that give others."""
     columns = [*task_columns, *date_columns]
     votes = rows[[*columns, "model_id"]].drop_duplicates().reset_index(drop=True)
-    support = votes.groupby(columns, dropna=False)["model_id"].transform("size")
+    support = votes.groupby(columns, dropna=False, observed=True)["model_id"].transform("size")
     most_support_first = votes.loc[support.sort_values(ascending=False, kind="stable").index]
     usual = most_support_first.drop_duplicates(task_columns)[columns].sort_index()
     compared = votes.merge(usual, how="left", on=columns, indicator="#agreement")

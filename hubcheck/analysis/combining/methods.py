@@ -47,7 +47,10 @@ def weighted_median(given: Given) -> Floats:
 
     Where the half is reached exactly, it is midway to the next value. Equal weights give the plain median.
     """
-    in_order = np.lexsort((given.values, given.targets.codes))
+    # Two sorts in turn take a third of the time of `np.lexsort`.
+    by_value = np.argsort(given.values)
+    target_codes = given.targets.codes.astype(np.min_scalar_type(given.targets.size))
+    in_order = by_value[np.argsort(target_codes[by_value], kind="stable")]
     targets, values = given.targets.codes[in_order], given.values[in_order]
     shares = given.weights[in_order] / np.bincount(given.targets.codes, given.weights)[targets]
     reached = pd.Series(shares).groupby(targets).cumsum().to_numpy()

@@ -41,10 +41,10 @@ def _lacking_some(wholes: Groups, parts: Groups, models: Column) -> list[str]:
 
 def notes_on_twins(places: Groups, models: Column, values: Floats, output_type: str) -> list[Text]:
     """Name the members whose rows are all the same, and so count twice. `places` tell rows apart."""
-    in_order = np.argsort(places.codes, kind="stable")
+    in_order = np.argsort(group([models, places], len(values)).codes, kind="stable")
+    ends = np.cumsum(np.bincount(models.codes, minlength=len(models.values)))
     by_rows: dict[bytes, list[str]] = {}
-    for code, model in enumerate(models.values):
-        own = in_order[models.codes[in_order] == code]
+    for model, own in zip(models.values, np.split(in_order, ends[:-1]), strict=True):
         if len(own) >= _FEWEST_VALUES_OF_TWINS:
             by_rows.setdefault(places.codes[own].tobytes() + values[own].tobytes(), []).append(model)
     twins = [names for names in by_rows.values() if len(names) > 1]

@@ -101,8 +101,11 @@ def _combine_one_type(
 
 def _without_noise(column: "pd.Series", ids: Column) -> "pd.Series":
     """Return levels so that 0.15000000000000002 and 0.15 are one. Levels as text stay text."""
-    levels = pd.Series(frames.levels_of(ids), column.index)
-    return levels if pd.api.types.is_numeric_dtype(column) else levels.map(spell)
+    if pd.api.types.is_numeric_dtype(column):
+        return pd.Series(frames.levels_of(ids), column.index)
+    distinct = Column(np.arange(len(ids.values)), ids.values)
+    levels = ids.relabelled([spell(level) for level in frames.levels_of(distinct).tolist()])
+    return pd.Series(levels.decoded(), column.index, dtype=str)
 
 
 def _refuse_repeats(rows: pd.DataFrame, predictions: Groups, ids: Column) -> None:

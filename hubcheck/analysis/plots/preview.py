@@ -57,7 +57,7 @@ def _drawable_rows(submission: Submission, label: str) -> pd.DataFrame:
     """Return the quantiles or samples that are about a day. They name no round, so that none is left out."""
     assert submission.forecast
     rules = submission.forecast.rules
-    rows = rows_to_combine(submission)
+    rows = rows_to_combine(submission).as_frame()
     rows = rows[rows["output_type"].isin(["quantile", "sample"])]
     tasks = rows[rules.round.task_ids].drop_duplicates()
     days = [spell(rules.end_dates.of(submission.name.round_id, dict(task))) for _, task in tasks.iterrows()]

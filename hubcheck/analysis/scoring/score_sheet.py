@@ -8,7 +8,7 @@ import pandas as pd
 
 from hubcheck.analysis.scoring.scorer import ABOUT_IDS, OMISSION, Categories, ScoredRows, Scorer
 from hubcheck.analysis.usable_rows import Rows
-from hubcheck.columns import Column, concatenate, group
+from hubcheck.columns import Column, group
 from hubcheck.contents.forecast import Block
 from hubcheck.contents.truth import Truth
 from hubcheck.hub.cells import DataType
@@ -40,11 +40,6 @@ class _Batch:
     def size(self) -> int:
         return sum(rows.size for rows in self.parts)
 
-    def joined(self) -> Rows:
-        names = self.parts[0].columns
-        columns = {name: concatenate([rows.columns[name] for rows in self.parts]) for name in names}
-        return Rows(columns, np.concatenate([rows.values for rows in self.parts]))
-
 
 class ScoreSheet:
     """`levels` are the quantiles to keep of each forecast. `notes` say what is assumed of categories."""
@@ -74,7 +69,7 @@ class ScoreSheet:
 
     def _score(self, batch: _Batch) -> None:
         exclusions = self._hub.settings.scores.exclude
-        scored = self._scorer.score(batch.joined(), self._truth, batch.categories, exclusions)
+        scored = self._scorer.score(Rows.joined(batch.parts), self._truth, batch.categories, exclusions)
         self._scored.append(_arrays_of(scored, self._scorer, batch.rules, self._levels))
 
     def finish(self) -> pd.DataFrame:
