@@ -10,11 +10,12 @@ from hubcheck.checking.desk import Desk
 from hubcheck.checking.selection import locate_all, path_in_hub, select
 from hubcheck.checking.workbooks import FileState, Workbook
 from hubcheck.contents.contents import HubContents
+from hubcheck.errors import problem
 from hubcheck.files.encoding import decode
 from hubcheck.files.sources import Entry, Overlay
 from hubcheck.findings import FileReport, Report, translated
 from hubcheck.hub.hub import Hub, StrPath
-from hubcheck.texts import printable
+from hubcheck.texts import Name, printable
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,11 @@ def _printable_with_tabs(line: str) -> str:
 
 def plan_fixes(hub: Hub, paths: Iterable[StrPath], lang: str) -> Iterator[Mend]:
     """Yield what can be mended in each file. Nothing is written."""
-    for selection in select(hub, locate_all(hub.root, paths)):
+    located = locate_all(hub.root, paths)
+    for path in located:
+        if path.is_dir() and not any(path.iterdir()):
+            raise problem("empty-folder", path=Name(path.name))
+    for selection in select(hub, located):
         yield from _plan(Desk.of(selection), lang)
 
 

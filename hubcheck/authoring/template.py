@@ -1,5 +1,6 @@
 """A new model's metadata and one round's rows, to be filled in."""
 
+import difflib
 from collections.abc import Iterator
 
 from hubcheck.authoring.blank_metadata import blank_metadata
@@ -15,6 +16,8 @@ from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, metadata_paths, model_of
 from hubcheck.texts import Name, Text
 
+_LIKENESS_OF_A_TYPO = 0.85
+
 
 def write_templates(
     hub: Hub, model: str, round_id: str | None, folder: str | None, lang: str, *, as_workbook: bool = False
@@ -25,6 +28,7 @@ def write_templates(
     pattern, *other_patterns = hub.paths.patterns_of(folder)
     tasks, notes = tasks_to_write(hub, round_id)
     yield from notes
+    yield from _note_on_a_typo(hub, model)
     if hub.metadata_schema:
         yield _write_unless_present(
             hub, metadata_paths(model), blank_metadata(hub.metadata_schema, model, lang)
@@ -42,6 +46,14 @@ def write_templates(
     if "csv" not in hub.formats(round_id) and not as_workbook:
         yield Text("template.convert", format=Name(hub.formats(round_id)[0]), path=Name(f"{stem}.csv"))
     yield Text("template.next", closes=hub.calendar.window(round_id).closes, zone=Name(hub.admin.timezone))
+
+
+def _note_on_a_typo(hub: Hub, model: str) -> Iterator[Text]:
+    """Ask whether a new model's name is a slip for that of a known one."""
+    known = [model_of(path) for path in Models(hub, hub.files).paths]
+    similar = difflib.get_close_matches(model, known, n=1, cutoff=_LIKENESS_OF_A_TYPO)
+    if similar and model not in known:
+        yield Text("template.typo", model=Name(model), guess=Name(similar[0]))
 
 
 def refuse_wrong_name(hub: Hub, model: str) -> None:

@@ -21,7 +21,7 @@ from hubcheck.errors import problem
 from hubcheck.files import git
 from hubcheck.files.readers import table_in_memory
 from hubcheck.files.sources import Overlay
-from hubcheck.findings import FileReport, Report, Severity, Unreadable, translated
+from hubcheck.findings import FileReport, Report, Severity, Unreadable, key_of, translated
 from hubcheck.hub.config_files import BrokenFile
 from hubcheck.hub.hub import Hub, HubSource, StrPath, find_root
 from hubcheck.texts.catalogue import LANGUAGES
@@ -120,7 +120,8 @@ def _check_paths(
 def _check_desk(desk: Desk) -> Iterator[tuple[str, CheckedFile]]:
     """Check each workbook as the file that it gives. A file that its workbook has outdated is not valid."""
     for path, workbook in desk.workbooks.items():
-        findings = list(workbook.report.findings)
+        # A check writes nothing, and so replaces no value.
+        findings = [found for found in workbook.report.findings if key_of(found) != "stale-file.replaced"]
         disagreement = workbook.disagreement()
         has_its_file_named = workbook.file in desk.selection.files.values()
         if disagreement and not has_its_file_named:

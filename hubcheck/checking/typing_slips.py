@@ -1,6 +1,6 @@
 """Numbers that look like slips of the hand: one that stands out, a row pasted twice, a dragged cell.
 
-Only a workbook gets these warnings, since its numbers are typed or pasted. A program may mean them.
+A workbook gets these warnings, since its numbers are typed or pasted. A program may mean them.
 """
 
 import math
@@ -23,14 +23,20 @@ from hubcheck.hub.cells import Cell
 
 MOST_ROWS_SEARCHED = 50_000
 # Between two weeks that agree, twice or half is odd. With a week on one side only, it takes a decimal point.
-_FACTOR_BETWEEN, _FACTOR_AT_AN_END, _AGREE_WITHIN = 2, 6, 1.7
+_FACTOR_BETWEEN, _FACTOR_AT_AN_END, _AGREE_WITHIN = 2.0, 6.0, 1.7
+# A model's medians are smoother than its tails.
+_FACTOR_OF_A_MEDIAN = 1.2
 # Epidemics seldom grow or shrink by this factor in one step.
 _LARGEST_STEP = 2.5
 # A median may be this far from a published figure, and rounding may move a range this far.
 _MOST_REVISED, _MOST_ROUNDED = 0.1, 0.01
+# A program may estimate a published week anew, and gets this much room.
+_FAR_OFF = 0.3
 # Small counts jump by chance, and so does a lower tail that nears zero.
 _SMALL_COUNT, _LEAST_SHARE_OF_THE_MEDIAN = 20, 0.2
 _SHORTEST_RUN = 5
+# Quantiles that span less than this share of their median claim near certainty.
+_NARROW = 0.2
 # Intervals widen steadily. The least width that is judged is a share of the median.
 _FACTOR_OF_WIDTH, _LEAST_WIDTH = 1.3, 0.1
 
@@ -48,11 +54,20 @@ def typing_slips(forecast: Forecast | None, contents: HubContents) -> list[Findi
         *([of_whole_weeks] if of_whole_weeks else []),
         *typed.odd_numbers(),
         *typed.odd_widths(),
+        *typed.narrow_to_the_end(),
         *typed.repeated_weeks(),
         *typed.same_levels(),
         *typed.dragged_cell(),
         *typed.lost_decimals(),
     ]
+
+
+def gross_slips(forecast: Forecast | None, contents: HubContents) -> list[Finding]:
+    """Return the warning that a program's file gets too before it is sent: on a published week far off."""
+    if forecast is None or not forecast.accepted_rows.all() or forecast.size > MOST_ROWS_SEARCHED:
+        return []
+    missed = _TypedNumbers(forecast, contents).missed_figure(_FAR_OFF, _FAR_OFF)
+    return [missed] if missed else []
 
 
 @dataclass(frozen=True)
@@ -77,6 +92,10 @@ class _TypedNumbers:
 
     def _numbers(self, task: int) -> dict[Cell, float]:
         return {level: self.forecast.values[row] for level, row in self.given[task].items()}
+
+    def _are_small_counts(self, numbers: Iterable[float]) -> bool:
+        are_small = all(number.is_integer() and number < _SMALL_COUNT for number in numbers)
+        return are_small and not self.forecast.rules.is_percentage
 
     def _first_row(self, task: int) -> int:
         return int(self.forecast.predictions.first[task])
@@ -109,21 +128,23 @@ class _TypedNumbers:
             "running-total", [last], first=four_digits(medians[start]), last=four_digits(medians[last])
         )
 
-    def missed_figure(self) -> Finding | None:
+    def missed_figure(
+        self, most_revised: float = _MOST_REVISED, most_rounded: float = _MOST_ROUNDED
+    ) -> Finding | None:
         """Warn of weeks whose numbers are at odds with the figure that has been published for them."""
-        missed = [task for task in self.given if self._misses_its_figure(task)]
+        missed = [task for task in self.given if self._misses_its_figure(task, most_revised, most_rounded)]
         if not missed:
             return None
         median, figure = self.forecast.centres[missed[0]], self.published[missed[0]]
         return self._warning("published", missed, median=four_digits(median), observed=float(figure))
 
-    def _misses_its_figure(self, task: int) -> bool:
+    def _misses_its_figure(self, task: int, most_revised: float, most_rounded: float) -> bool:
         figure, numbers = self.published[task], self._numbers(task).values()
-        if _are_small_counts([figure, self.forecast.centres[task]]):
+        if self._are_small_counts([figure, self.forecast.centres[task]]):
             return False
         distance = abs(self.forecast.centres[task] / figure - 1)
         is_outside = not min(numbers) <= figure <= max(numbers)
-        return bool(distance > (_MOST_ROUNDED if is_outside else _MOST_REVISED))
+        return bool(distance > (most_rounded if is_outside else most_revised))
 
     def step(self) -> Finding | None:
         """Warn if the medians leap from one week to the next, where no single number is to blame."""
@@ -132,7 +153,7 @@ class _TypedNumbers:
             before, after = medians[first], medians[second]
             is_a_leap = max(before, after) > _LARGEST_STEP * min(before, after) > 0
             has_its_own_warning = first in self._odd_rows or second in self._odd_rows
-            if is_a_leap and not has_its_own_warning and not _are_small_counts([min(before, after)]):
+            if is_a_leap and not has_its_own_warning and not self._are_small_counts([min(before, after)]):
                 return self._warning(
                     "step",
                     [second],
@@ -142,13 +163,35 @@ class _TypedNumbers:
                 )
         return None
 
+    def narrow_to_the_end(self) -> Iterator[Finding]:
+        """Warn if the farthest week's quantiles are very close together, and no wider than the first's."""
+        steps = {task: self.forecast.steps_ahead[task] for task in self.given if self._neighbours[task]}
+        first, last = (
+            min(steps, key=steps.__getitem__, default=0),
+            max(steps, key=steps.__getitem__, default=0),
+        )
+        if len(set(steps.values())) < _SHORTEST_RUN or self._are_small_counts(self._numbers(last).values()):
+            return
+        if 0 < self._spread(last) < min(_NARROW, _FACTOR_OF_WIDTH * self._spread(first)):
+            numbers = self._numbers(last).values()
+            yield self._warning("narrow", [last], lowest=float(min(numbers)), highest=float(max(numbers)))
+
+    def _spread(self, task: int) -> float:
+        """Return the range of a task's quantiles, as a share of its median."""
+        numbers = self._numbers(task).values()
+        return float((max(numbers) - min(numbers)) / self.forecast.centres[task])
+
     def repeated_weeks(self) -> Iterator[Finding]:
         """Warn if some weeks have the very numbers of the week before, while others do not."""
         repeats = []
         for first, second in self.pairs:
             numbers = self._numbers(first)
             has_spread = len(set(numbers.values())) > 1
-            if numbers == self._numbers(second) and has_spread and not _are_small_counts(numbers.values()):
+            if (
+                numbers == self._numbers(second)
+                and has_spread
+                and not self._are_small_counts(numbers.values())
+            ):
                 repeats.append((first, second))
         if repeats and len(repeats) < len(self.pairs):
             before = self.forecast.describe_row(self._first_row(repeats[0][0]))
@@ -211,9 +254,11 @@ class _TypedNumbers:
         medians = forecast.centres[forecast.predictions.codes[beside]]
         nears_zero = (others < _LEAST_SHARE_OF_THE_MEDIAN * medians).any()
         others_agree = others.max() <= _AGREE_WITHIN * others.min()
-        if _are_small_counts([value, *others]) or nears_zero or not others_agree:
+        if self._are_small_counts([value, *others]) or nears_zero or not others_agree:
             return False
         factor = _FACTOR_BETWEEN if len(beside) > 1 else _FACTOR_AT_AN_END
+        if len(beside) > 1 and forecast.ids[row] == "0.5":
+            factor = _FACTOR_OF_A_MEDIAN
         return bool(value > factor * others.max() or value < others.min() / factor)
 
     def odd_widths(self) -> Iterator[Finding]:
@@ -222,7 +267,11 @@ class _TypedNumbers:
         for task, rows in self.given.items():
             is_between_two = len(self._neighbours[task]) == 2
             has_another_warning = not self._odd_rows.keys().isdisjoint([task, *self._neighbours[task]])
-            if not is_between_two or has_another_warning or _are_small_counts(self._numbers(task).values()):
+            if (
+                not is_between_two
+                or has_another_warning
+                or self._are_small_counts(self._numbers(task).values())
+            ):
                 continue
             for level, row in rows.items():
                 beside = self._rows_beside(task, level)
@@ -267,7 +316,7 @@ class _TypedNumbers:
         # Whole numbers are often equal, and so are many levels of a model that has few samples.
         if len(twins) == 1 and len(levels) > 2:
             lower, upper = twins[0]
-            if not _are_small_counts(columns[lower]):
+            if not self._are_small_counts(columns[lower]):
                 yield warning("stray-value.same-levels", level=lower, other=upper)
 
     def dragged_cell(self) -> Iterator[Finding]:
@@ -299,7 +348,3 @@ class _TypedNumbers:
         values = self.forecast.values[np.isfinite(self.forecast.values)]
         if self.forecast.rules.is_percentage and len(values) and (values == values.round()).all():
             yield warning("stray-value.whole")
-
-
-def _are_small_counts(numbers: Iterable[float]) -> bool:
-    return all(number.is_integer() and number < _SMALL_COUNT for number in numbers)

@@ -28,7 +28,7 @@ from hubcheck.files.formats import CONVERTED_SUFFIXES, SIGNATURE_BYTES, Format, 
 from hubcheck.files.sources import Entry, Overlay, entry_on_disk
 from hubcheck.files.workbook import workbook_as_csv
 from hubcheck.files.writers import table_bytes
-from hubcheck.findings import FileReport, Finding, Unreadable, error, errors_among, key_of, note
+from hubcheck.findings import FileReport, Finding, Unreadable, error, errors_among, key_of, note, warning
 from hubcheck.hub.cells import Cell, as_date, spell
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, file_name, fixed_start, folder_of, suffix_of
@@ -69,7 +69,9 @@ class Workbook:
 
     def with_remarks(self, report: FileReport) -> FileReport:
         """Return a report on the file, with what only the workbook shows."""
-        return replace(report, findings=report.findings + self.remarks)
+        own_keys = set(map(key_of, self.remarks))
+        others = [finding for finding in report.findings if key_of(finding) not in own_keys]
+        return replace(report, findings=(*others, *self.remarks))
 
     @property
     def needs_writing(self) -> bool:
@@ -181,7 +183,7 @@ def _without_repeats(slips: list[Finding], findings: list[Finding]) -> list[Find
 
 
 def _replaced_values(hub: Hub, name: ForecastName, file: Path, forecast: Forecast | None) -> list[Finding]:
-    """Return a note on the values that writing a stale file anew will change. It may have been edited too."""
+    """Warn of the values that writing a stale file anew will change. It may have been edited too."""
     entry = entry_on_disk(file)
     earlier = read_named_forecast(hub, entry, name).forecast if entry else None
     given, held = _values_of(forecast), _values_of(earlier)
@@ -192,7 +194,7 @@ def _replaced_values(hub: Hub, name: ForecastName, file: Path, forecast: Forecas
     task = dict(zip(forecast.rules.round.task_ids, first, strict=False))
     free_task = {name: task[name] for name in forecast.rules.free_task_ids}
     return [
-        note(
+        warning(
             "stale-file.replaced",
             changed=len(changed),
             file=Name(file.name),

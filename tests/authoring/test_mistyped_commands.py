@@ -24,6 +24,21 @@ def test_the_slip_is_named(hub, words, cure):
     assert cure in outcome.err
 
 
+@pytest.mark.parametrize(
+    ("model", "is_asked"), [("lab-trned", True), ("lab-trend", False), ("lab-seir", False)]
+)
+def test_a_new_name_that_is_nearly_a_known_one(hub, model, is_asked):
+    outcome = hub.run("template", model, "--round", "2026-01-10")
+    assert ("the hub has lab-trend" in outcome.out) == is_asked
+
+
+def test_fixing_an_empty_folder_is_no_success(hub):
+    (hub.root / FOLDER).mkdir(parents=True, exist_ok=True)
+    outcome = hub.run("fix", hub.root / FOLDER, hub.root / METADATA)
+    assert outcome.status == 2
+    assert "is empty" in outcome.err
+
+
 class TestSubmittingAFolder:
     @pytest.fixture(autouse=True)
     def in_the_open_round(self, set_clock):

@@ -6,7 +6,7 @@ import pytest
 
 from hubcheck.checking import typing_slips
 
-from support.china import LEVELS, SERIES, rows, series
+from support.china import FORECAST, LEVELS, SERIES, rows, series
 from support.desk import MONDAY, revise, save_workbook, wide
 
 STEADY = [12, 12.3, 12.9, 13.4, 13.8, 14.1, 14.2, 14.1, 13.8, 13.3]
@@ -42,11 +42,12 @@ def test_a_published_week_with_another_figure(hub, first):
 
 
 def test_a_published_figure_just_outside_a_narrow_range(hub):
-    the_warning(hub, table_of([12.2, *STEADY[1:]], spread=0.01), "12 has been published")
+    the_warning(hub, [table_of([12.2] * 10, spread=0.01)[0], *table_of(STEADY)[1:]], "12 has been published")
 
 
 def test_a_published_figure_that_was_only_rounded(hub):
-    assert checked(hub, table_of([12.05, *STEADY[1:]], spread=0.001)).rules("warning") == []
+    table = [table_of([12.05] * 10, spread=0.001)[0], *table_of(STEADY)[1:]]
+    assert checked(hub, table).rules("warning") == []
 
 
 def test_growth_ratios_after_the_published_weeks(hub):
@@ -82,6 +83,24 @@ def test_two_digits_of_one_end_are_swapped(hub):
     table[6][0.025] = 8.1
     outcome = hub.run("fill", save_workbook(hub, table, at=MONDAY))
     assert "warning (line 8): At horizon 3, the level 0.025 has 8.1" in outcome.out
+
+
+def test_intervals_that_stay_as_narrow_as_a_published_weeks(hub):
+    assert the_warning(hub, table_of(STEADY, spread=0.1), "the intervals do not widen")["lines"] == [11]
+
+
+def test_one_week_was_missed_in_a_revision(hub):
+    assert the_warning(hub, table_of([*STEADY[:6], 11, *STEADY[7:]]), "has 11,")["lines"] == [8]
+
+
+@pytest.mark.parametrize(("median", "warning_count"), [(15.5, 0), (16, 1)])
+def test_a_programs_file_is_warned_only_of_a_published_week_far_off(hub, set_clock, median, warning_count):
+    set_clock(MONDAY)
+    hub.write(SERIES, series([12, 12, 12, 12]))
+    outcome = hub.run(
+        "submit", hub.write(FORECAST, rows(median=median, spread=20)), "--dry-run", "--repo", "hub/hub"
+    )
+    assert outcome.out.count("has been published") == warning_count
 
 
 def test_intervals_that_widen_fast_are_no_slip(hub):

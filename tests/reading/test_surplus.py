@@ -1,5 +1,7 @@
 """Rows and texts that a file has beyond the team's forecast."""
 
+import pytest
+
 from support.china import FORECAST, METADATA, metadata, rows
 
 
@@ -28,3 +30,19 @@ def test_texts_that_were_kept_from_the_example(hub):
     )
     finding = hub.check(own, METADATA).only("metadata-value", severity="warning")
     assert finding["message"].endswith("example-trend says: model_contributors.")
+
+
+def test_a_second_run_that_starts_like_the_first_is_not_called_a_mere_repeat(hub):
+    revised = [row | {"value": row["value"] + (row["horizon"] > -2)} for row in rows()]
+    hub.check([*rows(), *revised]).only(
+        "duplicate-row", "Line 278 is a duplicate of line 48, with another value"
+    )
+
+
+@pytest.mark.parametrize(
+    "name", ["2026-01-10-lab-trend-revised.csv", "2026-01-10-lab-trend2.csv", "final.csv"]
+)
+def test_a_revision_under_another_name_beside_the_first(hub, name):
+    hub.write(FORECAST, rows())
+    outcome = hub.check(rows(median=13), f"model-output/lab-trend/{name}")
+    assert f"{FORECAST} exists too" in outcome.out

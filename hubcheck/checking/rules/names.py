@@ -89,13 +89,21 @@ def file_is_no_litter(file: AnyFile) -> Iterator[Finding]:
 # Forecasts
 
 
+def _unless_it_exists(finding: Finding, right_path: str, contents: HubContents) -> Finding:
+    """Return a finding on a wrong name. If a file has the right one already, the team must choose."""
+    if contents.is_pull_request or not contents.files.get(right_path):
+        return finding
+    return replace(finding, hint=Text("file-name.exists", expected=Name(right_path)))
+
+
 @FILE_NAME
 def forecast_has_a_name(file: UnnamedForecast, contents: HubContents) -> Iterator[Finding]:
     """Report the name, with the right one as far as the file shows that."""
     expected = right_name(file.path, file.round_of_rows, contents).path
     is_an_archive = suffix_of(file.path).lower() in ("zip", "rar", "7z")
     key = "file-name.archive" if is_an_archive else "file-name"
-    yield error(key, found=file_name(file.path), expected=Name(expected))
+    finding = error(key, found=file_name(file.path), expected=Name(expected))
+    yield finding if is_an_archive else _unless_it_exists(finding, expected, contents)
 
 
 @MODEL_NAME
@@ -106,7 +114,10 @@ def forecast_names_a_model(file: ForecastPath, contents: HubContents) -> Iterato
         return
     right = right_name(file.path, file.round_of_rows, contents)
     if right.model and contents.models.is_registered(right.model) and right.model != model:
-        yield error("model-name.registered", found=model, model=Name(right.model), expected=Name(right.path))
+        finding = error(
+            "model-name.registered", found=model, model=Name(right.model), expected=Name(right.path)
+        )
+        yield _unless_it_exists(finding, right.path, contents)
     else:
         yield from model_name_findings(names, model, file_name(folder_of(file.path)))
 
@@ -145,9 +156,10 @@ def forecast_is_in_its_folder(file: ForecastPath, contents: HubContents) -> Iter
     right = right_name(file.path, file.round_of_rows, contents)
     is_registered = contents.models.is_registered
     if right.model and is_registered(right.model) and not is_registered(file.name.model):
-        yield error(
+        finding = error(
             "misplaced.name", found=file.name.model, model=Name(right.model), expected=Name(right.path)
         )
+        yield _unless_it_exists(finding, right.path, contents)
     else:
         expected = f"{file.name.folder}/{file_name(file.path)}"
         yield error("misplaced", found=Name(folder + "/"), expected=Name(expected))

@@ -72,14 +72,16 @@ def rows_are_unique(forecast: Forecast) -> Iterator[Finding]:
     is_repeat[alike.first] = False
     if not is_repeat.any():
         return
-    row = is_repeat.argmax()
-    original = alike.first[alike.codes[row]]
+    originals = alike.first[alike.codes]
+    differs = is_repeat & (np.abs(forecast.values - forecast.values[originals]) > 0)
+    # A repeat with another value is the one to show: deleting it unseen could keep the wrong value.
+    row = differs.argmax() if differs.any() else is_repeat.argmax()
+    original = originals[row]
     yield error(
-        "duplicate-row.differs"
-        if abs(forecast.values[row] - forecast.values[original]) > 0
-        else "duplicate-row",
+        "duplicate-row.differs" if differs.any() else "duplicate-row",
         forecast.place(is_repeat),
         first=forecast.place(np.array([original])).lines[0],
+        line=forecast.place(np.array([row])).lines[0],
         task=forecast.describe_row(row),
         type=Name(forecast.columns["output_type"][row]),
         id=as_written(forecast.ids[row]),

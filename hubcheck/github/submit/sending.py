@@ -9,6 +9,7 @@ import numpy as np
 from github import GithubException
 
 from hubcheck.checking.checker import Checker
+from hubcheck.checking.typing_slips import gross_slips
 from hubcheck.checking.workbooks import Workbook
 from hubcheck.contents.contents import HubContents
 from hubcheck.deadline.judgement import Clock, stopped_clock
@@ -198,10 +199,11 @@ def _check(hub: Hub, parcel: Parcel, to_check: list[str], clock: Clock) -> Repor
     # Nothing but forecasts and metadata is sent, so any other file is judged as a forecast.
     others = {path: FileKind.FORECAST for path in parcel if hub.paths.kind(path) is FileKind.OTHER}
     checker = Checker(HubContents(hub, files), clock, kinds=others)
-    reports = [checker.check(path).report for path in to_check]
-    return Report(
-        tuple(replace(report, findings=tuple(map(_before_sending, report.findings))) for report in reports)
-    )
+    reports = []
+    for checked in map(checker.check, to_check):
+        findings = [*map(_before_sending, checked.findings), *gross_slips(checked.forecast, checker.contents)]
+        reports.append(replace(checked, findings=findings).report)
+    return Report(tuple(reports))
 
 
 def _before_sending(finding: Finding) -> Finding:
