@@ -97,6 +97,16 @@ def cells_of(column: "pd.Series") -> Column:
     return Column(codes, cells).relabelled(cells)
 
 
+def as_categories(column: Column) -> pd.Categorical:
+    """Return a column as pandas' categories, which sort as their cells do."""
+    return pd.Categorical(column.values).take(column.codes.astype(int))
+
+
+def as_plain_cells(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table without categories."""
+    return table.astype(dict.fromkeys(table.select_dtypes("category"), object))
+
+
 def in_one_spelling(column: "pd.Series", cells: Column) -> "pd.Series":
     """Return a column in which equal cells are equal values, where it mixed dates with their text."""
     first_row = Groups(cells.codes, len(cells.values)).first

@@ -1,6 +1,5 @@
 """Writing the site. Its data is scripts, since a page that is opened as a file cannot fetch JSON."""
 
-import io
 import secrets
 from codecs import BOM_UTF8
 from collections.abc import Iterator, Mapping
@@ -39,7 +38,8 @@ def write_dashboard(scores: HubScores, out: Path, lang: str) -> Iterator[Text]:
 
     tables = _tables_of_figures(charts, names_by_subject) | boards.downloads() | models.downloads()
     for name, table in tables.items():
-        folder.write(f"data/{name}.csv", _for_excel(table))
+        # Without the mark, Excel takes Chinese names for another encoding.
+        folder.write(f"data/{name}.csv", chain([BOM_UTF8], csv_parts(table)))
     for path, content in blank_files.items():
         folder.write(path, content)
     for name, part in chain(charts.parts(), boards.parts.items()):
@@ -81,14 +81,6 @@ def write_dashboard(scores: HubScores, out: Path, lang: str) -> Iterator[Text]:
     folder.remove_the_rest()
     yield from notes
     yield Text("site.done", path=Name(out / "index.html"))
-
-
-def _for_excel(table: pd.DataFrame) -> bytes:
-    content = io.BytesIO()
-    # Without the mark, Excel takes Chinese names for another encoding.
-    content.write(BOM_UTF8)
-    content.writelines(csv_parts(table))
-    return content.getvalue()
 
 
 def _tables_of_figures(charts: Charts, names: dict[str, dict[Cell, str]]) -> dict[str, pd.DataFrame]:

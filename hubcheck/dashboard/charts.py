@@ -238,7 +238,7 @@ class Charts:
         rows = rows[~rows[_OUTPUT_TYPE].isin(PROBABILITY_TYPES)]
         own_rounds = set(rows["round_id"].unique())
         newest = [window.round_id for window in self._windows if window.round_id in own_rounds][-1:]
-        rows = rows[rows["round_id"].isin(newest)].sort_values([_PANEL, "day"])
+        rows = frames.as_plain_cells(rows[rows["round_id"].isin(newest)]).sort_values([_PANEL, "day"])
         is_mean = rows[_OUTPUT_TYPE] == "mean"
         table = rows[["round_id", *self._subjects]].assign(date=rows["day"])
         if len(rows):
@@ -291,7 +291,7 @@ def _in_one_output_type(forecasts: pd.DataFrame) -> pd.DataFrame:
         {"quantile": 0, "sample": 1, "median": 2, "mean": 3, "pmf": 4, "cdf": 5}
     )
     chart = [forecasts["round_id"], forecasts[_PANEL]]
-    is_best_of_model = merit == merit.groupby([*chart, forecasts["model_id"]]).transform("min")
-    is_best_of_chart = merit == merit.groupby(chart).transform("min")
+    is_best_of_model = merit == merit.groupby([*chart, forecasts["model_id"]], observed=True).transform("min")
+    is_best_of_chart = merit == merit.groupby(chart, observed=True).transform("min")
     is_of_categories = forecasts[_OUTPUT_TYPE].isin(PROBABILITY_TYPES)
     return forecasts[is_best_of_chart | (is_best_of_model & ~is_of_categories)]

@@ -1,5 +1,6 @@
 """The site's folder. A build removes what an earlier build wrote and it did not, and touches nothing else."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,7 +19,7 @@ class SiteFolder:
     root: Path
     _written: set[str] = field(default_factory=set)
 
-    def write(self, path: str, content: bytes | str) -> None:
+    def write(self, path: str, content: bytes | str | Iterable[bytes]) -> None:
         write_atomically(self.root / path, content)
         self._written.add(path)
 

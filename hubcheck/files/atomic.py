@@ -4,10 +4,10 @@ import os
 import re
 import shutil
 import time
+from collections.abc import Iterable
 from pathlib import Path
 
 _DRAFT = re.compile(r"\..+\.(hubcheck|[0-9]+)\.tmp")
-_BYTES_AT_A_TIME = 1 << 20
 
 
 def is_draft(file_name: str) -> bool:
@@ -15,18 +15,24 @@ def is_draft(file_name: str) -> bool:
     return _DRAFT.fullmatch(file_name) is not None
 
 
-def write_atomically(path: Path, content: bytes | str) -> bool:
-    """Write `content` to a draft beside `path`, then rename the draft. Returns whether the file changed."""
-    data = content.encode() if isinstance(content, str) else content
-    if _already_contains(path, data):
-        return False
+def write_atomically(path: Path, content: bytes | str | Iterable[bytes]) -> bool:
+    """Write `content` to a draft beside `path`, then rename the draft. Returns whether the file changed.
+
+    A large file may come in parts. It then counts as changed.
+    """
+    if isinstance(content, str):
+        content = content.encode()
+    if isinstance(content, bytes):
+        if _already_contains(path, content):
+            return False
+        content = [content]
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = usual_draft = path.with_name(f".{path.name}.hubcheck.tmp")
     if os.path.lexists(usual_draft):  # A killed run has left it, or another run is writing it.
         draft = path.with_name(f".{path.name}.{time.time_ns()}.tmp")
     try:
         with draft.open("xb") as stream:
-            stream.write(data)
+            stream.writelines(content)
             stream.flush()
             os.fsync(stream.fileno())
         if path.exists():
@@ -41,8 +47,4 @@ def write_atomically(path: Path, content: bytes | str) -> bool:
 def _already_contains(path: Path, data: bytes) -> bool:
     if not path.is_file() or path.stat().st_size != len(data):
         return False
-    with path.open("rb") as stream:
-        starts = range(0, len(data), _BYTES_AT_A_TIME)
-        return all(
-            stream.read(_BYTES_AT_A_TIME) == data[start : start + _BYTES_AT_A_TIME] for start in starts
-        )
+    return path.read_bytes() == data

@@ -4,11 +4,11 @@ import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from hubcheck.contents.merged import merged_forecasts
 from hubcheck.contents.records import Arrivals, Records
 from hubcheck.errors import as_hubcheck_error
-from hubcheck.github.pull_requests import PullRequests
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import record_path
@@ -16,6 +16,9 @@ from hubcheck.report.summary import Concern, Line
 from hubcheck.rounds.closing import Closing, Decision, plan_closing
 from hubcheck.rounds.writing import close_round
 from hubcheck.texts import Markup, Name, Text
+
+if TYPE_CHECKING:
+    from hubcheck.github.pull_requests import PullRequests
 
 # For so long after its deadline, a round may still be asked about. GitHub forgets runs after some months.
 _RECENT = dt.timedelta(weeks=4)
@@ -27,7 +30,7 @@ class ClosedRounds:
     # The rounds that this run was asked for, oldest first.
     chosen: list[Window]
     replace: bool
-    pull_requests: PullRequests | None
+    pull_requests: "PullRequests | None"
 
     def is_recent(self, window: Window) -> bool:
         now = self.hub.calendar.now()

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hubcheck.analysis.scoring.choices import choose_scorer
 from hubcheck.analysis.scoring.hub_scores import HubScores, score_hub
@@ -17,8 +17,6 @@ from hubcheck.dashboard.boards import score_for_dashboard
 from hubcheck.dashboard.building import write_dashboard
 from hubcheck.errors import NothingYet, as_hubcheck_error, problem
 from hubcheck.files.atomic import write_atomically
-from hubcheck.github.maintainers_issue import tell_the_maintainers
-from hubcheck.github.pull_requests import PullRequests
 from hubcheck.hub.calendar import Window
 from hubcheck.hub.hub import Hub, HubSource
 from hubcheck.report.csv_table import as_csv
@@ -30,6 +28,9 @@ from hubcheck.surveillance.importing import NOTES_FOR_A_PERSON, import_target
 from hubcheck.surveillance.periods import step_days_of
 from hubcheck.surveillance.screening import is_stale
 from hubcheck.texts import Name, Text
+
+if TYPE_CHECKING:
+    from hubcheck.github.pull_requests import PullRequests
 
 SCORES = "auxiliary-data/scores.csv"
 
@@ -57,6 +58,8 @@ def run_week(source: HubSource, environment: Mapping[str, str], request: Request
                 yield line
         # A run for another round does not see all that is left.
         if environment.get("GITHUB_REPOSITORY") and hub.settings.bot.issue and not request.round_id:
+            from hubcheck.github.maintainers_issue import tell_the_maintainers
+
             yield from tell_the_maintainers(hub, environment, lines)
 
     return _step(all_steps())
@@ -119,8 +122,12 @@ class Week:
         ]
 
     @cached_property
-    def _pull_requests(self) -> PullRequests | None:
-        return PullRequests(self.hub, self.environment) if self.environment.get("GITHUB_REPOSITORY") else None
+    def _pull_requests(self) -> "PullRequests | None":
+        if not self.environment.get("GITHUB_REPOSITORY"):
+            return None
+        from hubcheck.github.pull_requests import PullRequests  # PyGithub takes half a second to import.
+
+        return PullRequests(self.hub, self.environment)
 
     def _import(self) -> Iterator[Line]:
         for note in import_target(self.hub, None, None, force=False):

@@ -48,15 +48,8 @@ def rows_to_combine(
 def _as_one_table(members: Mapping[str, Rows]) -> pd.DataFrame:
     """Join the members' rows. Their cells are categories, which are many times quicker to group than text."""
     given = Rows.joined([rows.labelled({"model_id": model}) for model, rows in members.items()])
-    columns = {
-        name: pd.Categorical(column.values).take(column.codes.astype(int))
-        for name, column in given.columns.items()
-    }
+    columns = {name: frames.as_categories(column) for name, column in given.columns.items()}
     return pd.DataFrame({**columns, "value": given.values})
-
-
-def _as_plain_cells(table: pd.DataFrame) -> pd.DataFrame:
-    return table.astype(dict.fromkeys(table.select_dtypes("category"), object))
 
 
 @dataclass(frozen=True)
@@ -84,7 +77,7 @@ class Combiner:
                 is_used[rows.index] = True
                 own_columns = ["model_id", *task_columns, "output_type", "output_type_id", "value"]
                 table, notes_on_rows = self._combine_type(model_task, rows[own_columns], unit, tables)
-                tables.append(_as_plain_cells(table))
+                tables.append(frames.as_plain_cells(table))
                 notes += notes_on_rows
         used = given[is_used]
         if not tables:
@@ -94,7 +87,7 @@ class Combiner:
         if dissenters:
             notes.append(Text("ensemble.dates", models=few_names(dissenters)))
         notes += _notes_on_unused(given, used, task_columns)
-        rows = _as_plain_cells(usual_dates).merge(pd.concat(tables), on=task_columns)
+        rows = frames.as_plain_cells(usual_dates).merge(pd.concat(tables), on=task_columns)
         return Combined(rows, sorted(used["model_id"].unique()), list(dict.fromkeys(notes)))
 
     def _usable_rows(
@@ -102,7 +95,7 @@ class Combiner:
     ) -> Iterator[tuple[pd.DataFrame, list[str]]]:
         """Yield the rows of each output type to combine, with the task ids that one sample stays within."""
         is_sample = given["output_type"] == "sample"
-        samples, others = _as_plain_cells(given[is_sample]), given[~is_sample]
+        samples, others = frames.as_plain_cells(given[is_sample]), given[~is_sample]
         output = model_task.output_type.get("sample")
         # Optional samples would make the file many times larger, and are no median or mean.
         wants_samples = self.method is EnsembleMethod.LINEAR_POOL or others.empty

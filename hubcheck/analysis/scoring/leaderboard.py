@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from hubcheck.analysis import frames
 from hubcheck.analysis.scoring.choices import choose_scorer
 from hubcheck.analysis.scoring.hub_scores import HubScores
 from hubcheck.analysis.scoring.ranking import Leaderboard, Scored
@@ -24,7 +25,7 @@ _KEPT_AS_REAL_TIME = [Timing.REAL_TIME.value, Timing.OUTSIDE.value]
 
 
 def choose_baseline(hub: Hub, scored: Scored, wanted: str) -> str | None:
-    counts = {str(model): count for model, count in scored.rows["model_id"].value_counts().items()}
+    counts = {str(model): count for model, count in scored.rows["model_id"].value_counts().items() if count}
     return baseline_or_stand_in(hub, wanted, Counter(counts))
 
 
@@ -40,10 +41,10 @@ def ranked_table(
     The last column, `n_later`, counts the forecasts that were added or changed after their round.
     """
     table, notes = scored.rank(baseline, by, confidence)
-    table = table.copy()
+    table = frames.as_plain_cells(table)
     is_later = scored.rows["timing"].isin(_SENT_LATER)
     keys = [scored.rows[name] for name in (*by, "model_id")]
-    table["n_later"] = is_later.groupby(keys, dropna=False).sum().to_numpy()
+    table["n_later"] = is_later.groupby(keys, dropna=False, observed=True).sum().to_numpy()
 
     first_metric = scored.scorer.columns[0].metric
     merits = [
@@ -122,7 +123,7 @@ def _notes_on_a_thin_baseline(forecasts: pd.DataFrame, baseline: str) -> list[Te
 def notes_on_timing(forecasts: pd.DataFrame, *, are_dropped: bool) -> list[Text]:
     """Say which models have forecasts that are not real-time."""
     notes = []
-    for value, rows in forecasts[["timing", "model_id"]].groupby("timing"):
+    for value, rows in forecasts[["timing", "model_id"]].groupby("timing", observed=True):
         timing = Timing(str(value))
         if timing is not Timing.REAL_TIME:
             models = few_names(rows["model_id"].unique())

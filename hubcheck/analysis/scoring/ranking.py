@@ -57,7 +57,9 @@ class Scored:
         has_a_score = forecasts[OMISSION].isna()
         rows = forecasts[has_a_score].copy(deep=False)
         rows[_TASK] = (
-            rows.groupby(list(task_columns), dropna=False, sort=False).ngroup() if task_columns else 0
+            rows.groupby(list(task_columns), dropna=False, sort=False, observed=True).ngroup()
+            if task_columns
+            else 0
         )
         if scorer.scores_trajectories:
             rows = _by_trajectory(rows, scorer, task_columns)
@@ -77,8 +79,8 @@ class Scored:
             return self, []
         tasks = self.rows[_TASK]
         parts = [self.rows[name] for name in within] or [tasks * 0]
-        of_all = tasks.groupby(parts, dropna=False).transform("nunique")
-        own = tasks.groupby([*parts, self.rows["model_id"]], dropna=False).transform("size")
+        of_all = tasks.groupby(parts, dropna=False, observed=True).transform("nunique")
+        own = tasks.groupby([*parts, self.rows["model_id"]], dropna=False, observed=True).transform("size")
         is_kept = own / of_all >= share
         seldom = self.rows.loc[~is_kept, "model_id"].unique()
         notes = (

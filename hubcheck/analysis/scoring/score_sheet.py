@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from hubcheck.analysis import frames
 from hubcheck.analysis.scoring.scorer import ABOUT_IDS, OMISSION, Categories, ScoredRows, Scorer
 from hubcheck.analysis.usable_rows import Rows
-from hubcheck.columns import Column, group
+from hubcheck.columns import Column, concatenate, group
 from hubcheck.contents.forecast import Block
 from hubcheck.contents.truth import Truth
 from hubcheck.hub.cells import DataType
@@ -41,6 +43,12 @@ class _Batch:
         return sum(rows.size for rows in self.parts)
 
 
+class _ScoredBatch(NamedTuple):
+    size: int
+    tasks: dict[str, Column]
+    arrays: Arrays
+
+
 class ScoreSheet:
     """`levels` are the quantiles to keep of each forecast. `notes` say what is assumed of categories."""
 
@@ -50,7 +58,7 @@ class ScoreSheet:
         self._truth = truth
         self._levels = levels
         self._batches: dict[object, _Batch] = {}
-        self._scored: list[Arrays] = []
+        self._scored: list[_ScoredBatch] = []
         self._added_count = 0
         self.notes: list[Text] = []
 
@@ -70,32 +78,34 @@ class ScoreSheet:
     def _score(self, batch: _Batch) -> None:
         exclusions = self._hub.settings.scores.exclude
         scored = self._scorer.score(Rows.joined(batch.parts), self._truth, batch.categories, exclusions)
-        self._scored.append(_arrays_of(scored, self._scorer, batch.rules, self._levels))
+        arrays = _arrays_of(scored, self._scorer, batch.rules, self._levels)
+        self._scored.append(_ScoredBatch(len(scored.observed), scored.tasks, arrays))
 
     def finish(self) -> pd.DataFrame:
-        """Return a row for each forecast, in the order of adding. A task id that a round lacks is NA."""
+        """Return a row for each forecast, in the order of adding. A task id that a round lacks is NA.
+
+        The columns that name a forecast are categories, which take little memory and are quick to group.
+        """
         while self._batches:
             self._score(self._batches.popitem()[1])
-        sizes = [len(part["day"]) for part in self._scored]
-
-        def joined(name: str, data_type: type) -> np.ndarray:
-            # The parts give up each column as it is joined, so that the scores are never in memory twice.
-            pieces = [
-                part.pop(name) if name in part else np.full(size, None)
-                for part, size in zip(self._scored, sizes, strict=True)
-            ]
-            return np.concatenate([np.empty(0, data_type), *pieces])
-
-        order = np.argsort(joined(_ADDED, int).astype(int), kind="stable")
-        columns = {
-            name: pd.Series(joined(name, data_type)[order], copy=False)
-            for name, data_type in self._data_types().items()
-        }
+        order = np.argsort(self._joined(_ADDED, int), kind="stable")
+        columns: dict[str, Any] = {}
+        for name in ("model_id", "round_id", "timing", *self._hub.task_columns):
+            columns[name] = frames.as_categories(self._joined_cells(name).take(order))
+        for name, data_type in self._data_types().items():
+            columns[name] = pd.Series(self._joined(name, data_type)[order], copy=False)
         return pd.DataFrame(columns, copy=False)
 
+    def _joined_cells(self, name: str) -> Column:
+        pieces = [part.tasks.get(name) or Column.constant(None, part.size) for part in self._scored]
+        return concatenate([Column(np.empty(0, int), []), *pieces])
+
+    def _joined(self, name: str, data_type: type) -> np.ndarray:
+        # The parts give up each column as it is joined, so that the scores are never in memory twice.
+        return np.concatenate([np.empty(0, data_type), *(part.arrays.pop(name) for part in self._scored)])
+
     def _data_types(self) -> dict[str, type]:
-        labels = ["model_id", "round_id", "timing", *self._hub.task_columns, "day"]
-        data_types: dict[str, type] = dict.fromkeys(labels, object)
+        data_types: dict[str, type] = {"day": object}
         if self._scorer.scored_type.has_categories:
             data_types |= {"chances": object, "observed": object}
         else:
@@ -122,10 +132,9 @@ def _categories(rules: RowRules, block: Block, scorer: Scorer) -> tuple[Categori
 
 
 def _arrays_of(scored: ScoredRows, scorer: Scorer, rules: RowRules, levels: Sequence[float]) -> Arrays:
-    """Return each prediction's task, its day, its scores, and what a chart needs of it."""
+    """Return each prediction's day, its scores, and what a chart needs of it."""
     predictions, observed = scored.predictions, scored.observed
-    arrays = {name: column.decoded() for name, column in scored.tasks.items()}
-    arrays["day"] = _days(scored.tasks, rules)
+    arrays = {_ADDED: scored.tasks[_ADDED].decoded().astype(int), "day": _days(scored.tasks, rules)}
     quantiles_at = scorer.scored_type.quantiles_at
     if quantiles_at:
         shown = {level_column(level): quantiles_at(predictions, level).copy() for level in levels}
