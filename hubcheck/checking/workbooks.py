@@ -13,7 +13,7 @@ import numpy as np
 
 from hubcheck.checking.checker import CheckedFile, Checker
 from hubcheck.checking.rules.right_name import date_in, model_meant
-from hubcheck.checking.typing_slips import typing_slips
+from hubcheck.checking.slips import slips_of_a_workbook
 from hubcheck.checking.workbook_hints import with_workbook_hints
 from hubcheck.columns import Column
 from hubcheck.contents.contents import HubContents
@@ -169,7 +169,7 @@ def read_workbook(checker: Checker, source: Path, path: str) -> Workbook:
         content = file.read_bytes()
         files = Overlay(checker.contents.files, {name.path: Entry.holding(content)})
         checked = replace(checker, contents=HubContents(hub, files)).check(name.path)
-    remarks = _without_repeats(typing_slips(read.forecast, checker.contents), checked.findings)
+    remarks = _without_repeats(slips_of_a_workbook(read.forecast, checker.contents), checked.findings)
     if state is FileState.STALE:
         remarks += _replaced_values(hub, name, file, read.forecast)
     return Workbook(source, file, name.path, state, content, checked, tuple(remarks))

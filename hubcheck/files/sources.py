@@ -162,7 +162,7 @@ class Overlay:
 
 
 class LastRead:
-    """`base`, with the last few small files kept in memory. So a file is read once to check and to hash it."""
+    """`base`, with the last few small files in memory, so that one reading serves a check and a hash."""
 
     def __init__(self, base: HubFiles) -> None:
         self._base = base

@@ -113,6 +113,8 @@ def _header_findings(table: Table, expected: Expected, renamed: dict[str, int]) 
     if expected.others_allowed:
         unknown = []
     place = table.header
+    if expected.values in missing and "observation" in table.names and len(missing) > 2:
+        raise Unreadable(error("columns.observations", place))
     if missing and len(missing) == len(unknown) == len(renamed):
         key = "columns.renamed"
     elif missing and unknown:

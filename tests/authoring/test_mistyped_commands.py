@@ -12,6 +12,7 @@ from support.desk import FOLDER, MONDAY
         (["submit", FOLDER, "\u2014dry-run"], "Did you mean --dry-run?"),
         (["submit", FOLDER, "dry-run"], "Did you mean --dry-run?"),
         (["template", "lab-trend", "xlsx"], "Did you mean --format xlsx?"),
+        (["template", "lab-seir-v1.0"], 'as in "lab-seir_v1_0"'),
         (["fix", f"“{FOLDER}”"], "without Chinese quotation marks"),
         (["fix", FOLDER, "#", "checks"], "without a #"),
         (["fix", "model-output/your-model"], "Write your own TEAM-MODEL"),

@@ -4,7 +4,7 @@ import warnings
 
 import pytest
 
-from hubcheck.checking import typing_slips
+from hubcheck.checking import slips
 
 from support.china import FORECAST, LEVELS, SERIES, rows, series
 from support.desk import MONDAY, revise, save_workbook, wide
@@ -86,7 +86,33 @@ def test_two_digits_of_one_end_are_swapped(hub):
 
 
 def test_intervals_that_stay_as_narrow_as_a_published_weeks(hub):
-    assert the_warning(hub, table_of(STEADY, spread=0.1), "the intervals do not widen")["lines"] == [11]
+    assert the_warning(hub, table_of(STEADY, spread=0.1), "span only")["lines"] == [11]
+
+
+def test_intervals_that_widen_and_are_still_those_of_a_mean(hub):
+    table = [table_of(STEADY, spread=0.008 * (week + 1))[week] for week in range(10)]
+    the_warning(hub, table, "confidence interval of a mean")
+
+
+def test_a_week_that_is_not_published_yet_is_given_as_certain(hub):
+    table = [*table_of(STEADY, spread=0)[:3], *table_of(STEADY)[3:]]
+    assert the_warning(hub, table, "At horizon -1", "has not been published")["lines"] == [4]
+
+
+def test_only_the_medians_were_revised(hub):
+    table = table_of(STEADY, levels=(0.025, 0.5, 0.975))
+    table[5:] = [row | {0.025: 9.1, 0.975: row[0.5] + 0.11} for row in table[5:]]
+    assert "the median, 14.1, lies at one end" in hub.run("fill", save_workbook(hub, table, at=MONDAY)).out
+
+
+def test_a_formula_cuts_off_the_upper_quantiles(hub):
+    table = [row | {level: min(row[level], 15.2) for level in LEVELS} for row in table_of(STEADY)]
+    the_warning(hub, table, "all exactly 15.2")
+
+
+def test_failed_runs_were_counted_as_zeros(hub):
+    table = [*table_of(STEADY)[:3], *(row | {0.01: 0, 0.025: 0, 0.05: 0} for row in table_of(STEADY)[3:])]
+    the_warning(hub, table, "At horizon 0 the lowest levels are 0, and the next is already 11.79")
 
 
 def test_one_week_was_missed_in_a_revision(hub):
@@ -115,7 +141,7 @@ def test_a_falling_forecast_makes_no_noise_in_python(hub):
 
 
 def test_a_workbook_that_is_too_large_to_search_says_so(hub, monkeypatch):
-    monkeypatch.setattr(typing_slips, "MOST_ROWS_SEARCHED", 229)
+    monkeypatch.setattr(slips, "MOST_ROWS_SEARCHED", 229)
     assert "not searched for slips" in checked(hub, table_of(STEADY)).out
 
 

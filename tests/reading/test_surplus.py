@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.china import FORECAST, METADATA, metadata, rows
+from support.china import FORECAST, METADATA, metadata, rows, series
 
 
 def test_means_below_the_quantiles_are_not_given_the_last_level(hub):
@@ -46,3 +46,13 @@ def test_a_revision_under_another_name_beside_the_first(hub, name):
     hub.write(FORECAST, rows())
     outcome = hub.check(rows(median=13), f"model-output/lab-trend/{name}")
     assert f"{FORECAST} exists too" in outcome.out
+
+
+def test_the_sheet_of_observations_was_saved_as_the_forecast(hub):
+    hub.check(series([11, 12])).only("columns", "holds observations")
+
+
+def test_a_shortcut_in_place_of_the_workbook(hub):
+    hub.check(b"L\0\0\0", FORECAST.replace(".csv", ".xlsx - Shortcut.lnk")).only(
+        "file-format", "Windows shortcut"
+    )

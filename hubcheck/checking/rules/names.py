@@ -134,6 +134,10 @@ def _wrong_form(names: Names, model: str, folder_name: str) -> Finding:
     if names.pattern != MODEL_ID:
         return error("model-name.pattern", found=model, pattern=Name(names.pattern))
     odd_characters = list(dict.fromkeys(re.findall(r"[^A-Za-z0-9_-]", model)))
+    if odd_characters and model.isascii() and "-" in model:
+        team, _, own_name = model.partition("-")
+        plain = "-".join(re.sub(r"\W", "_", part) for part in (team, own_name))
+        return error("model-name.marks", found=model, characters=odd_characters[:5], expected=plain)
     if odd_characters:
         return error("model-name.characters", found=model, characters=odd_characters[:5])
     differs_only_in_hyphens = folder_name.replace("-", "_") == model.replace("-", "_")
@@ -207,7 +211,9 @@ def forecast_has_a_listed_format(file: ForecastPath, contents: HubContents) -> I
     real_format = format_of(entry.read(SIGNATURE_BYTES))
     found = f".{file.name.suffix}" if file.name.suffix else file_name(file.path)
     expected = [Name(f".{known}") for known in formats]
-    if real_format in formats:
+    if suffix_of(file.path).lower() == "lnk":
+        yield error("file-format.shortcut")
+    elif real_format in formats:
         right = Name(file_name(replace(file.name, suffix=real_format).path))
         yield error("file-format.rename", found=found, format=Name(real_format), expected=right)
     elif real_format in (Format.WORKBOOK, Format.CSV) and suffix_of(file.path).lower() in CONVERTED_SUFFIXES:

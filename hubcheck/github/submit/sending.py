@@ -9,9 +9,11 @@ import numpy as np
 from github import GithubException
 
 from hubcheck.checking.checker import Checker
-from hubcheck.checking.typing_slips import gross_slips
+from hubcheck.checking.slips import slips_of_a_program
 from hubcheck.checking.workbooks import Workbook
 from hubcheck.contents.contents import HubContents
+from hubcheck.contents.forecast_file import read_named_forecast
+from hubcheck.contents.merged import forecasts_in
 from hubcheck.deadline.judgement import Clock, stopped_clock
 from hubcheck.errors import HubcheckError, problem
 from hubcheck.files.atomic import write_atomically
@@ -30,6 +32,7 @@ from hubcheck.hub.paths import FileKind, team_of
 from hubcheck.texts import Few, Name, Text
 
 _MOST_READINGS = 10
+_MEDIANS_SHOWN = 10
 _NOT_YET_SENT = {
     "deadline.met": "submit.in-time",
     "deadline": "submit.too-late",
@@ -57,6 +60,7 @@ def submit(
         yield Text("submit.invalid")
         return
     yield from _bring_up_to_date(packed.workbooks, dry_run=dry_run)
+    yield from _first_medians(local, packed.parcel)
     for said in _check_and_send(local, packed.parcel, access, dry_run=dry_run):
         yield _with_remarks(said, packed.workbooks) if isinstance(said, Report) else said
 
@@ -88,24 +92,27 @@ def _bring_up_to_date(workbooks: list[Workbook], *, dry_run: bool) -> Iterator[T
     """Write each workbook's file beside it, so that the team's copy is what the pull request has."""
     for workbook in workbooks:
         yield Text("submit.from-workbook", file=Name(workbook.file.name), workbook=Name(workbook.source.name))
-        yield from _medians_of(workbook)
         if workbook.is_open:
             yield Text("submit.open-workbook", workbook=Name(workbook.source.name))
         if workbook.needs_writing and not dry_run:
             write_atomically(workbook.file, workbook.content)
 
 
-def _medians_of(workbook: Workbook) -> Iterator[Text]:
-    """Show the first medians, by which a team knows its own latest numbers."""
-    forecast = workbook.checked.forecast
-    if forecast is None:
+def _first_medians(hub: Hub, parcel: Parcel) -> Iterator[Text]:
+    """Show the first medians of a lone forecast, by which a team knows its own latest numbers."""
+    names = forecasts_in(hub, parcel)
+    if len(names) != 1 or names[0].suffix not in hub.formats(names[0].round_id):
         return
+    forecast = read_named_forecast(hub, Entry.holding(parcel[names[0].path]), names[0]).forecast
+    if forecast is None or not forecast.is_fully_read:
+        return
+    rows = np.flatnonzero(forecast.ids.among({"0.5"}) & forecast.columns["output_type"].among({"quantile"}))
     medians = []
-    for row in np.flatnonzero(forecast.ids.among({"0.5"})).tolist():
+    for row in rows[:_MEDIANS_SHOWN].tolist():
         median = Name(f"{forecast.values[row]:.6g}")
         medians.append(Text("submit.median", median=median, task=forecast.describe_row(row)))
     if medians:
-        yield Text("submit.medians", medians=Few(medians, 10))
+        yield Text("submit.medians", medians=Few(medians, _MEDIANS_SHOWN))
 
 
 def _without_github(
@@ -201,7 +208,10 @@ def _check(hub: Hub, parcel: Parcel, to_check: list[str], clock: Clock) -> Repor
     checker = Checker(HubContents(hub, files), clock, kinds=others)
     reports = []
     for checked in map(checker.check, to_check):
-        findings = [*map(_before_sending, checked.findings), *gross_slips(checked.forecast, checker.contents)]
+        findings = [
+            *map(_before_sending, checked.findings),
+            *slips_of_a_program(checked.forecast, checker.contents),
+        ]
         reports.append(replace(checked, findings=findings).report)
     return Report(tuple(reports))
 
