@@ -3,11 +3,12 @@
 from collections.abc import Collection
 from typing import Any, BinaryIO
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from hubcheck.errors import problem
-from hubcheck.files.csv.reader import read_csv
+from hubcheck.files.csv.reader import BLOCK, read_csv
 from hubcheck.files.formats import SIGNATURE_BYTES, format_of, refuse_all_but_text
 from hubcheck.files.limits import Limits
 from hubcheck.files.sources import Entry
@@ -18,6 +19,9 @@ from hubcheck.texts import Name
 FORMATS = ("csv", "parquet", "arrow")
 # A coded column stores a text once, however often it is repeated. No hub's cells are this long on average.
 _MOST_MEAN_LENGTH, _MOST_BYTES_OF_LONG_TEXT = 100, 10_000_000
+# Those of Zstandard and LZ4.
+_CODEC_SIGNATURES = (0xFD2FB528, 0x184D2204)
+_LARGEST_BUFFER = 2**40
 
 
 def read_table(
@@ -126,6 +130,7 @@ def _read_parquet(stream: BinaryIO, limits: Limits) -> pa.Table:
     limits.enforce("rows", max(metadata.num_rows, rows_in_groups))
     limits.enforce("columns", metadata.num_columns)
     limits.enforce("bytes", uncompressed_bytes)
+    _refuse_long_cells(uncompressed_bytes, rows_in_groups * metadata.num_columns)
 
     schema = metadata.schema.to_arrow_schema()
     text_columns = [field.name for field in schema if is_text(field.type)]
@@ -140,8 +145,35 @@ def _read_arrow(stream: BinaryIO, limits: Limits) -> pa.Table:
     limits.enforce("columns", len(reader.schema))
     # A fragment can count its rows without loading them.
     fragment = pyarrow.dataset.IpcFileFormat().make_fragment(stream)
-    limits.enforce("rows", fragment.count_rows())
+    row_count = fragment.count_rows()
+    limits.enforce("rows", row_count)
+    unpacked_bytes = _unpacked_size(stream)
+    limits.enforce("bytes", unpacked_bytes)
+    _refuse_long_cells(unpacked_bytes, row_count * len(reader.schema))
     return reader.read_all()
+
+
+def _unpacked_size(stream: BinaryIO) -> int:
+    """Add up the sizes that an Arrow file states for its compressed buffers, without unpacking any.
+
+    Such a buffer starts at a multiple of 8 bytes, with its size and then its codec's signature.
+    """
+    stream.seek(0)
+    total, last_word = 0, b""
+    while block := stream.read(BLOCK):
+        content = last_word + block
+        words = np.frombuffer(content, "<i8", len(content) // 8)
+        sizes = words[:-1][np.isin(words[1:] & 0xFFFFFFFF, _CODEC_SIGNATURES)]
+        # A number among the values may look like a signature by chance.
+        total += sum(size for size in sizes.tolist() if 0 < size < _LARGEST_BUFFER)
+        last_word = content[-8:]
+    return total
+
+
+def _refuse_long_cells(unpacked_bytes: int, cell_count: int) -> None:
+    """Raise Unreadable for a small file that would unpack to far more than any forecast of its rows."""
+    if unpacked_bytes > max(_MOST_BYTES_OF_LONG_TEXT, _MOST_MEAN_LENGTH * cell_count):
+        raise PastLimit(error("limit.long-cells", limit=_MOST_MEAN_LENGTH))
 
 
 def is_plain(data_type: pa.DataType) -> bool:

@@ -12,7 +12,7 @@ from hubcheck.columns import Floats
 from hubcheck.files.writers import as_inert_text, csv_text
 
 # As text, a row takes ten times its memory as numbers.
-_ROWS_AT_A_TIME = 20_000
+_ROWS_AT_A_TIME = 5_000
 # More digits would show the noise of floating point, as in 0.30000000000000004.
 _DIGITS = 15
 # Between these, a number is written without an exponent.

@@ -61,7 +61,7 @@ def _cumulative_predictions(forecast: Forecast) -> Codes:
             predictions += [
                 int(each) for each in own if block.model_task.is_cumulative(forecast.task_of(each))
             ]
-    return np.unique(np.array(predictions, int))
+    return np.array(sorted(set(predictions)), int)
 
 
 @rule("two-medians", family=Family.PLAUSIBILITY, needs=[Need.EVERY_CELL_READ])
