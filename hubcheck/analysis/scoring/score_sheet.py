@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,10 +43,24 @@ class _Batch:
         return sum(rows.size for rows in self.parts)
 
 
-class _ScoredBatch(NamedTuple):
-    size: int
-    tasks: dict[str, Column]
-    arrays: Arrays
+class _GrowingColumn:
+    """Numbers are kept in one block that grows. Many small arrays would leave holes in the memory."""
+
+    def __init__(self, data_type: type) -> None:
+        self._data_type = data_type
+        self._numbers = bytearray()
+        self._objects: list[np.ndarray] = [np.empty(0, object)]
+
+    def extend(self, array: np.ndarray) -> None:
+        if self._data_type is object:
+            self._objects.append(array)
+        else:
+            self._numbers += array.astype(self._data_type).tobytes()
+
+    def as_array(self) -> np.ndarray:
+        if self._data_type is object:
+            return np.concatenate(self._objects)
+        return np.frombuffer(self._numbers, self._data_type)
 
 
 class ScoreSheet:
@@ -58,7 +72,8 @@ class ScoreSheet:
         self._truth = truth
         self._levels = levels
         self._batches: dict[object, _Batch] = {}
-        self._scored: list[_ScoredBatch] = []
+        self._tasks: list[dict[str, Column]] = []
+        self._columns = {name: _GrowingColumn(data_type) for name, data_type in self._data_types().items()}
         self._added_count = 0
         self.notes: list[Text] = []
 
@@ -78,8 +93,9 @@ class ScoreSheet:
     def _score(self, batch: _Batch) -> None:
         exclusions = self._hub.settings.scores.exclude
         scored = self._scorer.score(Rows.joined(batch.parts), self._truth, batch.categories, exclusions)
-        arrays = _arrays_of(scored, self._scorer, batch.rules, self._levels)
-        self._scored.append(_ScoredBatch(len(scored.observed), scored.tasks, arrays))
+        self._tasks.append(scored.tasks)
+        for name, array in _arrays_of(scored, self._scorer, batch.rules, self._levels).items():
+            self._columns[name].extend(array)
 
     def finish(self) -> pd.DataFrame:
         """Return a row for each forecast, in the order of adding. A task id that a round lacks is NA.
@@ -88,24 +104,22 @@ class ScoreSheet:
         """
         while self._batches:
             self._score(self._batches.popitem()[1])
-        order = np.argsort(self._joined(_ADDED, int), kind="stable")
-        columns: dict[str, Any] = {}
+        order = np.argsort(self._columns.pop(_ADDED).as_array(), kind="stable")
+        table: dict[str, Any] = {}
         for name in ("model_id", "round_id", "timing", *self._hub.task_columns):
-            columns[name] = frames.as_categories(self._joined_cells(name).take(order))
-        for name, data_type in self._data_types().items():
-            columns[name] = pd.Series(self._joined(name, data_type)[order], copy=False)
-        return pd.DataFrame(columns, copy=False)
+            table[name] = frames.as_categories(self._cells(name).take(order))
+        for name, column in self._columns.items():
+            array = column.as_array()
+            array[:] = array[order]
+            table[name] = pd.Series(array, copy=False)
+        return pd.DataFrame(table, copy=False)
 
-    def _joined_cells(self, name: str) -> Column:
-        pieces = [part.tasks.get(name) or Column.constant(None, part.size) for part in self._scored]
-        return concatenate([Column(np.empty(0, int), []), *pieces])
-
-    def _joined(self, name: str, data_type: type) -> np.ndarray:
-        # The parts give up each column as it is joined, so that the scores are never in memory twice.
-        return np.concatenate([np.empty(0, data_type), *(part.arrays.pop(name) for part in self._scored)])
+    def _cells(self, name: str) -> Column:
+        parts = [tasks.get(name) or Column.constant(None, len(tasks[_ADDED].codes)) for tasks in self._tasks]
+        return concatenate([Column(np.empty(0, int), []), *parts])
 
     def _data_types(self) -> dict[str, type]:
-        data_types: dict[str, type] = {"day": object}
+        data_types: dict[str, type] = {_ADDED: int, "day": object}
         if self._scorer.scored_type.has_categories:
             data_types |= {"chances": object, "observed": object}
         else:
@@ -134,7 +148,7 @@ def _categories(rules: RowRules, block: Block, scorer: Scorer) -> tuple[Categori
 def _arrays_of(scored: ScoredRows, scorer: Scorer, rules: RowRules, levels: Sequence[float]) -> Arrays:
     """Return each prediction's day, its scores, and what a chart needs of it."""
     predictions, observed = scored.predictions, scored.observed
-    arrays = {_ADDED: scored.tasks[_ADDED].decoded().astype(int), "day": _days(scored.tasks, rules)}
+    arrays = {_ADDED: scored.tasks[_ADDED].decoded(), "day": _days(scored.tasks, rules)}
     quantiles_at = scorer.scored_type.quantiles_at
     if quantiles_at:
         shown = {level_column(level): quantiles_at(predictions, level).copy() for level in levels}
