@@ -25,6 +25,7 @@ class GivenLevels(NamedTuple):
     levels: list[float]
     # All its values are the same, as for a week that is known.
     is_certain: bool
+    is_past: bool
 
     @property
     def has_both_sides(self) -> bool:
@@ -38,8 +39,9 @@ def given_levels(forecast: Forecast) -> list[GivenLevels]:
             row=min(rows.values()),
             levels=sorted(float(level or "nan") for level in rows),
             is_certain=len(set(forecast.values[list(rows.values())])) == 1,
+            is_past=bool(forecast.steps_ahead[task] < 0),
         )
-        for rows in given_rows(forecast, np.isfinite(forecast.values)).values()
+        for task, rows in given_rows(forecast, np.isfinite(forecast.values)).items()
     ]
 
 
@@ -90,8 +92,10 @@ def notes_on_levels(forecast: Forecast, tasks: list[GivenLevels]) -> Iterator[Te
     """Point out a task with other levels than the rest, and an interval that may be in the wrong columns."""
     uncertain = [task for task in tasks if not task.is_certain]
     counts = Counter(tuple(task.levels) for task in uncertain)
-    if len(counts) > 1:
-        odd = min(uncertain, key=lambda task: counts[tuple(task.levels)])
+    # Weeks gone by are often given in another way than those to come.
+    past, coming = ([task for task in uncertain if task.is_past == is_past] for is_past in (True, False))
+    odd = _odd_one_out(coming, counts) or _odd_one_out(past, counts)
+    if odd:
         yield Text("fill.uneven", task=forecast.describe_row(odd.row), levels=listed_levels([odd]))
     if uncertain and not any(task.has_both_sides for task in uncertain):
         yield Text("fill.half", levels=listed_levels(uncertain))
@@ -108,6 +112,13 @@ def notes_on_levels(forecast: Forecast, tasks: list[GivenLevels]) -> Iterator[Te
         if math.isclose(lower + upper, 1):
             percent = spell(round(100 * (upper - lower), 6))
             yield Text("fill.interval", lower=spell(lower), upper=spell(upper), percent=percent)
+
+
+def _odd_one_out(tasks: list[GivenLevels], counts: Counter[tuple[float, ...]]) -> GivenLevels | None:
+    """Return the task with the rarest levels, unless all have the same."""
+    if len({tuple(task.levels) for task in tasks}) < 2:
+        return None
+    return min(tasks, key=lambda task: counts[tuple(task.levels)])
 
 
 def listed_levels(tasks: list[GivenLevels]) -> Few:

@@ -45,7 +45,11 @@ def write_templates(
         yield Text("saved.first-folder", choices=list(hub.paths.folder_names.values()))
     if "csv" not in hub.formats(round_id) and not as_workbook:
         yield Text("template.convert", format=Name(hub.formats(round_id)[0]), path=Name(f"{stem}.csv"))
-    yield Text("template.next", closes=hub.calendar.window(round_id).closes, zone=Name(hub.admin.timezone))
+    window = hub.calendar.window(round_id)
+    if window.is_late(hub.calendar.now()):
+        yield Text("template.closed", round=round_id, closes=window.closes)
+    else:
+        yield Text("template.next", closes=window.closes, zone=Name(hub.admin.timezone))
 
 
 def _note_on_a_typo(hub: Hub, model: str) -> Iterator[Text]:

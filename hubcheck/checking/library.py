@@ -120,8 +120,9 @@ def _check_paths(
 def _check_desk(desk: Desk) -> Iterator[tuple[str, CheckedFile]]:
     """Check each workbook as the file that it gives. A file that its workbook has outdated is not valid."""
     for path, workbook in desk.workbooks.items():
-        # A check writes nothing, and so replaces no value.
-        findings = [found for found in workbook.report.findings if key_of(found) != "stale-file.replaced"]
+        # A check writes nothing, so it replaces no value. An open workbook matters only if it has faults.
+        needless = ["stale-file.replaced", *(["stale-file.unsaved"] if workbook.report.ok else [])]
+        findings = [finding for finding in workbook.report.findings if key_of(finding) not in needless]
         disagreement = workbook.disagreement()
         has_its_file_named = workbook.file in desk.selection.files.values()
         if disagreement and not has_its_file_named:

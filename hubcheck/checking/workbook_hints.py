@@ -29,7 +29,7 @@ def with_workbook_hints(
         if other_date:
             return [replace(finding, hint=Text("workbook.round-date", round=name.round_id))]
 
-    findings = list(map(_with_hint_on_a_date, findings))
+    findings = list(map(_with_hint_on_a_format, findings))
     if forecast and forecast.table.shares_lines:
         findings = [_in_a_sheet_of_levels(finding, forecast) for finding in findings]
     rules = hub.nearest_row_rules(name.round_id)
@@ -56,10 +56,13 @@ def _may_be_a_round(date: str, hub: Hub, name: ForecastName) -> bool:
     return date in hub.rounds or not day or not round_day or day.weekday() == round_day.weekday()
 
 
-def _with_hint_on_a_date(finding: Finding) -> Finding:
-    """A cell keeps the format of a date, and turns the next number that is typed into one too."""
-    is_a_date = key_of(finding) == "not-a-number" and _DATE.search(finding.message)
-    return replace(finding, hint=Text("workbook.date-format")) if is_a_date else finding
+def _with_hint_on_a_format(finding: Finding) -> Finding:
+    """A cell's format can turn a typed number into a date, or show 6.7 as 670%."""
+    if key_of(finding) == "not-a-number" and _DATE.search(finding.message):
+        return replace(finding, hint=Text("workbook.date-format"))
+    if key_of(finding) == "out-of-range.above-most" and "%" in finding.message:
+        return replace(finding, hint=Text("workbook.percent-format"))
+    return finding
 
 
 def _in_a_sheet_of_levels(finding: Finding, forecast: Forecast) -> Finding:

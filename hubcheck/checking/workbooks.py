@@ -64,7 +64,7 @@ class Workbook:
     # What that file should hold, and its check. Lines are the rows of the sheet.
     content: bytes
     checked: CheckedFile
-    # What only the sheet shows: its slips of the hand, and the values that it changes in an earlier file.
+    # What only the workbook shows: its slips, that it is open, and what it changes in an earlier file.
     remarks: tuple[Finding, ...] = ()
 
     def with_remarks(self, report: FileReport) -> FileReport:
@@ -76,10 +76,6 @@ class Workbook:
     @property
     def needs_writing(self) -> bool:
         return self.state in (FileState.ABSENT, FileState.STALE)
-
-    @property
-    def is_open(self) -> bool:
-        return _is_open(self.source)
 
     @property
     def has_values(self) -> bool:
@@ -158,8 +154,6 @@ def read_workbook(checker: Checker, source: Path, path: str) -> Workbook:
     checked = replace(checker, contents=HubContents(hub, files)).check(
         name.path, table_loader(hub, sheet, "csv", name.round_id)
     )
-    if _is_open(source) and not all(finding.fixable for finding in checked.report.errors):
-        notes.append(note("stale-file.unsaved", workbook=Name(source.name)))
     findings = with_workbook_hints(checked.findings, hub, name, checked.forecast) + notes
     checked = replace(checked, findings=findings, mend=of_content.mend)
 
@@ -170,6 +164,9 @@ def read_workbook(checker: Checker, source: Path, path: str) -> Workbook:
         files = Overlay(checker.contents.files, {name.path: Entry.holding(content)})
         checked = replace(checker, contents=HubContents(hub, files)).check(name.path)
     remarks = _without_repeats(slips_of_a_workbook(read.forecast, checker.contents), checked.findings)
+    if _is_open(source):
+        saved = f"{hub.calendar.local(saved_at):%Y-%m-%d %H:%M}"
+        remarks.append(warning("stale-file.unsaved", workbook=Name(source.name), saved=Name(saved)))
     if state is FileState.STALE:
         remarks += _replaced_values(hub, name, file, read.forecast)
     return Workbook(source, file, name.path, state, content, checked, tuple(remarks))

@@ -13,7 +13,7 @@ _MOST_IN_ORDER = 20
 # With more than this, notes are left out.
 _MOST_WITH_NOTES = 3
 # The rules whose notes say what was assumed of a workbook. Other notes wait for `check` and `submit`.
-_NOTES_ON_A_WORKBOOK = ("file-name", "stale-file", "stray-value")
+_NOTES_ON_A_WORKBOOK = ("file-name", "stray-value")
 
 
 class _Style(Enum):

@@ -33,6 +33,12 @@ def test_a_new_name_that_is_nearly_a_known_one(hub, model, is_asked):
     assert ("the hub has lab-trend" in outcome.out) == is_asked
 
 
+@pytest.mark.parametrize(("round_id", "is_closed"), [("2026-01-03", True), ("2026-01-10", False)])
+def test_a_blank_file_for_a_round_that_has_closed(hub, set_clock, round_id, is_closed):
+    set_clock(MONDAY)
+    assert ("would be late" in hub.run("template", "lab-trend", "--round", round_id).out) == is_closed
+
+
 def test_fixing_an_empty_folder_is_no_success(hub):
     (hub.root / FOLDER).mkdir(parents=True, exist_ok=True)
     outcome = hub.run("fix", hub.root / FOLDER, hub.root / METADATA)

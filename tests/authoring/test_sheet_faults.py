@@ -233,6 +233,15 @@ def test_rows_that_were_added_with_only_their_horizons(hub, added):
     assert hub.table(FORECAST)["target_end_date"].tolist() == [row["target_end_date"] for row in rows()]
 
 
+def test_percentages_that_were_given_the_format_too(hub):
+    def format_as_percent(sheet):
+        for row in sheet[NUMBERS]:
+            for cell in row:
+                cell.number_format = "0.0%"
+
+    edited(hub, format_as_percent).only("out-of-range", "shows 6.7 as 670%")
+
+
 def test_the_far_weeks_are_left_blank(hub):
     table = [*wide(rows())[:7], *wide(rows(), levels=())[7:]]
     edited(hub, lambda sheet: None, table).only("not-a-number", "also the far weeks")

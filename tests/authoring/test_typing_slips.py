@@ -1,6 +1,7 @@
 """Numbers in a workbook that are valid and probably wrong get a warning, wherever the workbook is used."""
 
 import warnings
+from itertools import pairwise
 
 import pytest
 
@@ -113,6 +114,25 @@ def test_a_formula_cuts_off_the_upper_quantiles(hub):
 def test_failed_runs_were_counted_as_zeros(hub):
     table = [*table_of(STEADY)[:3], *(row | {0.01: 0, 0.025: 0, 0.05: 0} for row in table_of(STEADY)[3:])]
     the_warning(hub, table, "At horizon 0 the lowest levels are 0, and the next is already 11.79")
+
+
+def test_the_columns_of_the_interval_have_slipped_by_a_row(hub):
+    table = table_of(STEADY, levels=(0.025, 0.5, 0.975))
+    table[4:] = [row | {0.025: above[0.025], 0.975: above[0.975]} for above, row in pairwise(table[3:])]
+    outcome = hub.run("fill", save_workbook(hub, table, at=MONDAY))
+    assert "horizon 1 has exactly the interval of horizon 0" in outcome.out
+
+
+@pytest.mark.parametrize("command", [["fix"], ["preview"], ["submit", "--dry-run", "--repo", "hub/hub"]])
+def test_a_valid_workbook_that_is_open_may_have_an_unsaved_revision(hub, command):
+    file = save_workbook(hub, table_of(STEADY), at=MONDAY)
+    file.with_name(f"~${file.name}").write_bytes(b"")
+    assert "was last saved at 2026-01-05 10:00" in hub.run(command[0], file, *command[1:]).out
+
+
+def test_past_weeks_may_have_other_levels_than_those_to_come(hub):
+    table = [*table_of(STEADY, levels=(0.025, 0.5, 0.975))[:3], *table_of(STEADY)[3:]]
+    assert "unlike other tasks" not in hub.run("fill", save_workbook(hub, table, at=MONDAY)).out
 
 
 def test_one_week_was_missed_in_a_revision(hub):

@@ -56,3 +56,13 @@ def test_a_shortcut_in_place_of_the_workbook(hub):
     hub.check(b"L\0\0\0", FORECAST.replace(".csv", ".xlsx - Shortcut.lnk")).only(
         "file-format", "Windows shortcut"
     )
+
+
+def test_the_example_was_typed_over(hub):
+    hub.write("model-metadata/example-trend.yml", metadata())
+    hub.check(metadata(), METADATA).only("metadata-value", "has been typed over", severity="warning")
+
+
+def test_last_year_in_the_files_name(hub):
+    outcome = hub.check(rows(), FORECAST.replace("2026-", "2025-"))
+    outcome.only("unknown-round", f"rename the file to {FORECAST}")

@@ -10,7 +10,7 @@ from hubcheck.contents.contents import HubContents
 from hubcheck.contents.models import NAME_KEYS, Metadata
 from hubcheck.findings import Family, Finding, error, errors_among, note, warning
 from hubcheck.hub.metadata import ModelMetadata
-from hubcheck.hub.paths import team_of
+from hubcheck.hub.paths import metadata_paths, team_of
 from hubcheck.texts import Name, dotted
 
 # The hub's schema is applied in `reading/`, since it shows which mending of a typing mistake is right.
@@ -39,12 +39,16 @@ def metadata_is_standard(metadata: Metadata, contents: HubContents) -> Iterator[
 
 @METADATA_VALUE
 def example_is_not_left_in(metadata: Metadata, contents: HubContents) -> Iterator[Finding]:
-    """Warn of texts that a team has kept from the hub's example, which it copied."""
+    """Warn of texts that a team has kept from the hub's example, or of an example that it has typed over."""
     document, models = metadata.file.document, contents.models
     if not document or team_of(metadata.model).lower() == _EXAMPLE_TEAM:
         return
     for example in models.of_team(_EXAMPLE_TEAM):
         about = models.about(example)
+        is_overwritten = about.get("team_abbr") == team_of(metadata.model)
+        if is_overwritten:
+            yield warning("metadata-value.overwritten", example=Name(metadata_paths(example)[0]))
+            return
         kept = [key for key in _OWN_TO_A_MODEL if about.get(key) and about[key] == document.data.get(key)]
         if kept:
             keys = [Name(key) for key in kept]

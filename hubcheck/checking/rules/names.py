@@ -177,9 +177,12 @@ def round_is_the_hubs(file: ForecastPath, contents: HubContents) -> Iterator[Fin
     finding = _unknown_round(contents.hub, file.name.round_id)
     day, day_of_rows = as_date(file.name.round_id), as_date(file.round_of_rows)
     # Rows from a week or more away may be an old forecast, which a new name would not mend.
-    if day and day_of_rows and abs(day - day_of_rows).days < 7 and str(day_of_rows) in contents.hub.rounds:
+    if day and day_of_rows and str(day_of_rows) in contents.hub.rounds:
         expected = Name(replace(file.name, round_id=str(day_of_rows)).path)
-        finding = replace(finding, hint=Text("unknown-round.rows.hint", expected=expected))
+        if abs(day - day_of_rows).days < 7:
+            finding = replace(finding, hint=Text("unknown-round.rows.hint", expected=expected))
+        elif (day.month, day.day) == (day_of_rows.month, day_of_rows.day):
+            finding = error("unknown-round.year", found=day, round=day_of_rows, expected=expected)
     yield finding
 
 

@@ -32,6 +32,7 @@ def slips_of_a_workbook(forecast: Forecast | None, contents: HubContents) -> lis
     of_shapes = (
         shapes.capped(quantiles)
         or shapes.zeros_before_a_cliff(quantiles)
+        or weeks.repeated_interval(quantiles)
         or numbers.odd_number(quantiles, odd_rows)
         or shapes.lopsided(quantiles)
         or numbers.odd_width(quantiles)

@@ -7,6 +7,7 @@ import numpy as np
 from hubcheck.checking.rules.plausibility.level import four_digits
 from hubcheck.checking.slips.quantiles import Quantiles
 from hubcheck.findings import Finding
+from hubcheck.hub.cells import Cell
 
 # From one week to the next, an epidemic usually changes by less than the first, and seldom by the second.
 _USUAL_STEP, _LARGEST_STEP = 1.7, 2.5
@@ -66,6 +67,25 @@ def leap(quantiles: Quantiles, tasks_with_an_odd_number: Container[int]) -> Find
                 median=four_digits(after),
             )
     return None
+
+
+def repeated_interval(quantiles: Quantiles) -> Finding | None:
+    """Warn if a week has the interval of the week before around another median."""
+
+    def ends_of(task: int) -> dict[Cell, float]:
+        return {level: number for level, number in quantiles.numbers(task).items() if level != "0.5"}
+
+    repeats = []
+    for first, second in quantiles.pairs:
+        has_same_ends = len(set(ends_of(first).values())) > 1 and ends_of(first) == ends_of(second)
+        has_other_median = abs(quantiles.medians[first] - quantiles.medians[second]) > 0
+        if has_same_ends and has_other_median and not quantiles.has_small_counts(first):
+            repeats.append((first, second))
+    if not repeats:
+        return None
+    return quantiles.warning(
+        "same-interval", [second for _, second in repeats], before=quantiles.describe(repeats[0][0])
+    )
 
 
 def repeated(quantiles: Quantiles) -> Finding | None:

@@ -61,8 +61,14 @@ def submit(
         return
     yield from _bring_up_to_date(packed.workbooks, dry_run=dry_run)
     yield from _first_medians(local, packed.parcel)
+    has_reported = False
     for said in _check_and_send(local, packed.parcel, access, dry_run=dry_run):
+        has_reported |= isinstance(said, Report)
         yield _with_remarks(said, packed.workbooks) if isinstance(said, Report) else said
+    # Files that GitHub has already are not checked again. The cause may be a workbook that was not saved.
+    with_remarks = tuple(workbook.report for workbook in packed.workbooks if workbook.remarks)
+    if with_remarks and not has_reported:
+        yield Report(tuple(replace(report, findings=tuple(report.warnings)) for report in with_remarks))
 
 
 def _check_and_send(local: Hub, parcel: Parcel, access: Access, *, dry_run: bool) -> Iterator[Text | Report]:
@@ -92,8 +98,6 @@ def _bring_up_to_date(workbooks: list[Workbook], *, dry_run: bool) -> Iterator[T
     """Write each workbook's file beside it, so that the team's copy is what the pull request has."""
     for workbook in workbooks:
         yield Text("submit.from-workbook", file=Name(workbook.file.name), workbook=Name(workbook.source.name))
-        if workbook.is_open:
-            yield Text("submit.open-workbook", workbook=Name(workbook.source.name))
         if workbook.needs_writing and not dry_run:
             write_atomically(workbook.file, workbook.content)
 
