@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubcheck.analysis.frames import LEVEL_DECIMALS
-from hubcheck.checking.rules.fillable import given_rows, left_blank, too_sparse_to_fill
+from hubcheck.checking.rules.fillable import given_rows, hint_on_blank_tasks, left_blank, too_sparse_to_fill
 from hubcheck.contents.forecast import Forecast
 from hubcheck.hub.cells import spell
 from hubcheck.texts import Few, Name, Text
@@ -47,13 +47,14 @@ def given_levels(forecast: Forecast) -> list[GivenLevels]:
 
 def why_not_to_fill(forecast: Forecast, tasks: list[GivenLevels], path: Name) -> Text | None:
     """Name a task that has too few levels, or whose levels look like a slip of the hand."""
+    hint = hint_on_blank_tasks(forecast) if left_blank(forecast).any() else None
     for key, is_lacking in (
         ("fill.empty", left_blank(forecast)),
         ("fill.sparse", too_sparse_to_fill(forecast)),
     ):
         if is_lacking.any():
             first = forecast.describe_row(forecast.predictions.first[is_lacking.argmax()])
-            return Text(key, path=path, task=first, count=int(is_lacking.sum()), hint=Text("fill.hint-empty"))
+            return Text(key, path=path, task=first, count=int(is_lacking.sum()), hint=hint)
 
     some_have_both_sides = any(task.has_both_sides for task in tasks)
     for task in tasks:

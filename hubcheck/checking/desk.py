@@ -123,9 +123,9 @@ def _unless_it_has_a_rival(workbook: Workbook, others: Iterable[Workbook]) -> Wo
     """Refuse a workbook if another gives other values for the same file. Nobody can tell which is meant."""
     for other in others:
         is_a_rival = other.file == workbook.file and other.content != workbook.content
-        if is_a_rival and other.has_values and workbook.has_values:
+        if is_a_rival and other.has_values and (workbook.has_values or workbook.is_blank):
             finding = error(
-                "one-file.workbooks",
+                "one-file.workbooks" if workbook.has_values else "one-file.blank",
                 workbook=Name(workbook.source.name),
                 other=Name(Path(os.path.relpath(other.source, workbook.source.parent)).as_posix()),
                 file=Name(workbook.file.name),

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hubcheck.checking.checker import CheckedFile, Checker
-from hubcheck.checking.rules.right_name import date_in, model_meant
+from hubcheck.checking.checker import CheckedFile, Checker, content_errors
+from hubcheck.checking.rules.right_name import date_in, is_in_another_models_folder, model_meant
 from hubcheck.checking.slips import slips_of_a_workbook
 from hubcheck.checking.workbook_hints import with_workbook_hints
 from hubcheck.columns import Column
@@ -36,6 +36,7 @@ from hubcheck.reading.round_column import commonest_round
 from hubcheck.texts import Name
 
 WORKBOOK_SUFFIXES = ("xlsx", "xlsm", "xls", "ods", "et", "numbers")
+_SAYS_LESS_THAN_A_SLIP = "far-from-data.published"
 
 
 class FileState(Enum):
@@ -70,6 +71,8 @@ class Workbook:
     def with_remarks(self, report: FileReport) -> FileReport:
         """Return a report on the file, with what only the workbook shows."""
         own_keys = set(map(key_of, self.remarks))
+        if own_keys & {"stray-value.published", "stray-value.other-week"}:
+            own_keys |= {"stray-value.published", _SAYS_LESS_THAN_A_SLIP}
         others = [finding for finding in report.findings if key_of(finding) not in own_keys]
         return replace(report, findings=(*others, *self.remarks))
 
@@ -174,7 +177,8 @@ def read_workbook(checker: Checker, source: Path, path: str) -> Workbook:
 
 def _without_repeats(slips: list[Finding], findings: list[Finding]) -> list[Finding]:
     """Leave out the slips that say again what the check has said of the level or the unit."""
-    if not any(finding.rule in ("far-from-data", "wrong-unit") for finding in findings):
+    others = [finding for finding in findings if key_of(finding) != _SAYS_LESS_THAN_A_SLIP]
+    if not any(finding.rule in ("far-from-data", "wrong-unit") for finding in others):
         return slips
     return [slip for slip in slips if key_of(slip) not in ("stray-value.published", "stray-value.step")]
 
@@ -182,7 +186,9 @@ def _without_repeats(slips: list[Finding], findings: list[Finding]) -> list[Find
 def _replaced_values(hub: Hub, name: ForecastName, file: Path, forecast: Forecast | None) -> list[Finding]:
     """Warn of the values that writing a stale file anew will change. It may have been edited too."""
     entry = entry_on_disk(file)
-    earlier = read_named_forecast(hub, entry, name).forecast if entry else None
+    if entry is None or content_errors(hub, entry, name):
+        return []  # It had to be replaced anyway.
+    earlier = read_named_forecast(hub, entry, name).forecast
     given, held = _values_of(forecast), _values_of(earlier)
     changed = [row for row, value in given.items() if held.get(row, value) != value]
     if forecast is None or not changed:
@@ -237,6 +243,8 @@ def _name_for(
 
     model = model_meant(path, contents)
     if named and contents.models.is_registered(named.model):
+        if is_in_another_models_folder(hub, path, named.model):
+            raise Unreadable(error("misplaced.two-models", found=Name(named.model), model=Name(model or "")))
         model = named.model
     if model is None:
         raise Unreadable(

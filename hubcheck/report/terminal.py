@@ -78,9 +78,8 @@ class Terminal:
             if not finding.is_note or finding.rule in _NOTES_ON_A_WORKBOOK:
                 lines += self._finding(finding)
         if report.ok and report.is_checked:
-            lines.append(
-                f"  {self._tick} {self._say(Text('fix.valid' if is_done else 'fix.would-be-valid'))}"
-            )
+            valid = "fix.valid-but" if report.warnings else "fix.valid"
+            lines.append(f"  {self._tick} {self._say(Text(valid if is_done else 'fix.would-be-valid'))}")
         return lines
 
     def _file(self, file: FileReport, file_count: int) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.china import FORECAST, METADATA, SERIES, rows, series
+from support.china import FORECAST, METADATA, SERIES, metadata, rows, series
 from support.desk import FOLDER, MONDAY
 
 
@@ -81,3 +81,10 @@ class TestSubmittingAFolder:
     def test_metadata_alone_is_said_to_be_no_forecast(self, hub):
         outcome = hub.run("submit", hub.root / METADATA, "--dry-run", "--repo", "hub/hub")
         assert "Only metadata is named" in outcome.out
+
+    def test_another_models_file_in_the_folder_is_not_sent_for_that_model(self, hub):
+        hub.write("model-metadata/lab-seir.yml", metadata("lab-seir"))
+        hub.write(f"{FOLDER}/2026-01-10-lab-seir.csv", rows())
+        outcome = self.submit(hub)
+        assert outcome.status == 1
+        assert "[misplaced]" in outcome.out

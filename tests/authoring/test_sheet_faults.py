@@ -85,7 +85,7 @@ def test_a_dragged_round_is_no_reason_to_start_afresh(hub):
     table = [row | {"reference_date": f"2026-01-{10 + step}"} for step, row in enumerate(wide(rows()))]
     outcome = edited(hub, lambda sheet: None, table)
     assert "round-mismatch" in outcome.rules()
-    assert "hubcheck template" not in outcome.out
+    assert "move it out of the folder" not in outcome.out
 
 
 def test_a_workbook_that_is_saved_after_its_round_closed(hub):
@@ -243,9 +243,29 @@ def test_percentages_that_were_given_the_format_too(hub):
 
 
 def test_the_far_weeks_are_left_blank(hub):
-    table = [*wide(rows())[:7], *wide(rows(), levels=())[7:]]
+    table = [*wide(rows())[:8], *wide(rows(), levels=())[8:]]
     edited(hub, lambda sheet: None, table).only("not-a-number", "also the far weeks")
-    assert "3 tasks have no number at all" in hub.run("fill", hub.root / WORKBOOK).out
+    assert "2 tasks have no number at all" in hub.run("fill", hub.root / WORKBOOK).out
+
+
+def test_numbers_from_horizon_0_on_that_start_in_the_first_row(hub):
+    table = [*wide(rows())[:7], *wide(rows(), levels=())[7:]]
+    edited(hub, lambda sheet: None, table).only("not-a-number", "move them all down by 3 horizons")
+
+
+def test_a_workbook_that_is_still_blank(hub):
+    edited(hub, lambda sheet: None, wide(rows(), levels=())).only("not-a-number", "no number at all")
+
+
+def test_the_filled_workbook_was_saved_at_the_top_of_the_hub(hub):
+    save_workbook(hub, wide(rows(), levels=()), at=MONDAY)
+    revise(hub, wide(rows()), WORKBOOK.rpartition("/")[2])
+    hub.run("check", hub.root / FOLDER, "--format", "json").only("one-file", "has no numbers, but ../../2026")
+
+
+def test_a_workbook_in_another_models_folder(hub):
+    file = save_workbook(hub, wide(rows()), WORKBOOK.replace("lab-trend/", "lab-seir/"), at=MONDAY)
+    hub.run("check", file, "--format", "json").only("misplaced", "lies in the folder of lab-seir")
 
 
 def test_a_deleted_cell_has_moved_its_row(hub):

@@ -135,6 +135,24 @@ def test_past_weeks_may_have_other_levels_than_those_to_come(hub):
     assert "unlike other tasks" not in hub.run("fill", save_workbook(hub, table, at=MONDAY)).out
 
 
+def test_the_published_figures_stand_one_row_too_low(hub):
+    hub.write(SERIES, series([8, 9.5, 12, 12.3]))
+    table = [*table_of([9.5, 12, *STEADY[2:]], spread=0.1)[:2], *table_of(STEADY)[2:]]
+    outcome = hub.run("check", save_workbook(hub, table, at=MONDAY), "--format", "json")
+    outcome.only("stray-value", "is for 2025-12-20", "is the figure of 2025-12-13", severity="warning")
+
+
+def test_mending_an_error_is_no_cause_for_a_warning(hub):
+    table = table_of(STEADY)
+    hub.run("fix", save_workbook(hub, [*table[:9], table[9] | {0.5: 99}], at=MONDAY))
+    assert "changes 1 value" not in hub.run("fix", revise(hub, table)).out
+
+
+def test_a_valid_file_with_a_warning_is_not_simply_called_valid(hub):
+    file = save_workbook(hub, table_of([*STEADY[:8], 1.38, 13.3]), at=MONDAY)
+    assert hub.run("fix", file).out.endswith("Read the warnings above before you send it.\n")
+
+
 def test_one_week_was_missed_in_a_revision(hub):
     assert the_warning(hub, table_of([*STEADY[:6], 11, *STEADY[7:]]), "has 11,")["lines"] == [8]
 

@@ -56,9 +56,20 @@ def with_hint_to_fill(findings: list[Finding], forecast: Forecast) -> list[Findi
     return [replace(finding, hint=hint) if is_a_gap(finding) else finding for finding in findings]
 
 
+def hint_on_blank_tasks(forecast: Forecast) -> Text:
+    """Say what to do about tasks without any number."""
+    is_blank, steps = left_blank(forecast), forecast.steps_ahead
+    if is_blank.all():
+        return Text("fill.hint-blank")
+    are_the_last = steps[is_blank].min() > steps[~is_blank].max()
+    if are_the_last and is_blank.sum() == (steps < 0).sum():
+        return Text("fill.hint-too-high", count=len(set(steps[is_blank])))
+    return Text("fill.hint-empty")
+
+
 def _hint_on_gaps(forecast: Forecast) -> Text:
     if left_blank(forecast).any():
-        return Text("fill.hint-empty")
+        return hint_on_blank_tasks(forecast)
     if too_sparse_to_fill(forecast).any():
         return Text("fill.hint-sparse")
     blank_count = np.count_nonzero(np.isnan(forecast.values))

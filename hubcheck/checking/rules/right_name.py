@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from hubcheck.contents.contents import HubContents
+from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import file_name, fixed_start, folder_of, model_of, suffix_of
 from hubcheck.reading.dates import readings
 
@@ -42,14 +43,24 @@ def date_in(name: str) -> str | None:
 
 def model_meant(path: str, contents: HubContents) -> str | None:
     """Return the model whose folder the file is in, or else the registered one that its name holds."""
-    hub = contents.hub
-    folder = folder_of(path)
-    is_among_forecasts = any(folder.startswith(f"{top}/") for top in hub.paths.forecast_folders)
-    if is_among_forecasts and hub.settings.names.accepts(file_name(folder)):
-        return file_name(folder)
+    of_folder = _model_of_folder(contents.hub, path)
+    if of_folder:
+        return of_folder
     registered = map(model_of, contents.models.paths)
     mentioned = [model for model in registered if _letters(model) in _letters(file_name(path))]
     return max(mentioned, key=len, default=None)
+
+
+def is_in_another_models_folder(hub: Hub, path: str, model: str) -> bool:
+    """Say whether a file's folder names another model. Nobody can then tell which is meant."""
+    of_folder = _model_of_folder(hub, path)
+    return of_folder is not None and _letters(of_folder) != _letters(model)
+
+
+def _model_of_folder(hub: Hub, path: str) -> str | None:
+    folder = folder_of(path)
+    is_among_forecasts = any(folder.startswith(f"{top}/") for top in hub.paths.forecast_folders)
+    return file_name(folder) if is_among_forecasts and hub.settings.names.accepts(file_name(folder)) else None
 
 
 def _letters(name: str) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Container
 
 import numpy as np
 
+from hubcheck.checking.rules.plausibility.horizons import known_series_and_day
 from hubcheck.checking.rules.plausibility.level import four_digits
 from hubcheck.checking.slips.quantiles import Quantiles
 from hubcheck.findings import Finding
@@ -14,6 +15,7 @@ _USUAL_STEP, _LARGEST_STEP = 1.7, 2.5
 _FEWEST_STEPS_OF_A_TOTAL = 5
 # Rounding may move a range this far from a published figure.
 _MOST_ROUNDED = 0.01
+_RECENT_FIGURES = 4
 
 
 def running_total(quantiles: Quantiles) -> Finding | None:
@@ -49,6 +51,10 @@ def missed_figure(quantiles: Quantiles, most_revised: float) -> Finding | None:
     if not missed:
         return None
     median, figure = quantiles.medians[missed[0]], quantiles.published[missed[0]]
+    series, day = known_series_and_day(quantiles.forecast, quantiles.contents, missed[0])
+    for other_day, other_figure in series.last(_RECENT_FIGURES).by_date().items():
+        if other_figure == median:
+            return quantiles.warning("other-week", missed, median=float(median), day=day, other_day=other_day)
     return quantiles.warning("published", missed, median=four_digits(median), observed=float(figure))
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from hubcheck.authoring.fix import from_workbook
 from hubcheck.checking.desk import Desk
+from hubcheck.checking.rules.right_name import is_in_another_models_folder
 from hubcheck.checking.selection import path_in_hub, select
 from hubcheck.checking.workbooks import WORKBOOK_SUFFIXES, Workbook
 from hubcheck.errors import problem
@@ -141,7 +142,8 @@ def _place_in_hub(hub: Hub, file: Path) -> str:
     if suffix_of(file.name) in METADATA_SUFFIXES and hub.paths.has_metadata:
         return f"{METADATA_FOLDER}/{file.name}"
     name = hub.paths.parse(file.name)
-    if name and hub.settings.names.accepts(name.model):
+    is_unclear = name is not None and is_in_another_models_folder(hub, path_in_hub(hub, file), name.model)
+    if name and hub.settings.names.accepts(name.model) and not is_unclear:
         return f"{name.folder}/{file.name}"
     # The check will refuse it. Its own folder helps to tell the right name.
     for folder in hub.paths.forecast_folders:

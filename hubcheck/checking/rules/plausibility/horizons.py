@@ -20,6 +20,7 @@ from hubcheck.checking.rules.registry import rule
 from hubcheck.columns import Codes, Floats, Mask, group
 from hubcheck.contents.contents import HubContents
 from hubcheck.contents.forecast import Forecast
+from hubcheck.contents.observations import NO_FIGURES, Series
 from hubcheck.findings import Family, Finding, warning
 
 # The factor by which a team may well expect a published figure to be revised.
@@ -131,15 +132,24 @@ def published_weeks_are_near_their_figures(forecast: Forecast, contents: HubCont
 def published_figures(forecast: Forecast, contents: HubContents, is_past: Mask) -> Floats:
     """Return each past week's figure as it was known at the deadline. A zero has no ratio, so it is NaN."""
     observed = np.full(forecast.predictions.size, np.nan)
-    if forecast.round_id not in contents.hub.rounds:
-        return observed
-    known = contents.observations_known_by(contents.hub.calendar.window(forecast.round_id).cutoff)
     for prediction in np.flatnonzero(is_past)[:_MOST_WEEKS_COMPARED]:
-        task = forecast.task_of(prediction) | forecast.folder_cells
-        day = forecast.rules.end_dates.of(forecast.round_id, task)
-        if known and day:
-            observed[prediction] = known.series_for(task).on(day) or np.nan
+        series, day = known_series_and_day(forecast, contents, int(prediction))
+        if day:
+            observed[prediction] = series.on(day) or np.nan
     return observed
+
+
+def known_series_and_day(
+    forecast: Forecast, contents: HubContents, prediction: int
+) -> tuple[Series, dt.date | None]:
+    """Return a prediction's series as it was known at the deadline, and the day that it is for."""
+    if forecast.round_id not in contents.hub.rounds:
+        return NO_FIGURES, None
+    known = contents.observations_known_by(contents.hub.calendar.window(forecast.round_id).cutoff)
+    task = forecast.task_of(prediction) | forecast.folder_cells
+    return known.series_for(task) if known else NO_FIGURES, forecast.rules.end_dates.of(
+        forecast.round_id, task
+    )
 
 
 def _is_at_another_horizon(forecast: Forecast, observed: Floats, is_past: Mask) -> Mask:
