@@ -164,7 +164,7 @@ def warn(notes: Iterable[Text], stacklevel: int = 3) -> None:
 
 def with_notes(table: pd.DataFrame, notes: list[Text]) -> pd.DataFrame:
     """Return a library function's result with its notes in `attrs`, and warn of each."""
-    table.attrs = {"notes": [text.as_data() for text in dict.fromkeys(notes)]} if notes else {}
+    table.attrs = {"notes": [text.as_data() for text in dict.fromkeys(notes)]}
     warn(notes, stacklevel=4)
     return table
 

@@ -9,6 +9,7 @@ from hubcheck.texts import Few, Name, Text, translate
 
 # A schema can refer to itself without end.
 _DEEPEST_NESTING = 6
+_KEYS_OF_A_FREE_ITEM = 2
 
 
 def blank_metadata(schema: JsonSchema, model: str, lang: str) -> str:
@@ -33,7 +34,11 @@ def _required_lines(schema: JsonSchema, path: KeyPath, known: dict[str, str], la
     if len(path) >= _DEEPEST_NESTING:
         return []
     lines = []
-    for key in schema.at(path).get("required", ()):
+    mapping = schema.at(path)
+    # An item of a list that requires no key still needs some, such as a contributor's name.
+    is_an_item = bool(path) and path[-1] == 0
+    listed = [key for key, part in mapping.get("properties", {}).items() if isinstance(part, dict)]
+    for key in mapping.get("required") or (listed[:_KEYS_OF_A_FREE_ITEM] if is_an_item else ()):
         item_lines = _required_lines(schema, (*path, key, 0), {}, lang)
         nested_lines = _required_lines(schema, (*path, key), {}, lang)
         if item_lines:

@@ -15,13 +15,15 @@ from hubcheck.authoring.given_levels import (
     listed_levels,
     notes_on_levels,
     why_not_to_fill,
+    why_too_few,
 )
 from hubcheck.checking.checker import CheckedFile, Checker
 from hubcheck.checking.desk import Desk
-from hubcheck.checking.rules.fillable import is_a_gap
+from hubcheck.checking.rules.fillable import is_a_gap, of_blank_subjects
 from hubcheck.checking.rules.registry import family_of
 from hubcheck.checking.selection import locate_all, select
 from hubcheck.checking.workbooks import FileState
+from hubcheck.columns import Mask
 from hubcheck.contents.forecast import Forecast
 from hubcheck.contents.forecast_file import read_forecast_file, table_loader
 from hubcheck.files.sources import Entry
@@ -59,7 +61,7 @@ def plan_fillings(hub: Hub, paths: Iterable[StrPath]) -> Iterator[Filling]:
                 report = replace(workbook.report, path=workbook.path if is_in_step else workbook.shown_path)
                 filling = _fill(desk.checker, workbook.path, workbook.file, workbook.checked, report)
                 if filling.content is not None:
-                    filling = filling._replace(after=workbook.with_remarks(filling.after))
+                    filling = filling._replace(after=workbook.in_its_rows(filling.after))
                 yield filling
             elif workbook:
                 yield Filling(
@@ -94,28 +96,46 @@ def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report:
     if not np.isfinite(forecast.values).any():
         return Filling(file, None, [Text("fill.blank", path=shown)], report, is_refused=True)
     tasks = given_levels(forecast)
-    doubt = why_not_to_fill(forecast, tasks, shown)
+    is_dropped = of_blank_subjects(forecast)
+    doubt = why_too_few(forecast, ~is_dropped, shown) or why_not_to_fill(forecast, tasks, shown)
     if doubt:
         return Filling(file, None, [doubt], replace(report, findings=()), is_refused=True)
 
-    rows, counts = _filled_rows(forecast)
-    if not counts["filled"]:
+    rows, counts = _filled_rows(forecast, is_dropped)
+    if not counts["filled"] and not is_dropped.any():
         return Filling(file, None, [Text("fill.untouched", path=shown)], report)
-    content = csv_text([list(forecast.rules.columns.values()), *rows]).encode()
-    name = checker.hub.paths.parse(path)
-    if name and name.suffix.lower() != "csv":
-        whole = read_forecast_file(
-            checker.hub, table_loader(checker.hub, Entry.holding(content), "csv", name.round_id), name
-        ).forecast
-        assert whole
-        content = table_bytes(whole.to_arrow(), name.suffix.lower())
-    lines = [Text("fill.filled", path=Name(path), count=counts["filled"], levels=listed_levels(tasks))]
+    content = _in_its_format(
+        checker.hub, path, csv_text([list(forecast.rules.columns.values()), *rows]).encode()
+    )
+    after = with_file(checker, path, content).check(path).report
+    required_are_blank = why_too_few(forecast, is_dropped, shown)
+    if required_are_blank and any(finding.rule == "missing-rows" for finding in after.errors):
+        return Filling(file, None, [required_are_blank], after, is_refused=True)
+
+    lines = []
+    if counts["filled"]:
+        lines.append(
+            Text("fill.filled", path=Name(path), count=counts["filled"], levels=listed_levels(tasks))
+        )
     lines += [Text(key, count=counts[key]) for key in ("fill.tails", "load.cut") if counts[key]]
-    lines += notes_on_levels(forecast, tasks)
-    return Filling(file, content, lines, with_file(checker, path, content).check(path).report)
+    if is_dropped.any():
+        first = forecast.describe_row(forecast.predictions.first[is_dropped.argmax()])
+        lines.append(Text("fill.dropped", count=int(is_dropped.sum()), task=first))
+    return Filling(file, content, [*lines, *notes_on_levels(forecast, tasks)], after)
 
 
-def _filled_rows(forecast: Forecast) -> tuple[list[list[str]], Counter[str]]:
+def _in_its_format(hub: Hub, path: str, as_csv: bytes) -> bytes:
+    name = hub.paths.parse(path)
+    if name is None or name.suffix.lower() == "csv":
+        return as_csv
+    whole = read_forecast_file(
+        hub, table_loader(hub, Entry.holding(as_csv), "csv", name.round_id), name
+    ).forecast
+    assert whole
+    return table_bytes(whole.to_arrow(), name.suffix.lower())
+
+
+def _filled_rows(forecast: Forecast, is_dropped: Mask) -> tuple[list[list[str]], Counter[str]]:
     """Return all rows as text, each task's together, and how many values were filled in, extended or cut."""
     rules, predictions = forecast.rules, forecast.predictions
     texts = [text or "" for text in forecast.numbers.mended_texts()]
@@ -130,6 +150,8 @@ def _filled_rows(forecast: Forecast) -> tuple[list[list[str]], Counter[str]]:
     rows: list[list[str]] = []
     counts: Counter[str] = Counter()
     for own_rows in sorted(rows_by_prediction, key=lambda own_rows: int(own_rows[0])):
+        if is_dropped[predictions.codes[own_rows[0]]]:
+            continue
         task = forecast.cells(own_rows[0], [*rules.round.task_ids, "output_type"])
         values = {forecast.ids[row]: texts[row] for row in own_rows}
         output = outputs.get(int(predictions.codes[own_rows[0]]))

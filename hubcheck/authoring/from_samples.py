@@ -35,7 +35,9 @@ def from_samples(
     chosen_round = round_of(opened, samples, round_id)
     rules = opened.row_rules(chosen_round)
     date_rules, notes_on_dates = date_rules_for(opened, chosen_round)
-    notes += notes_on_dates
+    works_out_a_date = any(rule.end not in samples or rule.horizon not in samples for rule in date_rules)
+    if works_out_a_date:
+        notes += notes_on_dates
     draws = frames.numbers_of(samples, "value")
     columns = {name: frames.cells_of(samples[name]) for name in opened.task_columns if name in samples}
     tasks = group(columns.values(), len(samples))

@@ -10,6 +10,7 @@ import numpy as np
 
 from hubcheck.analysis.frames import LEVEL_DECIMALS
 from hubcheck.checking.rules.fillable import given_rows, hint_on_blank_tasks, left_blank, too_sparse_to_fill
+from hubcheck.columns import Mask
 from hubcheck.contents.forecast import Forecast
 from hubcheck.hub.cells import spell
 from hubcheck.texts import Few, Name, Text
@@ -45,17 +46,22 @@ def given_levels(forecast: Forecast) -> list[GivenLevels]:
     ]
 
 
-def why_not_to_fill(forecast: Forecast, tasks: list[GivenLevels], path: Name) -> Text | None:
-    """Name a task that has too few levels, or whose levels look like a slip of the hand."""
-    hint = hint_on_blank_tasks(forecast) if left_blank(forecast).any() else None
-    for key, is_lacking in (
-        ("fill.empty", left_blank(forecast)),
-        ("fill.sparse", too_sparse_to_fill(forecast)),
-    ):
-        if is_lacking.any():
-            first = forecast.describe_row(forecast.predictions.first[is_lacking.argmax()])
-            return Text(key, path=path, task=first, count=int(is_lacking.sum()), hint=hint)
+def why_too_few(forecast: Forecast, is_wanted: Mask, path: Name) -> Text | None:
+    """Name one of the wanted tasks that has too few levels."""
+    is_blank, is_sparse = left_blank(forecast) & is_wanted, too_sparse_to_fill(forecast) & is_wanted
+    if not is_sparse.any():
+        return None
+    is_lacking = is_blank if is_blank.any() else is_sparse
+    task = forecast.describe_row(forecast.predictions.first[is_lacking.argmax()])
+    if is_blank.any():
+        return Text(
+            "fill.empty", path=path, task=task, count=int(is_blank.sum()), hint=hint_on_blank_tasks(forecast)
+        )
+    return Text("fill.sparse", path=path, task=task, count=int(is_sparse.sum()))
 
+
+def why_not_to_fill(forecast: Forecast, tasks: list[GivenLevels], path: Name) -> Text | None:
+    """Name a task whose levels look like a slip of the hand, from which a wrong spread would follow."""
     some_have_both_sides = any(task.has_both_sides for task in tasks)
     for task in tasks:
         is_narrow = task.levels[-1] - task.levels[0] < _LEAST_SPAN

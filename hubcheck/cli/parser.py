@@ -133,6 +133,9 @@ class Commands:
         args, unknown = parser.parse_known_intermixed_args(words, argparse.Namespace(command=command.name))
         for word in map(str, [*getattr(args, "paths", ()), *unknown]):
             self._refuse_a_mangled_flag(word, command)
+        if command.name == "template" and len(unknown) == 1 and unknown[0].isidentifier():
+            self._console().remark(Text("problem.two-words", guess=Name(f"{args.model}-{unknown[0]}")))
+            sys.exit(_USAGE_ERROR)
         if unknown:
             self._refuse_if_like(unknown[0].partition("=")[0], list(command.arguments), "problem.no-flag")
             parser.error(f"unrecognized arguments: {' '.join(unknown)}")

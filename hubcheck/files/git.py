@@ -144,11 +144,14 @@ def merged_paths(root: Path, folders: list[str]) -> set[str] | None:
         return None
 
 
-def commits_by_path(root: Path, folders: list[str]) -> dict[str, list[str]]:
-    """Return the commits that wrote each file in `folders`, newest first. Without a whole history, none."""
+def commits_by_path(root: Path, folders: list[str], *, as_merged: bool = False) -> dict[str, list[str]]:
+    """Return the commits that wrote each file in `folders`, newest first. Without a whole history, none.
+
+    With `as_merged`, they are the commits that brought each version to this branch.
+    """
     options = ["--no-renames", "--relative", "--name-only", "--diff-filter=AM", "--format=%x01%H", "-z"]
     commits: dict[str, list[str]] = {}
-    for commit, paths in _log(root, options, folders):
+    for commit, paths in _log(root, [*options, "--first-parent"] if as_merged else options, folders):
         for path in paths:
             commits.setdefault(path, []).append(commit)
     return commits

@@ -125,10 +125,16 @@ def _wrong_value(
         variant = "two-addresses"
     elif rules is METADATA_RULES and fault.kind.name in ("pattern", "format", "enum") and _wide_marks(shown):
         variant, details = "wide", {"marks": _wide_marks(shown)}
+    elif rules is METADATA_RULES and variant == "form" and _is_optional(schema, path):
+        variant = "form-optional"
     elif rules is METADATA_RULES and value and fault.kind.name == "type" and "array" in fault.kind.value:
         variant, details = "list", {"example": Name(f"{column}: {_as_a_list(schema, path, value)}")}
     text_key = f"{rules.value}.{variant}" if variant else rules.value
     return error(text_key, document.place(*path), column=column, key=dotted(path), found=shown, **details)
+
+
+def _is_optional(schema: JsonSchema, path: KeyPath) -> bool:
+    return isinstance(path[-1], str) and path[-1] not in schema.at(path[:-1]).get("required", ())
 
 
 def _wide_marks(text: str) -> list[str]:

@@ -59,7 +59,9 @@ def verify_hub(
     if last_rounds:
         by_model = [[name for name in names if name.model == model] for model in hub.settings.ensemble_models]
         names = [name for of_model in by_model for name in of_model[-last_rounds:]]
-    verifier = _Verifier(hub, records, commits_by_path(hub.root, sorted({name.folder for name in names})))
+    folders = sorted({name.folder for name in names})
+    commits, merges = commits_by_path(hub.root, folders), commits_by_path(hub.root, folders, as_merged=True)
+    verifier = _Verifier(hub, records, commits, merges)
     return map(verifier.verdict_on, names)
 
 
@@ -116,8 +118,9 @@ def _lost_ensembles(hub: Hub, records: Records, round_id: str | None) -> Iterato
 class _Verifier:
     hub: Hub
     records: Records
-    # The commits that wrote each ensemble, newest first.
+    # The commits that wrote each ensemble, and those that merged it, newest first.
     commits: dict[str, list[str]]
+    merges: dict[str, list[str]]
 
     def verdict_on(self, name: ForecastName) -> Verification:
         try:
@@ -184,7 +187,10 @@ class _Verifier:
         return self._verdict(name, comparison, basis, causes, is_the_same=is_the_same)
 
     def _from_history(self, name: ForecastName) -> Verification:
-        """Try the last commit that wrote the ensemble, and then the first. The last may be a reformatting."""
+        """Try the last commit that wrote the ensemble, then the first, and then the merges of both.
+
+        The last may be a reformatting, and a branch may lack members that the ensemble's author had.
+        """
         commits = self.commits.get(name.path, [])
         if not commits:
             return self._as_the_hub_was(self.hub, name, Text("verify.from-today"))
@@ -195,10 +201,15 @@ class _Verifier:
             )
 
         last = at(commits[0])
-        if last.agreement is Agreement.DIFFERS and len(commits) > 1:
+        if last.agreement is not Agreement.DIFFERS:
+            return last
+        merges = self.merges.get(name.path, [])
+        _, *others = dict.fromkeys([commits[0], commits[-1], *merges[:1], *merges[-1:]])
+        for commit in others:
             with suppress(HubcheckError):
-                first = at(commits[-1])
-                return first if first.agreement is Agreement.MATCHES else last
+                verdict = at(commit)
+                if verdict.agreement is Agreement.MATCHES:
+                    return verdict
         return last
 
     def _as_the_hub_was(self, hub: Hub, name: ForecastName, basis: Text) -> Verification:

@@ -47,7 +47,12 @@ def adopt_hub(folder: Path | None, action: str | None, lang: str) -> Iterator[Te
     questions += [Text("adopt.ask-members", model=Name(model)) for model in sorted(differing)]
     questions += [question for proposal in proposals for question in proposal.questions]
     questions.append(
-        Text("adopt.ask-deadline", time=hub.settings.deadline.time, zone=Name(hub.admin.timezone))
+        Text(
+            "adopt.ask-deadline",
+            time=hub.settings.deadline.time,
+            closes=hub.calendar.windows[-1].closes,
+            zone=Name(hub.admin.timezone),
+        )
     )
     if action == UNKNOWN_ACTION:
         questions.append(Text("init.action", action=Name(action)))

@@ -120,3 +120,16 @@ def test_calibration_is_the_share_of_observations_inside_each_interval():
 def test_it_needs_an_interval():
     with pytest.raises(ValueError, match="no interval"):
         hubcheck.plot_calibration(forecasts().query("output_type_id >= 0.5"), ORACLE)
+
+
+def test_what_all_panels_share_is_in_the_title():
+    figure = hubcheck.plot_forecasts(forecasts().assign(target="hosp"), FIGURES)
+    assert figure.layout.title.text.endswith("· hosp")
+
+
+def test_observations_are_drawn_at_their_end_dates_among_other_dates():
+    reported = FIGURES.assign(reported=day(9))[["reported", *FIGURES.columns]]
+    (observed, _) = [
+        trace for trace in hubcheck.plot_forecasts(forecasts(), reported).data if trace.name == "Observed"
+    ]
+    assert len(set(observed.x)) > 1

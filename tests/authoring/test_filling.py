@@ -11,7 +11,7 @@ import hubcheck
 from support import china
 from support.china import FORECAST, LEVELS, SERIES, forecast
 from support.desk import FOLDER, MONDAY, WORKBOOK, revise, save_workbook, wide
-from support.hubverse import TABLE, grid, output, task
+from support.hubverse import TABLE, grid, optional, output, required, task
 
 GIVEN = (0.025, 0.5, 0.975)
 
@@ -158,3 +158,54 @@ class TestPreview:
             "nothing to draw"
             in hub.run("preview", hub.write(FORECAST, grid("pmf", ["low", "high"], 0.5))).err
         )
+
+
+class TestPlacesWithoutNumbers:
+    PATH = f"{TABLE}.csv"
+
+    def rows(self, hub, places, levels=(0.25, 0.75)):
+        hub.use_tasks(task({"quantile": output(0.25, 0.5, 0.75)}, location=places, horizon=required(0, 1)))
+        table = grid(
+            "quantile",
+            [0.25, 0.5, 0.75],
+            lambda row: 10 * row["output_type_id"],
+            location=["a", "b"],
+            horizon=[0, 1],
+        )
+        is_given = [row["location"] == "a" and row["output_type_id"] in levels for row in table]
+        return [row if given else row | {"value": None} for row, given in zip(table, is_given, strict=True)]
+
+    @pytest.mark.parametrize("levels", [(0.25, 0.75), (0.25, 0.5, 0.75)])
+    def test_optional_ones_are_left_out_and_that_is_said(self, hub, levels):
+        outcome = fill(hub, self.rows(hub, optional("a", "b"), levels), self.PATH)
+        assert outcome.status == 0
+        assert "Left out 2 optional tasks" in outcome.out
+        assert set(hub.table(self.PATH)["location"]) == {"a"}
+
+    @pytest.mark.parametrize("levels", [(0.25, 0.75), (0.25, 0.5, 0.75)])
+    def test_the_workbook_then_agrees_with_its_file(self, hub, levels):
+        file = save_workbook(hub, self.rows(hub, optional("a", "b"), levels), at=MONDAY)
+        hub.run("fill", file)
+        assert hub.run("fix", hub.root / FOLDER).status == 0
+        assert set(hub.table(self.PATH)["location"]) == {"a"}
+
+    def test_required_ones_keep_the_file_untouched(self, hub):
+        outcome = fill(hub, self.rows(hub, required("a", "b")), self.PATH)
+        assert outcome.status == 1
+        assert set(hub.table(self.PATH)["location"]) == {"a", "b"}
+
+
+def test_fill_lists_what_it_cannot_mend_and_not_the_gaps(hub):
+    table = normal()
+    table[1]["value"] = -1
+    outcome = fill(hub, table)
+    assert "[out-of-range]" in outcome.out
+    assert "[not-a-number]" not in outcome.out
+
+
+@pytest.mark.parametrize(("blank_count", "is_a_slip"), [(4, True), (5, False)])
+def test_a_few_blanks_are_taken_for_slips(hub, blank_count, is_a_slip):
+    table = china.rows()
+    for week in range(blank_count):
+        table[23 * week]["value"] = None
+    assert ("have not slipped" in hub.check(table).findings[0]["hint"]) == is_a_slip

@@ -9,6 +9,7 @@ import hubcheck
 from support import china
 from support.china import FORECAST, ROUND, day
 from support.hubverse import output, task
+from support.weekly_hub import quartiles, send, use_season
 
 pytestmark = pytest.mark.filterwarnings("error")
 DRAWS = pd.DataFrame([{"horizon": h, "draw": n, "value": n / 10} for h in range(-3, 7) for n in range(101)])
@@ -85,3 +86,11 @@ def test_only_samples_are_taken_for_draws(hub):
 def test_a_table_without_samples_gives_no_quantiles(hub):
     with pytest.raises(ValueError, match="no rows of the output type"):
         hubcheck.from_samples(DRAWS.assign(output_type="mean"), hub=hub.root, round_id=ROUND)
+
+
+@pytest.mark.filterwarnings("error")
+def test_draws_with_both_horizons_and_end_dates_need_no_rule_for_dates(hub):
+    use_season(hub)
+    send(hub, "a-one", 100)
+    draws = pd.DataFrame(quartiles(100)).drop(columns=["output_type", "output_type_id"])
+    assert hubcheck.from_samples(draws, hub=hub.root).attrs["notes"] == []

@@ -253,6 +253,14 @@ def test_numbers_from_horizon_0_on_that_start_in_the_first_row(hub):
     edited(hub, lambda sheet: None, table).only("not-a-number", "move them all down by 3 horizons")
 
 
+def test_horizons_from_0_beside_the_right_dates_in_a_workbook_of_any_name(hub):
+    table = [
+        row | {"horizon": row["horizon"] + 3} for row in wide(rows(), keys=["horizon", "target_end_date"])
+    ]
+    file = save_workbook(hub, table, f"{FOLDER}/ours.xlsx", at=MONDAY)
+    hub.run("check", file, "--format", "json").only("end-date", "is off by 3")
+
+
 def test_a_workbook_that_is_still_blank(hub):
     edited(hub, lambda sheet: None, wide(rows(), levels=())).only("not-a-number", "no number at all")
 

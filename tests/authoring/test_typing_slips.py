@@ -1,5 +1,6 @@
 """Numbers in a workbook that are valid and probably wrong get a warning, wherever the workbook is used."""
 
+import math
 import warnings
 from itertools import pairwise
 
@@ -151,6 +152,35 @@ def test_mending_an_error_is_no_cause_for_a_warning(hub):
 def test_a_valid_file_with_a_warning_is_not_simply_called_valid(hub):
     file = save_workbook(hub, table_of([*STEADY[:8], 1.38, 13.3]), at=MONDAY)
     assert hub.run("fix", file).out.endswith("Read the warnings above before you send it.\n")
+
+
+def test_a_formula_holds_the_median_at_one_cell(hub):
+    table = [table_of([*STEADY[:4], *[13.4] * 6], spread=0.2 + 0.03 * week)[week] for week in range(10)]
+    the_warning(hub, table, "From horizon 1 on, the median stays at exactly 13.4")
+
+
+def test_a_flat_forecast_from_the_last_figure_is_no_slip(hub):
+    table = [table_of([12, *[12.3] * 9], spread=0.2 + 0.03 * week)[week] for week in range(10)]
+    assert checked(hub, table).rules("warning") == []
+
+
+def test_logarithms_in_every_row(hub):
+    assert "is the logarithm of the published figure" in checked(hub, table_of(map(math.log, STEADY))).out
+
+
+def test_submit_names_only_the_rows_of_the_sheet(hub, set_clock):
+    set_clock(MONDAY)
+    hub.write(SERIES, series([11, 11.5, 12, 12.3]))
+    file = save_workbook(hub, table_of([median / 100 for median in STEADY]), at=MONDAY)
+    assert (
+        "warning (line 5): The values look like"
+        in hub.run("submit", file, "--dry-run", "--repo", "hub/hub").out
+    )
+
+
+def test_mending_a_slip_is_no_cause_for_another_warning(hub):
+    hub.run("fix", save_workbook(hub, table_of([*STEADY[:8], 1.38, 13.3]), at=MONDAY))
+    assert "The workbook changes" not in hub.run("fix", revise(hub, table_of(STEADY))).out
 
 
 def test_one_week_was_missed_in_a_revision(hub):

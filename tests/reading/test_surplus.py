@@ -66,3 +66,14 @@ def test_the_example_was_typed_over(hub):
 def test_last_year_in_the_files_name(hub):
     outcome = hub.check(rows(), FORECAST.replace("2026-", "2025-"))
     outcome.only("unknown-round", f"rename the file to {FORECAST}")
+
+
+def test_a_word_for_an_address_that_the_team_does_not_have(hub):
+    hub.check(metadata(website_url="none"), METADATA).only("metadata-value", "delete the line")
+
+
+def test_a_blank_files_list_of_contributors_shows_keys_that_the_schema_only_offers(hub):
+    with hub.editing("hub-config/model-metadata-schema.json") as schema:
+        del schema["$defs"]["Contributor"]["required"]
+    hub.run("template", "new-model", "--round", "2026-01-10")
+    assert "model_contributors:\n  - name: \n    affiliation: \n" in hub.read("model-metadata/new-model.yml")

@@ -121,6 +121,20 @@ class TestUnrecorded:
         hub.commit()
         verify(hub, 0)
 
+    def test_an_ensemble_from_a_branch_that_lacked_a_member(self, hub):
+        send(hub, "d-four", 140)
+        member = hub.read(path("d-four"))
+        (hub.root / path("d-four")).unlink()
+        hub.commit()
+        hub.git("checkout", "-b", "ensemble")
+        publish(hub, quartiles(135))
+        hub.commit()
+        hub.git("checkout", "-")
+        hub.write(path("d-four"), member)
+        hub.commit()
+        hub.git("-c", "user.name=Hub", "-c", "user.email=hub@example.org", "merge", "--no-edit", "ensemble")
+        assert f"at commit {hub.git('rev-parse', '--short=7', 'HEAD').strip()}" in verify(hub, 0)
+
     def test_it_is_todays_ensemble_that_must_match(self, hub):
         publish(hub, quartiles(130))
         hub.commit()
@@ -219,3 +233,10 @@ class TestUnrecorded:
         publish(hub, quartiles(130))
         send(hub, "FluHub-pool", 1, about={"designated_model": "false", "ensemble_of_hub_models": "true"})
         assert "Not tried: FluHub-pool" in verify(hub, 0)
+
+
+@pytest.mark.parametrize(("centre", "is_rounded"), [(130, False), (130.4, True)])
+def test_rounding_is_named_only_where_it_was_allowed_for(hub, centre, is_rounded):
+    send(hub, "b-two", centre)
+    publish(hub, quartiles(130))
+    assert ("rounded" in verify(hub, 0)) == is_rounded

@@ -32,6 +32,9 @@ def ensemble(
     }
     models = columns["model_id"]
     weight_of_model = _checked_weights(models.values, weights)
+    strangers = sorted(set(map(str, weights.keys() if weights is not None else ())) - set(models.values))
+    if strangers:
+        notes.append(Text("ensemble.unknown-weights", models=few_names(strangers)))
     members = forecasts[models.where(weight_of_model.get)]
     notes += _notes_on_members(columns, models.where(weight_of_model.get))
     samples = members[members["output_type"] == "sample"]

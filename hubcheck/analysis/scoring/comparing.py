@@ -15,14 +15,19 @@ from hubcheck.texts import Name, Text, few_names
 
 
 def compare(
-    forecasts: frames.AnyTable, oracle: frames.AnyTable, *, metric: str = "wis", by: Iterable[str] = ()
+    forecasts: frames.AnyTable,
+    oracle: frames.AnyTable,
+    *,
+    metric: str = "wis",
+    by: Iterable[str] = (),
+    scale: str = "natural",
 ) -> pd.DataFrame:
     """Return a row for each ordered pair of models: `model_id`, `against`, `ratio` and `n`.
 
     The ratio is that of their scores on the `n` tasks that both forecast. Below 1, `model_id` is better.
     """
     by = groups_of(by)
-    scored, notes = _scored_by(metric, forecasts, oracle, by)
+    scored, notes = _scored_by(metric, forecasts, oracle, by, scale)
     pairs = scored.pairs(metric, by)
     if not pairs["n"].any():
         raise problem("no-pairs")
@@ -58,11 +63,11 @@ def weights_by_skill(scored: Scored, metric: str) -> tuple[dict[str, float], lis
 
 
 def _scored_by(
-    metric: str, forecasts: frames.AnyTable, oracle: frames.AnyTable, by: list[str]
+    metric: str, forecasts: frames.AnyTable, oracle: frames.AnyTable, by: list[str], scale: str = "natural"
 ) -> tuple[Scored, list[Text]]:
     table = frames.as_frame(forecasts, frames.FORECAST_COLUMNS, "forecasts")
     metrics = SCORED_TYPES[frames.only_output_type(table)].metrics
     choices = [name for name in metrics if metrics[name].has_relative_skill]
     if metric not in choices:
         raise problem("choice", found=metric, choices=[Name(name) for name in choices])
-    return score_table(table, oracle, [metric + Statistic.SKILL.value], by)
+    return score_table(table, oracle, [metric + Statistic.SKILL.value], by, scale=scale)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from hubcheck.analysis import frames
@@ -90,6 +91,9 @@ def leaderboard(
     used = choose_baseline(hub, scored, wanted)
     notes += notes_on_baseline(scored, wanted, used)
     table, notes_on_skill = ranked_table(hub, scored, used, by, confidence)
+    has_a_record = scored.rows["timing"] != Timing.UNRECORDED.value
+    if not has_a_record.any():
+        table["n_later"] = np.nan  # Without a record, nobody knows what came later.
     return Leaderboard(table, notes + notes_on_skill)
 
 

@@ -82,10 +82,13 @@ class Scored:
         of_all = tasks.groupby(parts, dropna=False, observed=True).transform("nunique")
         own = tasks.groupby([*parts, self.rows["model_id"]], dropna=False, observed=True).transform("size")
         is_kept = own / of_all >= share
-        seldom = self.rows.loc[~is_kept, "model_id"].unique()
-        notes = (
-            [Text("score.seldom", share=share, models=few_names(seldom, len(seldom)))] if len(seldom) else []
-        )
+        seldom = self.rows.loc[~is_kept, ["model_id", *within]].drop_duplicates()
+        names = []
+        for model, *cells in seldom.to_numpy().tolist():
+            is_gone = not is_kept[self.rows["model_id"] == model].any()
+            names.append(model if is_gone else f"{model} ({', '.join(map(str, cells))})")
+        names = list(dict.fromkeys(names))
+        notes = [Text("score.seldom", share=share, models=few_names(names, len(names)))] if names else []
         return self.only(is_kept), notes
 
     def rank(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubcheck.columns import Codes, Mask
+from hubcheck.columns import Codes, Mask, group
 from hubcheck.contents.forecast import Forecast
 from hubcheck.findings import Finding, key_of
 from hubcheck.hub.cells import Cell
@@ -40,6 +40,14 @@ def left_blank(forecast: Forecast) -> Mask:
     return forecast.predictions_of_type("quantile") & has_no_number
 
 
+def of_blank_subjects(forecast: Forecast) -> Mask:
+    """Mark the predictions of each place and target that has no number at any horizon."""
+    columns = [forecast.per_prediction[name] for name in forecast.rules.roles.subjects]
+    subjects = group(columns, forecast.predictions.size)
+    has_no_number: Mask = subjects.take(_given_counts(forecast) > 0).counts == 0
+    return has_no_number[subjects.codes]
+
+
 def _given_counts(forecast: Forecast) -> Codes:
     return forecast.predictions.take(np.isfinite(forecast.values)).counts
 
@@ -61,6 +69,8 @@ def hint_on_blank_tasks(forecast: Forecast) -> Text:
     is_blank, steps = left_blank(forecast), forecast.steps_ahead
     if is_blank.all():
         return Text("fill.hint-blank")
+    if (is_blank == of_blank_subjects(forecast)).all():
+        return Text("fill.hint-places")
     are_the_last = steps[is_blank].min() > steps[~is_blank].max()
     if are_the_last and is_blank.sum() == (steps < 0).sum():
         return Text("fill.hint-too-high", count=len(set(steps[is_blank])))

@@ -134,8 +134,8 @@ def _wrong_form(names: Names, model: str, folder_name: str) -> Finding:
     if names.pattern != MODEL_ID:
         return error("model-name.pattern", found=model, pattern=Name(names.pattern))
     odd_characters = list(dict.fromkeys(re.findall(r"[^A-Za-z0-9_-]", model)))
-    if odd_characters and model.isascii() and "-" in model:
-        team, _, own_name = model.partition("-")
+    if odd_characters and model.isascii() and re.search("[- ]", model):
+        team, own_name = re.split("-" if "-" in model else " ", model, maxsplit=1)
         plain = "-".join(re.sub(r"\W", "_", part) for part in (team, own_name))
         return error("model-name.marks", found=model, characters=odd_characters[:5], expected=plain)
     if odd_characters:
@@ -143,7 +143,7 @@ def _wrong_form(names: Names, model: str, folder_name: str) -> Finding:
     differs_only_in_hyphens = folder_name.replace("-", "_") == model.replace("-", "_")
     if differs_only_in_hyphens and names.has_right_form(folder_name):
         return error("model-name", found=model, expected=folder_name)
-    team, _, own_name = model.partition("-")
+    team, _, own_name = model.partition("-" if "-" in model else "_")
     expected = f"{team or 'team'}-{own_name.replace('-', '_') or 'model'}"
     return error("model-name", found=model, expected=expected)
 

@@ -42,7 +42,7 @@ def slips_of_a_workbook(forecast: Forecast | None, contents: HubContents) -> lis
         of_shapes,
         shapes.too_narrow(quantiles),
         shapes.certain_though_unpublished(quantiles),
-        weeks.repeated(quantiles),
+        weeks.repeated(quantiles) or weeks.plateau(quantiles),
         numbers.same_levels(quantiles),
         numbers.dragged_cell(quantiles),
         numbers.lost_decimals(quantiles),

@@ -1,5 +1,6 @@
 """Slips that make whole weeks wrong."""
 
+import math
 from collections.abc import Container
 
 import numpy as np
@@ -16,6 +17,8 @@ _FEWEST_STEPS_OF_A_TOTAL = 5
 # Rounding may move a range this far from a published figure.
 _MOST_ROUNDED = 0.01
 _RECENT_FIGURES = 4
+_NEAR_A_LOGARITHM = 0.03
+_SHORTEST_PLATEAU = 3
 
 
 def running_total(quantiles: Quantiles) -> Finding | None:
@@ -51,6 +54,9 @@ def missed_figure(quantiles: Quantiles, most_revised: float) -> Finding | None:
     if not missed:
         return None
     median, figure = quantiles.medians[missed[0]], quantiles.published[missed[0]]
+    for logarithm in (math.log, math.log10, math.log1p):
+        if figure > 1 and math.isclose(logarithm(figure), median, rel_tol=_NEAR_A_LOGARITHM):
+            return quantiles.warning("logarithms", missed, median=four_digits(median), observed=float(figure))
     series, day = known_series_and_day(quantiles.forecast, quantiles.contents, missed[0])
     for other_day, other_figure in series.last(_RECENT_FIGURES).by_date().items():
         if other_figure == median:
@@ -73,6 +79,24 @@ def leap(quantiles: Quantiles, tasks_with_an_odd_number: Container[int]) -> Find
                 median=four_digits(after),
             )
     return None
+
+
+def plateau(quantiles: Quantiles) -> Finding | None:
+    """Warn if medians that were moving among the weeks to come stay at one exact number from some week on."""
+    medians = quantiles.medians
+    coming = [
+        (first, second) for first, second in quantiles.pairs if quantiles.forecast.steps_ahead[second] >= 0
+    ]
+    is_one_series = len(quantiles.pairs) == len(quantiles.rows) - 1
+    flat = [second for first, second in coming if medians[first] == medians[second]]
+    moving_count = sum(bool(abs(medians[first] - medians[second]) > 0) for first, second in quantiles.pairs)
+    # A flat forecast from the last figure on is a model of its own.
+    starts_flat = not coming or coming[0][1] in flat
+    if not is_one_series or starts_flat or len(flat) < _SHORTEST_PLATEAU or moving_count < 2:
+        return None
+    if quantiles.has_small_counts(flat[0]):
+        return None
+    return quantiles.warning("plateau", flat, median=four_digits(medians[flat[0]]))
 
 
 def repeated_interval(quantiles: Quantiles) -> Finding | None:

@@ -9,7 +9,7 @@ from hubcheck.authoring.fix import from_workbook
 from hubcheck.checking.desk import Desk
 from hubcheck.checking.rules.right_name import is_in_another_models_folder
 from hubcheck.checking.selection import path_in_hub, select
-from hubcheck.checking.workbooks import WORKBOOK_SUFFIXES, Workbook
+from hubcheck.checking.workbooks import Workbook, is_a_source
 from hubcheck.errors import problem
 from hubcheck.files.sources import Entry, entry_on_disk
 from hubcheck.findings import FileReport
@@ -95,11 +95,10 @@ def _was_saved_lately(hub: Hub, file: Path) -> bool:
 
 def _is_new_and_misnamed(hub: Hub, file: Path) -> bool:
     name = hub.paths.parse(file.name)
-    is_of_a_closed_round = name is not None and name.suffix in (
-        *hub.formats(name.round_id),
-        *WORKBOOK_SUFFIXES,
-    )
+    is_of_a_closed_round = name is not None and name.suffix in hub.formats(name.round_id)
     is_metadata = suffix_of(file.name) in METADATA_SUFFIXES
+    if is_a_source(hub, file):
+        return False  # A workbook may have any name. It was left out for its round.
     is_among_forecasts = hub.paths.kind(path_in_hub(hub, file)) is FileKind.FORECAST
     if is_of_a_closed_round or is_metadata or not is_among_forecasts:
         return False

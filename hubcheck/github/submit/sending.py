@@ -88,9 +88,7 @@ def _with_remarks(report: Report, workbooks: list[Workbook]) -> Report:
     """Add what only a workbook shows to the report on the file that is made from it."""
     by_path = {workbook.path: workbook for workbook in workbooks}
     return Report(
-        tuple(
-            by_path[file.path].with_remarks(file) if file.path in by_path else file for file in report.files
-        )
+        tuple(by_path[file.path].in_its_rows(file) if file.path in by_path else file for file in report.files)
     )
 
 

@@ -3,7 +3,7 @@ name: Weekly
 on:
   schedule:
     - cron: "0 1 * * 4" # Thursday 09:00 in Beijing.
-    # Each evening too: new figures are stored before the next deadline, and a run that GitHub dropped,
+    # Each day too: new figures are stored before the next deadline, and a run that GitHub dropped,
     # or a round that was extended, is made up for. So is an on-time forecast that was merged late.
     - cron: "17 13 * * *"
   workflow_dispatch:
