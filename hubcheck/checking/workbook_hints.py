@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hubcheck.checking.rules.fillable import hint_on_blank_tasks, left_blank
 from hubcheck.contents.forecast import Forecast
 from hubcheck.findings import Finding, key_of
 from hubcheck.hub.cells import as_date
@@ -35,7 +36,15 @@ def with_workbook_hints(
     rules = hub.nearest_row_rules(name.round_id)
     if set(rules.id_types) != {"quantile"}:
         return findings
+    on_horizons = [
+        finding for finding in findings if finding.column == rules.roles.horizon and finding.is_error
+    ]
     for finding in findings:
+        if key_of(finding) == "columns.missing" and not finding.fixable and on_horizons:
+            # The missing columns follow from the horizons, once those can be read.
+            return [
+                replace(on_horizons[0], hint=Text("workbook.horizons", end=Name(rules.roles.end_date or "")))
+            ]
         if key_of(finding) in _OF_THE_LAYOUT and not finding.fixable:
             tasks = [Name(rules.columns[task_id]) for task_id in _task_ids_that_vary(hub, name)]
             return [replace(finding, hint=Text("workbook.layout", tasks=tasks, model=model))]
@@ -72,7 +81,9 @@ def _in_a_sheet_of_levels(finding: Finding, forecast: Forecast) -> Finding:
     if finding.rule != "not-a-number":
         return finding
     if isinstance(finding.hint, Text) and finding.hint.key == "not-a-number.cure":
-        finding = replace(finding, hint=Text("workbook.bare-number"))
+        # Where a whole task has no number, `fill` is no way out.
+        hint = hint_on_blank_tasks(forecast) if _lacks_some_tasks(forecast) else Text("workbook.bare-number")
+        finding = replace(finding, hint=hint)
     rows = np.flatnonzero(~np.isfinite(forecast.values)).tolist()
     is_about_blanks = key_of(finding) == "not-a-number.missing"
     levels = [forecast.ids[row] for row in rows if _is_blank(forecast.numbers.text(row)) == is_about_blanks]
@@ -80,6 +91,11 @@ def _in_a_sheet_of_levels(finding: Finding, forecast: Forecast) -> Finding:
     if not 0 < len(names) < len(forecast.ids.values):
         return finding
     return replace(finding, hint=Text("workbook.under", levels=Few(names, 4), hint=finding.hint))
+
+
+def _lacks_some_tasks(forecast: Forecast) -> bool:
+    is_blank = left_blank(forecast)
+    return bool(is_blank.any() and not is_blank.all())
 
 
 def _is_blank(text: str | None) -> bool:

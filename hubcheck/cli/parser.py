@@ -25,6 +25,7 @@ _DASHES = "-\u2013\u2014\uff0d"
 # argparse complains in English only. These take its sentences apart.
 _COMPLAINTS = {
     "usage.required": r"the following arguments are required: (?P<argument>.+)",
+    "usage.no-path": r"the following arguments are required: PATH",
     "usage.value": r"argument (?P<argument>\S+): expected .*argument",
     "usage.choice": r"argument (?P<argument>\S+): invalid choice: '(?P<found>.*)'.* from (?P<choices>.*)\)",
     "usage.number": r"argument (?P<argument>\S+): invalid float value: '(?P<found>.*)'",
@@ -133,7 +134,7 @@ class Commands:
         args, unknown = parser.parse_known_intermixed_args(words, argparse.Namespace(command=command.name))
         for word in map(str, [*getattr(args, "paths", ()), *unknown]):
             self._refuse_a_mangled_flag(word, command)
-        if command.name == "template" and len(unknown) == 1 and unknown[0].isidentifier():
+        if command.name == "template" and len(unknown) == 1 and f"{args.model}{unknown[0]}".isidentifier():
             self._console().remark(Text("problem.two-words", guess=Name(f"{args.model}-{unknown[0]}")))
             sys.exit(_USAGE_ERROR)
         if unknown:

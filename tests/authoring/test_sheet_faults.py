@@ -5,7 +5,7 @@ import datetime as dt
 import openpyxl
 import pytest
 
-from support.china import FORECAST, LEVELS, METADATA, rows
+from support.china import FORECAST, LEVELS, METADATA, day, rows
 from support.desk import FOLDER, MONDAY, WORKBOOK, revise, save_workbook, saved_at, wide
 
 NUMBERS = "F2:AB11"
@@ -259,6 +259,18 @@ def test_horizons_from_0_beside_the_right_dates_in_a_workbook_of_any_name(hub):
     ]
     file = save_workbook(hub, table, f"{FOLDER}/ours.xlsx", at=MONDAY)
     hub.run("check", file, "--format", "json").only("end-date", "is off by 3")
+
+
+@pytest.mark.parametrize("written", [lambda horizon: f"week {horizon}", day])
+def test_horizons_that_are_words_or_dates_are_the_fault_and_not_the_absent_columns(hub, written):
+    table = [row | {"horizon": written(row["horizon"])} for row in wide(rows(), keys=["horizon"])]
+    edited(hub, lambda sheet: None, table).only("not-allowed", "a bare number", "name it target_end_date")
+
+
+def test_slashes_for_the_weeks_gone_by(hub):
+    table = wide(rows())
+    table[:3] = [row | dict.fromkeys(LEVELS, "/") for row in table[:3]]
+    edited(hub, lambda sheet: None, table).only("not-a-number", "those gone by")
 
 
 def test_a_workbook_that_is_still_blank(hub):

@@ -10,7 +10,7 @@ from support.workspace import run
 @pytest.mark.parametrize(
     ("words", "chinese"),
     [
-        ("fix", "需要 PATH"),
+        ("fix", "要写上文件或文件夹"),
         ("check --at", "后面需要一个值"),
         ("template a-b --format xls", "不能是 xls"),
         ("score --floor low", "需要一个数字"),
