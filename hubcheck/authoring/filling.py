@@ -19,13 +19,13 @@ from hubcheck.authoring.given_levels import (
 )
 from hubcheck.checking.checker import CheckedFile, Checker
 from hubcheck.checking.desk import Desk
-from hubcheck.checking.rules.fillable import is_a_gap, of_blank_subjects
+from hubcheck.checking.rules.fillable import is_a_gap, left_blank, of_blank_subjects
 from hubcheck.checking.rules.registry import family_of
 from hubcheck.checking.selection import locate_all, select
 from hubcheck.checking.workbooks import FileState
 from hubcheck.columns import Mask
 from hubcheck.contents.forecast import Forecast
-from hubcheck.contents.forecast_file import read_forecast_file, table_loader
+from hubcheck.contents.forecast_file import read_named_forecast
 from hubcheck.files.sources import Entry
 from hubcheck.files.writers import csv_text, table_bytes
 from hubcheck.findings import Family, FileReport
@@ -96,7 +96,7 @@ def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report:
     if not np.isfinite(forecast.values).any():
         return Filling(file, None, [Text("fill.blank", path=shown)], report, is_refused=True)
     tasks = given_levels(forecast)
-    is_dropped = of_blank_subjects(forecast)
+    is_dropped = of_blank_subjects(forecast) & left_blank(forecast)
     doubt = why_too_few(forecast, ~is_dropped, shown) or why_not_to_fill(forecast, tasks, shown)
     if doubt:
         return Filling(file, None, [doubt], replace(report, findings=()), is_refused=True)
@@ -104,9 +104,8 @@ def _fill(checker: Checker, path: str, file: Path, checked: CheckedFile, report:
     rows, counts = _filled_rows(forecast, is_dropped)
     if not counts["filled"] and not is_dropped.any():
         return Filling(file, None, [Text("fill.untouched", path=shown)], report)
-    content = _in_its_format(
-        checker.hub, path, csv_text([list(forecast.rules.columns.values()), *rows]).encode()
-    )
+    as_csv = csv_text([list(forecast.rules.columns.values()), *rows]).encode()
+    content = _in_its_format(checker.hub, path, as_csv)
     after = with_file(checker, path, content).check(path).report
     required_are_blank = why_too_few(forecast, is_dropped, shown)
     if required_are_blank and any(finding.rule == "missing-rows" for finding in after.errors):
@@ -128,9 +127,7 @@ def _in_its_format(hub: Hub, path: str, as_csv: bytes) -> bytes:
     name = hub.paths.parse(path)
     if name is None or name.suffix.lower() == "csv":
         return as_csv
-    whole = read_forecast_file(
-        hub, table_loader(hub, Entry.holding(as_csv), "csv", name.round_id), name
-    ).forecast
+    whole = read_named_forecast(hub, Entry.holding(as_csv), replace(name, suffix="csv")).forecast
     assert whole
     return table_bytes(whole.to_arrow(), name.suffix.lower())
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubcheck.checking.rules.fillable import hint_on_blank_tasks, left_blank
 from hubcheck.contents.forecast import Forecast
-from hubcheck.findings import Finding, key_of
+from hubcheck.findings import Finding, errors_among, key_of
 from hubcheck.hub.cells import as_date
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName
@@ -36,9 +36,8 @@ def with_workbook_hints(
     rules = hub.nearest_row_rules(name.round_id)
     if set(rules.id_types) != {"quantile"}:
         return findings
-    on_horizons = [
-        finding for finding in findings if finding.column == rules.roles.horizon and finding.is_error
-    ]
+    horizon = rules.roles.horizon
+    on_horizons = [finding for finding in errors_among(findings) if horizon and finding.column == horizon]
     for finding in findings:
         if key_of(finding) == "columns.missing" and not finding.fixable and on_horizons:
             # The missing columns follow from the horizons, once those can be read.

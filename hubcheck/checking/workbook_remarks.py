@@ -8,9 +8,7 @@ from pathlib import Path
 from hubcheck.checking.checker import Checker
 from hubcheck.checking.slips import slips_of_a_workbook
 from hubcheck.contents.forecast import Forecast
-from hubcheck.contents.forecast_file import (
-    read_named_forecast,
-)
+from hubcheck.contents.forecast_file import read_named_forecast
 from hubcheck.files.sources import entry_on_disk
 from hubcheck.findings import FileReport, Finding, key_of, warning
 from hubcheck.hub.cells import Cell
@@ -47,11 +45,12 @@ def replaced_values(
         return []
     read = read_named_forecast(hub, entry, name)
     earlier = read.forecast
-    had_faults = checker.check_content(name.path, read).findings or slips_of_a_workbook(
-        earlier, checker.contents
-    )
-    if had_faults and not any(finding.fixable for finding in read.findings):
-        return []  # The team has mended what it was told to. A file that Excel has saved has faults of form.
+    findings = checker.check_content(name.path, read).findings
+    had_faults = bool(findings or slips_of_a_workbook(earlier, checker.contents))
+    # A file that Excel has saved has faults of form, and hubcheck writes none.
+    was_edited = any(finding.fixable for finding in read.findings)
+    if had_faults and not was_edited:
+        return []  # The team has mended what it was told to.
     given, held = values_of(forecast), values_of(earlier)
     changed = [row for row, value in given.items() if held.get(row, value) != value]
     if forecast is None or not changed:

@@ -27,7 +27,7 @@ from hubcheck.files.formats import CONVERTED_SUFFIXES, SIGNATURE_BYTES, Format, 
 from hubcheck.files.sources import Entry, Overlay, entry_on_disk
 from hubcheck.files.workbook import workbook_as_csv
 from hubcheck.files.writers import table_bytes
-from hubcheck.findings import FileReport, Finding, Unreadable, error, errors_among, key_of, warning
+from hubcheck.findings import FileReport, Finding, Unreadable, error, errors_among, warning
 from hubcheck.hub.hub import Hub
 from hubcheck.hub.paths import ForecastName, file_name, folder_of, suffix_of
 from hubcheck.texts import Name
@@ -68,11 +68,11 @@ class Workbook:
 
     def in_its_rows(self, report: FileReport) -> FileReport:
         """Return a report on the written file whose only lines are the rows of the sheet."""
-        of_the_sheet = {} if self.is_filled_in else {key_of(found): found for found in self.checked.findings}
+        of_the_sheet = {} if self.is_filled_in else {found.message: found for found in self.checked.findings}
         findings = []
         for finding in report.findings:
             if finding.lines:
-                finding = of_the_sheet.get(key_of(finding)) or replace(finding, lines=())
+                finding = of_the_sheet.get(finding.message) or replace(finding, lines=())
             findings.append(finding)
         return with_remarks(replace(report, findings=tuple(findings)), self.remarks)
 
