@@ -108,7 +108,7 @@ class TestNames:
             ("model-output/lab-trend/.ipynb_checkpoints/a.csv", "stray-file", "a.csv"),
             (china.path("trend"), "model-name", '"trend-model"'),
             (china.path("lab-!@$%^&"), "model-name", '"%", "^", which'),
-            (f"model-output/lab-other/{ROUND}-lab_trend.csv", "model-name", '"lab_trend-model"'),
+            (f"model-output/lab-other/{ROUND}-lab_trend.csv", "model-name", '"lab-trend"'),
             (china.path("lab-" + "m" * 15), "model-name", "has 15 characters"),
         ],
     )

@@ -322,7 +322,7 @@ class TestValidButWrongInPart:
         rows = changed(
             lambda row, _: {"value": medians.get(row["horizon"], 10) + row["output_type_id"] - 0.5}
         )
-        hub.check(rows).only("far-from-data", "horizon -3", "order of the horizons", severity="warning")
+        hub.check(rows).only("far-from-data", "horizon -3", "its own week's numbers", severity="warning")
 
     @pytest.mark.parametrize(("lines", "expected"), [([24], [("stray-value", [24])]), ([24, 47], [])])
     def test_one_misplaced_decimal_point(self, hub, lines, expected):

@@ -42,7 +42,7 @@ MODEL_NAME = rule("model-name", family=Family.NAMES, blocks=[Step.CREDIT, Step.S
 MISPLACED = rule("misplaced", family=Family.NAMES, blocks=[Step.CREDIT, Step.SCORING])
 UNKNOWN_ROUND = rule("unknown-round", family=Family.NAMES)
 FILE_FORMAT = rule("file-format", family=Family.NAMES)
-rule("stale-file", family=Family.NAMES, raised_in=["checking.workbooks"])
+rule("stale-file", family=Family.NAMES, raised_in=["checking.workbooks", "checking.workbook_remarks"])
 ONE_FILE = rule("one-file", family=Family.NAMES, blocks=[Step.SCORING])
 UNREGISTERED = rule("unregistered", family=Family.NAMES)
 NAME_TAKEN = rule("name-taken", family=Family.NAMES)
